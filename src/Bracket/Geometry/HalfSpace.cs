@@ -1,0 +1,82 @@
+using Bracket.Numerics;
+
+namespace Bracket.Geometry;
+
+/// <summary>The closed set normal · x ≤ offset. One that bounds a single variable has a normal of ±1, so tests on it are exact.</summary>
+internal sealed class HalfSpace
+{
+    private readonly double[] normal;
+
+    public HalfSpace(double[] normal, double offset)
+    {
+        Axis = normal.Count(entry => entry != 0) == 1 ? Array.FindIndex(normal, entry => entry != 0) : -1;
+        double scale = Axis < 0 ? 1 : Math.Abs(normal[Axis]);
+        this.normal = [.. normal.Select(entry => entry / scale)];
+        Offset = offset / scale;
+    }
+
+    public ReadOnlySpan<double> Normal => normal;
+
+    public double Offset { get; }
+
+    /// <summary>The only variable that the half-space bounds, or -1 if it is oblique.</summary>
+    public int Axis { get; }
+
+    /// <summary>The faces of low ≤ x[axis] ≤ high; an infinite end has none.</summary>
+    public static IEnumerable<HalfSpace> Between(int dimension, int axis, Interval range)
+    {
+        foreach (var (sign, end) in new[] { (-1, range.Low), (1, range.High) })
+        {
+            double[] unit = new double[dimension];
+            unit[axis] = sign;
+            if (double.IsFinite(end))
+                yield return new HalfSpace(unit, sign * end);
+        }
+    }
+
+    public bool Contains(ReadOnlySpan<double> point)
+    {
+        if (Axis >= 0)
+            return normal[Axis] * point[Axis] <= Offset;
+
+        double sum = 0;
+        for (int i = 0; i < normal.Length; i++)
+            sum += normal[i] * point[i];
+
+        return sum <= Offset;
+    }
+}
+
+/// <summary>An intersection of half-spaces.</summary>
+internal sealed class Polytope(IEnumerable<HalfSpace> faces)
+{
+    private readonly HalfSpace[] faces = [.. faces];
+
+    public IReadOnlyList<HalfSpace> Faces => faces;
+
+    public bool IsBox => faces.All(face => face.Axis >= 0);
+
+    public bool Contains(ReadOnlySpan<double> point)
+    {
+        foreach (var face in faces)
+        {
+            if (!face.Contains(point))
+                return false;
+        }
+
+        return true;
+    }
+
+    /// <summary>What the faces that bound single variables leave of a box.</summary>
+    public Interval[] Clip(IEnumerable<Interval> box)
+    {
+        Interval[] clipped = [.. box];
+        foreach (var face in faces.Where(face => face.Axis >= 0))
+        {
+            clipped[face.Axis] = clipped[face.Axis].Intersect(
+                face.Normal[face.Axis] > 0 ? new(double.NegativeInfinity, face.Offset) : new(-face.Offset, double.PositiveInfinity));
+        }
+
+        return clipped;
+    }
+}

@@ -1,0 +1,48 @@
+using Bracket.Numerics;
+
+namespace Bracket.Geometry;
+
+/// <summary>The domain, and the regions that a property names, in the order of its atoms.</summary>
+internal sealed class Landscape(Interval[] box, Polytope cut, Polytope[][] regions)
+{
+    public int Dimension => box.Length;
+
+    public IReadOnlyList<Interval> Box => box;
+
+    /// <summary>The inequalities that cut the box down to the domain.</summary>
+    public Polytope Cut => cut;
+
+    /// <summary>Each region as a union of polytopes.</summary>
+    public IReadOnlyList<Polytope[]> Regions => regions;
+
+    public IEnumerable<HalfSpace> Faces => regions.SelectMany(parts => parts).Prepend(cut).SelectMany(part => part.Faces);
+
+    /// <summary>Whether a point is in the domain. NaN is not.</summary>
+    public bool Contains(ReadOnlySpan<double> point)
+    {
+        for (int i = 0; i < box.Length; i++)
+        {
+            if (!box[i].Contains(point[i]))
+                return false;
+        }
+
+        return cut.Contains(point);
+    }
+
+    public void Label(ReadOnlySpan<double> point, Span<bool> inRegion)
+    {
+        for (int region = 0; region < regions.Length; region++)
+        {
+            inRegion[region] = false;
+            foreach (var part in regions[region])
+                inRegion[region] |= part.Contains(point);
+        }
+    }
+
+    /// <summary>Where faces cross one axis strictly inside the box, in increasing order.</summary>
+    public double[] Crossings(int axis) =>
+    [
+        .. Faces.Where(face => face.Axis == axis).Select(face => face.Offset * face.Normal[axis])
+            .Where(at => box[axis].Low < at && at < box[axis].High).Distinct().Order(),
+    ];
+}

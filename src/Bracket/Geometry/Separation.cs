@@ -1,0 +1,127 @@
+using Bracket.Numerics;
+
+namespace Bracket.Geometry;
+
+/// <summary>The constraint normal · y ≤ offset.</summary>
+internal readonly record struct Constraint(double[] Normal, double Offset)
+{
+    public Constraint Reversed => new([.. Normal.Select(entry => -entry)], -Offset);
+}
+
+/// <summary>Proves that constraints have no common point in a box.</summary>
+internal static class Separation
+{
+    private const double Negligible = 1e-13;
+
+    /// <summary>
+    /// True only if some non-negative combination of the constraints is violated on the whole box (Farkas). The simplex
+    /// method merely suggests the combination, so its rounding can lose a proof but never make a false one.
+    /// </summary>
+    public static bool IsEmpty(ReadOnlySpan<Interval> box, IReadOnlyList<Constraint> constraints)
+    {
+        double[] weights = constraints.Count == 1 ? [1] : Weights(box, constraints);
+        Interval violation = 0;
+        for (int i = 0; i < weights.Length; i++)
+            violation -= (Interval)weights[i] * constraints[i].Offset;
+
+        for (int axis = 0; axis < box.Length; axis++)
+        {
+            Interval slope = 0;
+            for (int i = 0; i < weights.Length; i++)
+                slope += (Interval)weights[i] * constraints[i].Normal[axis];
+
+            violation += slope * box[axis];
+        }
+
+        return violation.Low > 0;
+    }
+
+    /// <summary>The dual solution of: maximise the margin by which a point of the box meets every constraint.</summary>
+    private static double[] Weights(ReadOnlySpan<Interval> box, IReadOnlyList<Constraint> constraints)
+    {
+        // Columns: the point, scaled to the unit cube; the margin, raised so that 0 is feasible; the right-hand side.
+        int count = constraints.Count, margin = box.Length, right = margin + 1, objective = count + box.Length;
+        var table = new double[objective + 1, right + 1];
+        double[] scales = new double[count];
+        double lift = 0;
+        for (int i = 0; i < count; i++)
+        {
+            double room = constraints[i].Offset, size = 0;
+            for (int axis = 0; axis < box.Length; axis++)
+            {
+                room -= constraints[i].Normal[axis] * box[axis].Low;
+                size += Math.Abs(constraints[i].Normal[axis] * box[axis].Width);
+            }
+
+            scales[i] = size > 0 ? 1 / size : 1;
+            for (int axis = 0; axis < box.Length; axis++)
+                table[i, axis] = constraints[i].Normal[axis] * box[axis].Width * scales[i];
+
+            (table[i, margin], table[i, right]) = (1, room * scales[i]);
+            lift = Math.Max(lift, 1 - table[i, right]);
+        }
+
+        for (int i = 0; i < count; i++)
+            table[i, right] += lift;
+
+        for (int axis = 0; axis < box.Length; axis++)
+            table[count + axis, axis] = table[count + axis, right] = 1;
+
+        table[objective, margin] = -1;
+        int[] slackInColumn = Maximise(table);
+        double[] weights = new double[count];
+        for (int column = 0; column < right; column++)
+        {
+            if (slackInColumn[column] is int row and >= 0 && row < count)
+                weights[row] = Math.Max(0, table[objective, column]) * scales[row];
+        }
+
+        return weights;
+    }
+
+    /// <summary>Runs the simplex method on a condensed table, and says which row's slack ends in each column (or -1).</summary>
+    private static int[] Maximise(double[,] table)
+    {
+        int objective = table.Rows() - 1, right = table.Columns() - 1;
+        int[] inRow = [.. Enumerable.Range(0, objective)], inColumn = [.. Enumerable.Repeat(-1, right)];
+        for (int step = 0; step < 20 * (objective + 1); step++)
+        {
+            int column = 0, row = -1;
+            for (int j = 1; j < right; j++)
+                column = table[objective, j] < table[objective, column] ? j : column;
+
+            for (int i = 0; i < objective; i++)
+            {
+                if (table[i, column] > Negligible && (row < 0 || table[i, right] / table[i, column] < table[row, right] / table[row, column]))
+                    row = i;
+            }
+
+            if (table[objective, column] > -Negligible || row < 0)
+                break;
+
+            Pivot(table, row, column);
+            (inRow[row], inColumn[column]) = (inColumn[column], inRow[row]);
+        }
+
+        return inColumn;
+    }
+
+    private static void Pivot(double[,] table, int row, int column)
+    {
+        double inverse = 1 / table[row, column];
+        table[row, column] = 1;
+        for (int j = 0; j < table.Columns(); j++)
+            table[row, j] *= inverse;
+
+        for (int i = 0; i < table.Rows(); i++)
+        {
+            double factor = table[i, column];
+            if (i == row || factor == 0)
+                continue;
+
+            table[i, column] = 0;
+            for (int j = 0; j < table.Columns(); j++)
+                table[i, j] -= factor * table[row, j];
+        }
+    }
+}

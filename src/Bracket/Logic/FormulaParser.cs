@@ -1,0 +1,225 @@
+using System.Globalization;
+using Bracket.Numerics;
+
+namespace Bracket.Logic;
+
+/// <summary>Reads the property language of docs/properties.md, by recursive descent.</summary>
+internal sealed class FormulaParser
+{
+    private static readonly string[] Words = ["true", "false", "domain", "and", "or", "not"];
+
+    private readonly string text;
+    private readonly IReadOnlyCollection<string> names;
+    private readonly string noun;
+    private readonly Numbering<string> atoms = new();
+    private int position;
+    private int lastEnd;
+    private int depth;
+
+    private FormulaParser(string text, IReadOnlyCollection<string> names, string noun) => (this.text, this.names, this.noun) = (text, names, noun);
+
+    /// <summary>Parses a property whose atoms are among <paramref name="names"/>, which messages call by <paramref name="noun"/>.</summary>
+    public static Property Parse(string text, IReadOnlyCollection<string> names, string noun = "region")
+    {
+        var parser = new FormulaParser(text, names, noun);
+        parser.Advance(0);
+        var root = parser.Implication();
+        if (parser.position < text.Length)
+            throw InputException.At(parser.position, $"expected an operator (&, |, ->, U) or the end of the property, but found {parser.Found()}");
+
+        return new Property(text, root, parser.atoms.Items);
+    }
+
+    private Formula Implication()
+    {
+        int start = position;
+        var premise = Chain(Connective.Or, () => Accept("||", "|", "∨") || AcceptWord("or"), Conjunction);
+        return Accept("->", "=>", "→", "⇒", "⟹") ? Node(Connective.Implies, start, premise, Deeper(Implication)) : premise;
+    }
+
+    private Formula Conjunction() => Chain(Connective.And, () => Accept("&&", "&", "∧") || AcceptWord("and"), Until);
+
+    private Formula Chain(Connective connective, Func<bool> acceptOperator, Func<Formula> operand)
+    {
+        int start = position;
+        List<Formula> operands = [operand()];
+        while (acceptOperator())
+            operands.Add(operand());
+
+        return operands.Count == 1 ? operands[0] : Node(connective, start, [.. operands]);
+    }
+
+    private Formula Until()
+    {
+        int start = position;
+        var hold = Unary();
+        if (Word() != "U")
+            return hold;
+
+        Advance(1);
+        var window = Bounds();
+        var goal = Deeper(Until);
+        return new Formula(Connective.Until, start..lastEnd, hold, goal) { Window = window };
+    }
+
+    private Formula Unary()
+    {
+        int start = position;
+        if (Accept("!", "~", "¬") || AcceptWord("not"))
+            return Node(Connective.Not, start, Deeper(Unary));
+
+        if (AcceptTemporal('X', "○", "◯"))
+            return Node(Connective.Next, start, Deeper(Unary));
+
+        bool eventually = AcceptTemporal('F', "◇", "◊", "♢", "⋄");
+        if (!eventually && !AcceptTemporal('G', "□", "◻", "☐"))
+            return Primary();
+
+        var window = Bounds();
+        var operand = Deeper(Unary);
+        return new Formula(eventually ? Connective.Eventually : Connective.Always, start..lastEnd, operand) { Window = window };
+    }
+
+    private Formula Primary()
+    {
+        int start = position;
+        if (Accept("("))
+        {
+            var inner = Deeper(Implication);
+            return Accept(")") ? inner : throw InputException.At(position, $"expected ')' to close the '(' before it, but found {Found()}");
+        }
+
+        if (position < text.Length && text[position] is '"' or '“')
+        {
+            int close = text.IndexOfAny(['"', '”'], position + 1);
+            if (close < 0)
+                throw InputException.At(start, $"this quotation mark is never closed");
+
+            Advance(close + 1 - position);
+            return Atom(text[(start + 1)..close], start);
+        }
+
+        if (Accept("⊤") || AcceptWord("true") || AcceptWord("domain"))
+            return Node(Connective.True, start);
+
+        if (Accept("⊥") || AcceptWord("false"))
+            return Node(Connective.False, start);
+
+        string word = Word();
+        if (word is "" or "U")
+            throw InputException.At(start, $"expected a {noun}, '(' or one of ! X F G, but found {Found()}");
+
+        Advance(word.Length);
+        return Atom(word, start);
+    }
+
+    private Formula Atom(string name, int start)
+    {
+        if (names.Contains(name))
+            return new Formula(Connective.Atom, start..lastEnd) { Atom = atoms.Add(name) };
+
+        if (name == "domain")
+            return Node(Connective.True, start);
+
+        string hint = Spelling.Hint(name, names.Concat(Words));
+        string known = names.Count == 0 ? $"; there are no {noun}s" : $"; the {noun}s are {string.Join(", ", names.Take(20))}";
+        throw InputException.At(start, $"unknown {noun} '{name}'{(hint == "" ? known : hint)}");
+    }
+
+    private Window Bounds()
+    {
+        int start = position;
+        Window window;
+        if (Accept("<=", "≤"))
+            window = new(0, Steps());
+        else if (Accept("<"))
+            window = new(0, Steps() - 1);
+        else if (Accept("["))
+            window = new(StepsThen(","), StepsThen("]"));
+        else
+            return Window.Unbounded;
+
+        return window.From <= window.To ? window : throw InputException.At(start, $"the bound '{text[start..lastEnd]}' holds no step");
+    }
+
+    private int StepsThen(string symbol)
+    {
+        int steps = Steps();
+        return Accept(symbol) ? steps : throw InputException.At(position, $"expected '{symbol}' in a bound such as [2,5], but found {Found()}");
+    }
+
+    private int Steps()
+    {
+        int end = position;
+        while (end < text.Length && char.IsAsciiDigit(text[end]))
+            end++;
+
+        if (end == position || (end < text.Length && text[end] == '.'))
+            throw InputException.At(position, $"a bound is a whole number of steps, 0 or more");
+
+        if (!int.TryParse(text.AsSpan(position..end), CultureInfo.InvariantCulture, out int steps) || steps > Limits.Horizon)
+            throw InputException.At(position, $"a bound may be at most {Limits.Horizon:N0} steps");
+
+        Advance(end - position);
+        return steps;
+    }
+
+    private Formula Deeper(Func<Formula> parse)
+    {
+        if (++depth > Limits.Nesting)
+            throw InputException.At(position, $"a property may be nested at most {Limits.Nesting} deep");
+
+        var formula = parse();
+        depth--;
+        return formula;
+    }
+
+    private Formula Node(Connective connective, int start, params Formula[] operands) => new(connective, start..lastEnd, operands);
+
+    /// <summary>Operators may be run together, as in <c>XF a</c>, unless the run is itself a name.</summary>
+    private bool AcceptTemporal(char letter, params ReadOnlySpan<string> symbols)
+    {
+        string word = Word();
+        if (!word.StartsWith(letter) || word.AsSpan().ContainsAnyExcept("XFG") || (word.Length > 1 && names.Contains(word)))
+            return Accept(symbols);
+
+        Advance(1);
+        return true;
+    }
+
+    /// <summary>A keyword in another letter case is still the keyword, unless it is a name.</summary>
+    private bool AcceptWord(string keyword)
+    {
+        string word = Word();
+        if (word != keyword && (!word.Equals(keyword, StringComparison.OrdinalIgnoreCase) || names.Contains(word)))
+            return false;
+
+        Advance(word.Length);
+        return true;
+    }
+
+    private bool Accept(params ReadOnlySpan<string> symbols)
+    {
+        foreach (string symbol in symbols)
+        {
+            if (text.AsSpan(position).StartsWith(symbol, StringComparison.Ordinal))
+            {
+                Advance(symbol.Length);
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private string Word() => text.Substring(position, Names.LengthAt(text, position));
+
+    private string Found() => position == text.Length ? "the end of the property" : $"'{(Word() is "" ? text[position] : Word())}'";
+
+    private void Advance(int length)
+    {
+        lastEnd = position += length;
+        while (position < text.Length && char.IsWhiteSpace(text[position]))
+            position++;
+    }
+}

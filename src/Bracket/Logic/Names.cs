@@ -1,0 +1,23 @@
+using System.Globalization;
+
+namespace Bracket.Logic;
+
+/// <summary>What counts as a bare name in a formula or an expression: letters of any script, digits and underscores.</summary>
+internal static class Names
+{
+    /// <summary>The length of the name that starts at a position, or 0 if none does.</summary>
+    public static int LengthAt(string text, int start)
+    {
+        if (start == text.Length || !(char.IsLetter(text[start]) || text[start] == '_'))
+            return 0;
+
+        int end = start + 1;
+        while (end < text.Length && Continues(text[end]))
+            end++;
+
+        return end - start;
+    }
+
+    private static bool Continues(char c) =>
+        char.IsLetterOrDigit(c) || c is '_' or (>= '₀' and <= '₉') || char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark;
+}

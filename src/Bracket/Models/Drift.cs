@@ -1,0 +1,105 @@
+using Bracket.Numerics;
+
+namespace Bracket.Models;
+
+/// <summary>The part of the next state's mean that depends on the state: a matrix, and for each variable maybe a nonlinear term.</summary>
+internal sealed class Drift(Interval[,] matrix, Expression?[] nonlinear)
+{
+    public int Dimension => nonlinear.Length;
+
+    /// <summary>Encloses the exact linear part.</summary>
+    public Interval[,] Matrix => matrix;
+
+    public double[,] Middle { get; } = matrix.Middle();
+
+    public bool IsLinear { get; } = nonlinear.All(term => term is null);
+
+    /// <summary>Whether the next value of a variable, before offset and noise, is exactly its present one.</summary>
+    public bool Keeps(int variable) =>
+        nonlinear[variable] is null && Enumerable.Range(0, Dimension).All(j => matrix[variable, j] == (j == variable ? 1 : 0));
+
+    public void Evaluate(ReadOnlySpan<double> state, Span<double> mean)
+    {
+        Middle.Apply(state, mean);
+        for (int i = 0; i < nonlinear.Length; i++)
+            mean[i] += nonlinear[i]?.Evaluate(state) ?? 0;
+    }
+
+    /// <summary>Encloses the image of a box within the domain's box: the better of the plain and the mean value enclosure.</summary>
+    public void Enclose(ReadOnlySpan<Interval> box, Span<Interval> image)
+    {
+        Span<Interval> slopes = stackalloc Interval[IsLinear ? 0 : Dimension];
+        for (int i = 0; i < nonlinear.Length; i++)
+        {
+            image[i] = matrix.Apply(i, box);
+            if (nonlinear[i] is null)
+                continue;
+
+            var spread = Expand(i, box, slopes, out var range);
+            for (int j = 0; j < box.Length; j++)
+                spread += slopes[j] * (box[j] - box[j].Middle);
+
+            image[i] = (image[i] + range).Intersect(spread);
+        }
+    }
+
+    /// <summary>
+    /// Writes the map on a box as centre + jacobian × ξ ± remainder, with ξ in [-1, 1] along each axis. Rounding in the linear
+    /// part is left to <see cref="Plant.MeanError"/>.
+    /// </summary>
+    public void Linearise(ReadOnlySpan<Interval> box, Span<double> centre, Span<double> jacobian, Span<double> remainder)
+    {
+        int size = Dimension;
+        Span<Interval> slopes = stackalloc Interval[size];
+        for (int i = 0; i < size; i++)
+        {
+            (centre[i], remainder[i]) = (0, 0);
+            if (nonlinear[i] is null)
+            {
+                for (int j = 0; j < size; j++)
+                {
+                    centre[i] += Middle[i, j] * box[j].Middle;
+                    jacobian[(i * size) + j] = Middle[i, j] * 0.5 * box[j].Width;
+                }
+
+                continue;
+            }
+
+            var value = Expand(i, box, slopes, out _);
+            for (int j = 0; j < size; j++)
+            {
+                // x - middle is radius × ξ, up to the rounding of the middle and the radius.
+                var step = slopes[j] * (((Interval)box[j].High - box[j].Low) * 0.5);
+                value += slopes[j] * ((((Interval)box[j].High + box[j].Low) * 0.5) - box[j].Middle);
+                jacobian[(i * size) + j] = step.Middle;
+                value = value.Widen(step.Radius);
+            }
+
+            (centre[i], remainder[i]) = value.IsFinite ? (value.Middle, value.Radius) : (0, double.PositiveInfinity);
+        }
+    }
+
+    /// <summary>
+    /// The mean value form of one variable's map: it lies in the result + slopes · (x - middle). Where the nonlinear term has no
+    /// useful derivative, its whole <paramref name="range"/> goes into the result instead.
+    /// </summary>
+    private Interval Expand(int variable, ReadOnlySpan<Interval> box, Span<Interval> slopes, out Interval range)
+    {
+        Span<Interval> middle = stackalloc Interval[box.Length];
+        string? doubt = null;
+        range = Calculus.Enclose(nonlinear[variable]!, box, slopes, ref doubt);
+        double spread = 0;
+        for (int j = 0; j < box.Length; j++)
+        {
+            middle[j] = box[j].Middle;
+            spread += slopes[j].Width * 0.5 * box[j].Width;
+        }
+
+        bool smooth = doubt is null && spread <= range.Width;
+        var value = smooth ? Calculus.Enclose(nonlinear[variable]!, middle, [], ref doubt) : range;
+        for (int j = 0; j < box.Length; j++)
+            slopes[j] = matrix[variable, j] + (smooth ? slopes[j] : 0);
+
+        return value + matrix.Apply(variable, middle);
+    }
+}

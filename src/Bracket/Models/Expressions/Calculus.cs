@@ -1,0 +1,107 @@
+using Bracket.Numerics;
+using static Bracket.Numerics.IntervalMath;
+
+namespace Bracket.Models;
+
+/// <summary>The value, the derivatives and the domain of each operation, for operands that range over intervals.</summary>
+internal static class Calculus
+{
+    /// <summary>Why the operation may be undefined for these operands, or null if it is defined for all of them.</summary>
+    public static string? Doubt(Expression node, Interval a, Interval b) => node.Operation switch
+    {
+        Operation.Divide when b.Contains(0) => "a divisor may be 0",
+        Operation.Log when a.Low <= 0 => "the argument of log may be 0 or negative",
+        Operation.Sqrt when a.Low < 0 => "the argument of sqrt may be negative",
+        Operation.Tan when MayHoldPoleOfTan(a) => "the argument of tan may be an odd multiple of pi/2",
+        Operation.Power when node.WholeExponent is int whole => whole < 0 && a.Contains(0) ? "0 may be raised to a negative power" : null,
+        Operation.Power when a.Low < 0 => "a negative number may be raised to a fractional power",
+        Operation.Power when a.Low == 0 && b.Low <= 0 => "0 may be raised to a power that is not positive",
+        _ => null,
+    };
+
+    public static Interval Value(Expression node, Interval a, Interval b) => node.Operation switch
+    {
+        Operation.Add => a + b,
+        Operation.Subtract => a - b,
+        Operation.Multiply => a * b,
+        Operation.Divide => a / b,
+        Operation.Power => node.WholeExponent is int whole ? Power(a, whole) : Power(a, b),
+        Operation.Negate => -a,
+        Operation.Sin => Sin(a),
+        Operation.Cos => Cos(a),
+        Operation.Tan => Tan(a),
+        Operation.Atan => Atan(a),
+        Operation.Exp => Exp(a),
+        Operation.Log => Log(a),
+        Operation.Sqrt => Sqrt(a),
+        Operation.Tanh => Tanh(a),
+        Operation.Abs => Abs(a),
+        Operation.Min => Min(a, b),
+        Operation.Max => Max(a, b),
+        _ => throw new ArgumentOutOfRangeException(nameof(node), node.Operation, "A leaf has no operands."),
+    };
+
+    /// <summary>
+    /// Encloses the partial derivatives in the two operands. Across a kink it holds the slopes of both sides, so the mean value
+    /// inequality stays true and the enclosure falls to first order there.
+    /// </summary>
+    public static (Interval Left, Interval Right) Slopes(Expression node, Interval a, Interval b, Interval value)
+    {
+        Interval either = new(0, 1), none = 0, one = 1;
+        return node.Operation switch
+        {
+            Operation.Add => (one, one),
+            Operation.Subtract => (one, -one),
+            Operation.Multiply => (b, a),
+            Operation.Divide => (1 / b, -value / b),
+            Operation.Power when node.WholeExponent is int whole => (whole * Power(a, whole - 1), none),
+            Operation.Power => (b * Power(a, b - 1), value * Log(a)),
+            Operation.Negate => (-one, none),
+            Operation.Sin => (Cos(a), none),
+            Operation.Cos => (-Sin(a), none),
+            Operation.Tan => (1 + Power(value, 2), none),
+            Operation.Atan => (1 / (1 + Power(a, 2)), none),
+            Operation.Exp => (value, none),
+            Operation.Log => (1 / a, none),
+            Operation.Sqrt => (0.5 / value, none),
+            Operation.Tanh => (1 - Power(value, 2), none),
+            Operation.Abs => (a.Low >= 0 ? one : a.High <= 0 ? -one : new Interval(-1, 1), none),
+            Operation.Min => a.High <= b.Low ? (one, none) : b.High <= a.Low ? (none, one) : (either, either),
+            Operation.Max => a.Low >= b.High ? (one, none) : b.Low >= a.High ? (none, one) : (either, either),
+            _ => throw new ArgumentOutOfRangeException(nameof(node), node.Operation, "A leaf has no operands."),
+        };
+    }
+
+    /// <summary>
+    /// Encloses an expression on a box, with its gradient unless <paramref name="gradient"/> is empty. Sets <paramref name="doubt"/>
+    /// if it may be undefined there; the range then holds where it is defined, and the gradient means nothing.
+    /// </summary>
+    public static Interval Enclose(Expression node, ReadOnlySpan<Interval> box, Span<Interval> gradient, ref string? doubt)
+    {
+        gradient.Clear();
+        if (node.IsNumber)
+            return node.Value;
+
+        if (node.Operation == Operation.State)
+        {
+            if (!gradient.IsEmpty)
+                gradient[node.Index] = 1;
+
+            return box[node.Index];
+        }
+
+        Span<Interval> other = gradient.Length <= 32 ? stackalloc Interval[gradient.Length] : new Interval[gradient.Length];
+        var a = Enclose(node.Left!, box, gradient, ref doubt);
+        var b = node.Right is null ? 0 : Enclose(node.Right, box, other, ref doubt);
+        doubt ??= Doubt(node, a, b);
+        var value = Value(node, a, b);
+        if (!gradient.IsEmpty)
+        {
+            var (left, right) = Slopes(node, a, b, value);
+            for (int i = 0; i < gradient.Length; i++)
+                gradient[i] = (gradient[i].IsZero ? 0 : left * gradient[i]) + (other[i].IsZero ? 0 : right * other[i]);
+        }
+
+        return value;
+    }
+}

@@ -1,0 +1,133 @@
+using Bracket.Numerics;
+
+namespace Bracket.Models;
+
+internal enum Operation
+{
+    Number,
+    State,
+    Input,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    Negate,
+    Sin,
+    Cos,
+    Tan,
+    Atan,
+    Exp,
+    Log,
+    Sqrt,
+    Tanh,
+    Abs,
+    Min,
+    Max,
+}
+
+/// <summary>An arithmetic expression. It is data: a tree of the operations above, compared by value.</summary>
+internal sealed record Expression(Operation Operation, Expression? Left = null, Expression? Right = null)
+{
+    /// <summary>For a number, an interval that holds it; π and folded constants are not doubles.</summary>
+    public Interval Value { get; private init; }
+
+    /// <summary>For a state variable or an input, its index.</summary>
+    public int Index { get; private init; }
+
+    public int Depth { get; } = 1 + Math.Max(Left?.Depth ?? 0, Right?.Depth ?? 0);
+
+    public bool IsNumber => Operation == Operation.Number;
+
+    /// <summary>The exponent of a power, if it is a whole number; such a power takes a negative base too.</summary>
+    public int? WholeExponent =>
+        Operation == Operation.Power && Right is { IsNumber: true, Value: var exponent } && exponent.Width == 0
+        && double.IsInteger(exponent.Low) && exponent.Magnitude < 1e9 ? (int)exponent.Low : null;
+
+    public static Expression Number(Interval value) => new(Operation.Number) { Value = value };
+
+    public static Expression State(int index) => new(Operation.State) { Index = index };
+
+    public static Expression Input(int index) => new(Operation.Input) { Index = index };
+
+    /// <summary>The indices of the state variables, or of the inputs, that occur.</summary>
+    public IEnumerable<int> Uses(Operation leaf) => Operation == leaf ? [Index] : [.. Left?.Uses(leaf) ?? [], .. Right?.Uses(leaf) ?? []];
+
+    /// <summary>Replaces state variables and inputs, and folds every part that becomes constant.</summary>
+    public Expression Substitute(Func<Expression, Expression> leaf)
+    {
+        if (Left is null)
+            return IsNumber ? this : leaf(this);
+
+        var node = new Expression(Operation, Left.Substitute(leaf), Right?.Substitute(leaf));
+        if (!node.Left!.IsNumber || node.Right is { IsNumber: false })
+            return node;
+
+        Interval a = node.Left.Value, b = node.Right?.Value ?? 0;
+        return Calculus.Doubt(node, a, b) is null && Calculus.Value(node, a, b) is { IsFinite: true } value ? Number(value) : node;
+    }
+
+    public Expression WithInputs(IReadOnlyList<double> inputs) => Substitute(leaf => leaf.Operation == Operation.Input ? Number(inputs[leaf.Index]) : leaf);
+
+    /// <summary>The value at a state, in plain floating point, once the inputs are fixed.</summary>
+    public double Evaluate(ReadOnlySpan<double> state)
+    {
+        double a = Left?.Evaluate(state) ?? 0, b = Right?.Evaluate(state) ?? 0;
+        return Operation switch
+        {
+            Operation.Number => Value.Middle,
+            Operation.State => state[Index],
+            Operation.Add => a + b,
+            Operation.Subtract => a - b,
+            Operation.Multiply => a * b,
+            Operation.Divide => a / b,
+            Operation.Power => b == 2 ? a * a : Math.Pow(a, b),
+            Operation.Negate => -a,
+            Operation.Sin => Math.Sin(a),
+            Operation.Cos => Math.Cos(a),
+            Operation.Tan => Math.Tan(a),
+            Operation.Atan => Math.Atan(a),
+            Operation.Exp => Math.Exp(a),
+            Operation.Log => Math.Log(a),
+            Operation.Sqrt => Math.Sqrt(a),
+            Operation.Tanh => Math.Tanh(a),
+            Operation.Abs => Math.Abs(a),
+            Operation.Min => Math.Min(a, b),
+            Operation.Max => Math.Max(a, b),
+            _ => throw new InvalidOperationException("An input has no value yet."),
+        };
+    }
+
+    /// <summary>
+    /// Adds <paramref name="factor"/> times the expression to an affine form (a coefficient for each variable, then the constant).
+    /// Returns the terms that are not affine in the state, without that factor; null if there are none.
+    /// </summary>
+    public Expression? CollectAffine(Interval factor, Span<Interval> form)
+    {
+        switch (Operation)
+        {
+            case Operation.Number:
+                form[^1] += factor * Value;
+                return null;
+            case Operation.State:
+                form[Index] += factor;
+                return null;
+            case Operation.Add or Operation.Subtract:
+                var left = Left!.CollectAffine(factor, form);
+                var right = Right!.CollectAffine(Operation == Operation.Add ? factor : -factor, form);
+                return right is null ? left : new Expression(Operation, left ?? Number(0), right);
+            case Operation.Negate:
+                return Left!.CollectAffine(-factor, form) is { } negated ? new Expression(Operation, negated) : null;
+            case Operation.Multiply when Left!.IsNumber:
+                return Right!.CollectAffine(factor * Left.Value, form) is { } scaled ? new Expression(Operation, Left, scaled) : null;
+            case Operation.Multiply when Right!.IsNumber:
+                return new Expression(Operation, Right, Left).CollectAffine(factor, form);
+            case Operation.Divide when Right!.IsNumber && !Right.Value.Contains(0):
+                return Left!.CollectAffine(factor / Right.Value, form) is { } divided ? new Expression(Operation, divided, Right) : null;
+            case Operation.Power when WholeExponent == 1:
+                return Left!.CollectAffine(factor, form);
+            default:
+                return this;
+        }
+    }
+}

@@ -1,0 +1,73 @@
+using Bracket.Geometry;
+using Bracket.Logic;
+using Bracket.Models;
+
+namespace Bracket;
+
+/// <summary>A system together with what is required of it. It is immutable, and valid once constructed.</summary>
+public sealed class Problem
+{
+    /// <summary>States a problem.</summary>
+    /// <param name="system">The system.</param>
+    /// <param name="property">A co-safe or bounded LTL formula over the regions.</param>
+    /// <param name="regions">The regions, by name.</param>
+    /// <param name="initial">The points at which to report bounds.</param>
+    /// <param name="name">A title.</param>
+    /// <exception cref="InputException">A region, the property or a point is refused.</exception>
+    public Problem(
+        StochasticSystem system, string property, IReadOnlyDictionary<string, Region>? regions = null, IEnumerable<IReadOnlyList<double>>? initial = null, string? name = null)
+    {
+        (System, Property, Name) = (system, property, name);
+        Regions = new Dictionary<string, Region>(regions ?? new Dictionary<string, Region>());
+        Initial = [.. (initial ?? []).Select(point => (IReadOnlyList<double>)CheckPoint(point))];
+        foreach (string region in Regions.Keys)
+        {
+            Check.Name(region, "a region");
+            if (region is "true" or "false" or "domain")
+                throw new InputException($"a region cannot be called '{region}', which has a meaning of its own in properties");
+        }
+
+        Shapes = Regions.ToDictionary(region => region.Key, region => region.Value.Resolve(system.Scope).ToArray());
+        var formula = FormulaParser.Parse(property, [.. Regions.Keys]);
+        Requirement = Requirement.Of(formula, new Landscape(system.Box, system.Cut, [.. formula.Atoms.Select(atom => Shapes[atom])]));
+    }
+
+    /// <summary>The title, if any.</summary>
+    public string? Name { get; }
+
+    /// <summary>The system.</summary>
+    public StochasticSystem System { get; }
+
+    /// <summary>The property, as written.</summary>
+    public string Property { get; }
+
+    /// <summary>The regions, by name.</summary>
+    public IReadOnlyDictionary<string, Region> Regions { get; }
+
+    /// <summary>The points at which bounds are reported.</summary>
+    public IReadOnlyList<IReadOnlyList<double>> Initial { get; }
+
+    /// <summary>The text of the model file that the problem was read from. Its property and points may since have been replaced.</summary>
+    internal string? SourceText { get; init; }
+
+    /// <summary>Every region as a union of polytopes, whether the property names it or not.</summary>
+    internal IReadOnlyDictionary<string, Polytope[]> Shapes { get; }
+
+    internal Requirement Requirement { get; }
+
+    /// <summary>The same problem with another property.</summary>
+    public Problem WithProperty(string property) => new(System, property, Regions, Initial, Name) { SourceText = SourceText };
+
+    /// <summary>The same problem with other points to report.</summary>
+    public Problem WithInitial(IEnumerable<IReadOnlyList<double>> initial) => new(System, Property, Regions, initial, Name) { SourceText = SourceText };
+
+    /// <summary>Refuses a point that is not a state. One outside the domain is a state, with probability 0.</summary>
+    internal double[] CheckPoint(IReadOnlyList<double> point)
+    {
+        if (point.Count != System.State.Count)
+            throw InputException.Because($"a point has {point.Count} coordinates, but must have {System.State.Count}: {string.Join(", ", System.Scope.Variables.Take(20))}");
+
+        Check.Numbers(point, "a point");
+        return [.. point];
+    }
+}

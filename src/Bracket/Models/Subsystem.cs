@@ -1,0 +1,54 @@
+using Bracket.Numerics;
+
+namespace Bracket.Models;
+
+/// <summary>Some of a system's variables, with the inputs that act on them, which evolve independently of the rest. Often it is all of them.</summary>
+internal sealed class Subsystem
+{
+    private readonly Lazy<Plant> plant;
+
+    /// <param name="system">The whole system.</param>
+    /// <param name="variables">Indices of its state variables, in increasing order.</param>
+    /// <param name="inputs">Indices of its inputs, in increasing order.</param>
+    /// <param name="choosesMode">Whether the mode is this subsystem's to choose. Otherwise its variables move alike in every mode.</param>
+    public Subsystem(StochasticSystem system, int[] variables, int[] inputs, bool choosesMode)
+    {
+        (Variables, Inputs, ChoosesMode) = (variables, inputs, choosesMode);
+        Box = [.. variables.Select(variable => system.Box[variable])];
+        Actions = new ActionSet(choosesMode ? system.Modes.Count : 1, [.. inputs.Select(input => system.Inputs[input])]);
+        Laws = choosesMode ? [.. system.Laws.Select(laws => laws.Select(Restrict).ToArray())] : [[Restrict(system.Laws[0][0]) with { Probability = 1 }]];
+        plant = new(() => new Plant(Box, Laws, Actions));
+    }
+
+    public int[] Variables { get; }
+
+    public int[] Inputs { get; }
+
+    public bool ChoosesMode { get; }
+
+    public Interval[] Box { get; }
+
+    public ActionSet Actions { get; }
+
+    /// <summary>The laws of each mode, over this subsystem's own variables and inputs.</summary>
+    public Law[][] Laws { get; }
+
+    public Plant Plant => plant.Value;
+
+    public static Subsystem Whole(StochasticSystem system) =>
+        new(system, [.. Enumerable.Range(0, system.State.Count)], [.. Enumerable.Range(0, system.Inputs.Count)], choosesMode: true);
+
+    /// <summary>Picks this subsystem's variables out of a whole state.</summary>
+    public void Project(ReadOnlySpan<double> state, Span<double> part)
+    {
+        for (int i = 0; i < Variables.Length; i++)
+            part[i] = state[Variables[i]];
+    }
+
+    private Law Restrict(Law law) => new(
+        law.Probability,
+        [.. Variables.Select(variable => law.Next[variable].Substitute(leaf => leaf.Operation == Operation.State
+            ? Expression.State(Array.BinarySearch(Variables, leaf.Index))
+            : Expression.Input(Array.BinarySearch(Inputs, leaf.Index))))],
+        Matrices.Create(Variables.Length, Variables.Length, (i, j) => law.Covariance[Variables[i], Variables[j]]));
+}

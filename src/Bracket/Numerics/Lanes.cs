@@ -1,0 +1,61 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace Bracket.Numerics;
+
+/// <summary>
+/// A vector of doubles. A kernel is written once against this interface, and compiled for the widest of
+/// <see cref="Lanes512"/>, <see cref="Lanes256"/> and <see cref="Lanes128"/> that the processor accelerates.
+/// </summary>
+internal unsafe interface ILanes<TSelf>
+    where TSelf : struct, ILanes<TSelf>
+{
+    static abstract int Count { get; }
+
+    static abstract TSelf operator +(TSelf a, TSelf b);
+
+    static abstract TSelf operator -(TSelf a, TSelf b);
+
+    static abstract TSelf operator *(TSelf a, TSelf b);
+
+    static abstract TSelf Load(double* source);
+
+    static abstract TSelf All(double value);
+
+    /// <summary>a × b + c, fused where the processor can.</summary>
+    static abstract TSelf MultiplyAdd(TSelf a, TSelf b, TSelf c);
+
+    static abstract TSelf Min(TSelf a, TSelf b);
+
+    static abstract TSelf Max(TSelf a, TSelf b);
+
+    static abstract TSelf Abs(TSelf a);
+
+    /// <summary>A mask of the lanes where a &lt; b.</summary>
+    static abstract TSelf Less(TSelf a, TSelf b);
+
+    /// <summary>The value where the mask is set, and 0 elsewhere.</summary>
+    static abstract TSelf Keep(TSelf mask, TSelf value);
+
+    static abstract TSelf Select(TSelf mask, TSelf whereSet, TSelf elsewhere);
+
+    void Store(double* target);
+
+    double Sum();
+
+    double Least();
+}
+
+/// <summary>The vector width in use.</summary>
+internal static class Lanes
+{
+    /// <summary>The most doubles that any width holds: the padding that lets a kernel run past the end of its data.</summary>
+    public const int Widest = 8;
+
+    public const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+
+    /// <summary>Compiles a kernel for this processor at its first call; a short run ends before tiering would.</summary>
+    public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
+
+    public static int Count => Vector512.IsHardwareAccelerated ? 8 : Vector256.IsHardwareAccelerated ? 4 : 2;
+}
