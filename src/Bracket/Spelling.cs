@@ -9,6 +9,13 @@ internal static class Spelling
     public static string Hint(string word, IEnumerable<string> known) =>
         Nearest(word, known) is { } nearest ? $"; did you mean '{nearest}'?" : "";
 
+    /// <summary>The user's text for a message: in quotes, on one line, and cut short if it is long.</summary>
+    public static string Quote(string text) =>
+        $"'{string.Concat(text.Take(LongestWord).Select(c => char.IsControl(c) ? ' ' : c))}{(text.Length > LongestWord ? "…" : "")}'";
+
+    /// <summary>The first few names, for a message.</summary>
+    public static string List(IEnumerable<string> names) => string.Join(", ", names.Take(21).Select((name, i) => i < 20 ? name : "…"));
+
     public static string? Nearest(string word, IEnumerable<string> known)
     {
         if (word.Length > LongestWord)

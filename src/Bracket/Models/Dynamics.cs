@@ -90,7 +90,7 @@ internal sealed class NonlinearDynamics(string[] next, Noise noise) : Dynamics
             try
             {
                 var expression = ExpressionParser.Parse(text, scope);
-                Definedness.Require(expression, variables, inputs);
+                new Definedness(variables, inputs).Require(expression);
                 return expression;
             }
             catch (InputException fault)

@@ -21,11 +21,7 @@ public sealed class Problem
         Regions = new Dictionary<string, Region>(regions ?? new Dictionary<string, Region>());
         Initial = [.. (initial ?? []).Select(point => (IReadOnlyList<double>)CheckPoint(point))];
         foreach (string region in Regions.Keys)
-        {
-            Check.Name(region, "a region");
-            if (region is "true" or "false" or "domain")
-                throw new InputException($"a region cannot be called '{region}', which has a meaning of its own in properties");
-        }
+            Check.RegionName(region);
 
         Shapes = Regions.ToDictionary(region => region.Key, region => region.Value.Resolve(system.Scope).ToArray());
         var formula = FormulaParser.Parse(property, [.. Regions.Keys]);

@@ -3,13 +3,13 @@ using Bracket.Numerics;
 namespace Bracket.Models;
 
 /// <summary>Proves an expression defined on the whole domain, by bisection where one enclosure leaves doubt.</summary>
-internal static class Definedness
+internal sealed class Definedness(IReadOnlyList<Variable> variables, IReadOnlyList<Input> inputs)
 {
     private const int Halvings = 24;
     private const int WorkLimit = 2_000_000;
 
     /// <summary>Refuses an expression that may be undefined or overflow for some state in the box and some values of the inputs.</summary>
-    public static void Require(Expression expression, IReadOnlyList<Variable> variables, IReadOnlyList<Input> inputs)
+    public void Require(Expression expression)
     {
         // Inputs become further coordinates, which are divided along their lists of values.
         int size = variables.Count, work = 0, cost = Size(expression) + size + inputs.Count;

@@ -11,6 +11,9 @@ internal sealed record Scope(IReadOnlyList<string> Variables, IReadOnlyList<stri
         : Constants.TryGetValue(name, out double value) ? Expression.Number(value)
         : null;
 
+    public string UnknownVariable(string name) => $"unknown state variable {Spelling.Quote(name)}"
+        + (Spelling.Hint(name, Variables) is not "" and var hint ? hint : $"; the variables are {Spelling.List(Variables)}");
+
     private static int IndexOf(IReadOnlyList<string> names, string name)
     {
         int index = names.Count - 1;

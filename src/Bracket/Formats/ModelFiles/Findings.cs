@@ -1,0 +1,71 @@
+namespace Bracket.Formats.ModelFiles;
+
+/// <summary>Gathers a file's faults, so that all are reported at once, and passes on its warnings.</summary>
+internal sealed class Findings(Source source, Action<Diagnostic>? warn)
+{
+    private const int Most = 50;
+
+    private readonly List<Diagnostic> faults = [];
+    private int warnings;
+
+    public Source Source => source;
+
+    /// <summary>How often something was refused. A part that leaves this unchanged was read whole.</summary>
+    public int Count { get; private set; }
+
+    public bool WantsWarnings => warn is not null && warnings < Most;
+
+    public void Warn(Node place, FormattableString message)
+    {
+        if (WantsWarnings)
+        {
+            warnings++;
+            warn!(source.At(place.Start, FormattableString.Invariant(message)));
+        }
+    }
+
+    public void Refuse(Node place, FormattableString message) => Refuse(place.Start, message);
+
+    public void Refuse(int offset, FormattableString message) => Refuse(source.At(offset, FormattableString.Invariant(message)));
+
+    public void Refuse(Diagnostic fault)
+    {
+        // A value that aliases repeat is reported once.
+        if (!faults.Contains(fault))
+            faults.Add(fault);
+
+        if (++Count == Most)
+            throw new InputException([.. Sorted(), source.Anywhere("reading stopped here; there may be more faults")]);
+    }
+
+    /// <summary>Builds a part of the model. If that is refused, notes why at the place, or within it if the fault has a column.</summary>
+    public T? Try<T>(Node place, Func<T> build)
+        where T : class
+    {
+        try
+        {
+            return build();
+        }
+        catch (InputException refusal)
+        {
+            foreach (var fault in refusal.Diagnostics)
+            {
+                int offset = place is Scalar scalar && fault.Column > 0 ? source.OffsetIn(scalar, fault.Column - 1) : place.Start;
+                Refuse(source.At(offset, fault.Message));
+            }
+
+            return null;
+        }
+    }
+
+    /// <summary>Runs a check as <see cref="Try"/> does, and says whether it passed.</summary>
+    public bool Passes(Node place, Action check) => Try(place, () =>
+    {
+        check();
+        return place;
+    }) is not null;
+
+    public InputException Refusal() => new(Sorted());
+
+    private Diagnostic[] Sorted() => [.. faults.OrderBy(fault => fault.Line == 0 ? int.MaxValue : fault.Line).ThenBy(fault => fault.Column)];
+}

@@ -1,0 +1,39 @@
+using Bracket.Formats.ModelFiles;
+
+namespace Bracket;
+
+/// <summary>Reads and writes model files: the YAML or JSON of docs/model-file.md.</summary>
+public static class ModelFile
+{
+    /// <summary>Reads the problem in a file.</summary>
+    /// <exception cref="InputException">The file cannot be read or is refused. Each fault has its line and column.</exception>
+    public static Problem Load(string path) => Load(path, warn: null);
+
+    /// <summary>Reads the problem in a file, and passes on warnings about what is allowed but probably not meant.</summary>
+    /// <inheritdoc cref="Load(string)"/>
+    public static Problem Load(string path, Action<Diagnostic>? warn) => Load(path, property: null, initial: null, warn);
+
+    /// <summary>Reads the problem in the text of a model file. The file's name is used only in messages.</summary>
+    /// <exception cref="InputException">The text is refused. Each fault has its line and column.</exception>
+    public static Problem Parse(string text, string? fileName = null) => Parse(text, fileName, warn: null);
+
+    /// <summary>Reads the problem in the text of a model file, and passes on warnings about what is allowed but probably not meant.</summary>
+    /// <inheritdoc cref="Parse(string, string)"/>
+    public static Problem Parse(string text, string? fileName, Action<Diagnostic>? warn) =>
+        Parse(text, fileName, property: null, initial: null, warn);
+
+    /// <summary>A problem as YAML that reads back to exactly the same numbers.</summary>
+    public static string Format(Problem problem) => ModelWriter.Write(problem);
+
+    /// <summary>Reads a file with its property or its points replaced. What is replaced may be missing or wrong in the file.</summary>
+    internal static Problem Load(string path, string? property, IEnumerable<IReadOnlyList<double>>? initial, Action<Diagnostic>? warn) =>
+        Parse(ModelText.Read(path), path, property, initial, warn);
+
+    /// <summary>Reads a text with its property or its points replaced. What is replaced may be missing or wrong in the text.</summary>
+    internal static Problem Parse(
+        string text, string? fileName, string? property, IEnumerable<IReadOnlyList<double>>? initial, Action<Diagnostic>? warn)
+    {
+        var (source, root) = YamlTree.Read(text, fileName);
+        return new ModelReader(new Findings(source, warn)).Read(root, property, initial, text);
+    }
+}

@@ -1,0 +1,51 @@
+namespace Bracket.Formats.ModelFiles;
+
+/// <summary>A YAML value, with its offsets in <see cref="Source.Text"/>. An alias is the very node that it names.</summary>
+internal abstract class Node(int start, int end)
+{
+    public int Start => start;
+
+    public int End => end;
+
+    /// <summary>Whether nothing was written, or YAML's null.</summary>
+    public bool IsNull => this is Scalar { IsPlain: true, Text: "" or "~" or "null" };
+
+    /// <summary>What a message calls this value.</summary>
+    public string Description => this switch
+    {
+        _ when IsNull => "nothing",
+        Scalar scalar => Spelling.Quote(scalar.Text),
+        Sequence => "a list",
+        _ => "keys and values",
+    };
+}
+
+/// <summary>Text. YAML's guesses at a type play no part, so a region may be called <c>no</c>.</summary>
+internal sealed class Scalar(int start, int end, string text, bool isPlain) : Node(start, end)
+{
+    public string Text => text;
+
+    public bool IsPlain => isPlain;
+}
+
+/// <summary>A list. It is bare if it stands in square brackets and holds only unquoted scalars, written in place.</summary>
+internal sealed class Sequence(int start, int end, List<Node> items, bool isBare) : Node(start, end)
+{
+    public IReadOnlyList<Node> Items => items;
+
+    public bool IsBare => isBare;
+}
+
+internal sealed class Mapping(int start, int end, List<Entry> entries) : Node(start, end)
+{
+    public IReadOnlyList<Entry> Entries => entries;
+}
+
+/// <summary>A key and its value.</summary>
+internal sealed record Entry(Scalar Key, Node Value)
+{
+    public string Name => Key.Text;
+
+    /// <summary>Where to report a fault in the value as a whole: at the value if it is on the key's line, else at the key.</summary>
+    public Node Place => Value.IsNull || Value is Mapping or Sequence { IsBare: false } ? Key : Value;
+}

@@ -1,0 +1,168 @@
+using System.Globalization;
+using Bracket.Models;
+using Bracket.Numerics;
+
+namespace Bracket.Formats.ModelFiles;
+
+/// <summary>Reads numbers, ranges, vectors and matrices. Each gives null after noting a fault.</summary>
+internal sealed class NumberReader(Findings findings, IReadOnlyDictionary<string, double> constants)
+{
+    private readonly Scope scope = new([], [], constants);
+
+    /// <summary>A number, or arithmetic on numbers and constants, done in doubles.</summary>
+    public double? Number(Node node, bool mayBeInfinite = false)
+    {
+        if (node is not Scalar scalar || node.IsNull)
+        {
+            findings.Refuse(node, $"expected a number, but found {node.Description}");
+            return null;
+        }
+
+        // A constant may be called nan or infinity, so only finite numbers take the short way.
+        if (!(double.TryParse(scalar.Text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)))
+        {
+            if (Evaluate(scalar) is not double evaluated)
+                return null;
+
+            value = evaluated;
+        }
+
+        if (Math.Abs(value) <= Limits.Magnitude || (mayBeInfinite && double.IsInfinity(value)))
+            return value;
+
+        findings.Refuse(node, $"found {node.Description}, but a number must be finite and at most {Limits.Magnitude:0e0} in size");
+        return null;
+    }
+
+    public double? Number(Entry entry) => Number(entry.Value.IsNull ? new Scalar(entry.Key.Start, entry.Key.End, "", true) : entry.Value);
+
+    public (double Low, double High)? Range(Entry entry, string variable, bool mayBeInfinite = false)
+    {
+        if (Rows(entry.Value) is not { } rows)
+            return null;
+
+        if (Flat(rows) is not [var low, var high])
+        {
+            findings.Refuse(entry.Place, $"the range of {variable} must be [low, high], but is {Shape(entry.Value, rows)}");
+            return null;
+        }
+
+        return (Number(low, mayBeInfinite), Number(high, mayBeInfinite)) is (double from, double to) ? (from, to) : null;
+    }
+
+    /// <summary>A row or a column of numbers, of any length if <paramref name="length"/> is null.</summary>
+    public double[]? Vector(Node node, Node place, string name, int? length, string reason = "")
+    {
+        if (Rows(node) is not { } rows)
+            return null;
+
+        if (Flat(rows) is { } entries && (length ?? entries.Count) == entries.Count)
+            return Numbers(entries);
+
+        string expected = length is int count ? $"{Counted(count, "number")}: {reason}" : "a list of numbers";
+        findings.Refuse(place, $"{name} is {Shape(node, rows)}, but must be {expected}");
+        return null;
+    }
+
+    /// <summary>
+    /// A matrix, of any width if <paramref name="width"/> is null. A number is that multiple of the identity, and a flat list is a column
+    /// where only a column fits.
+    /// </summary>
+    public double[,]? Matrix(Entry entry, string name, int height, int? width, string reason)
+    {
+        if (entry.Value is Scalar scalar && !IsBracketed(scalar) && (width ?? height) == height)
+            return Number(scalar) is double factor ? Matrices.Create(height, height, (i, j) => i == j ? factor : 0) : null;
+
+        if (Rows(entry.Value) is not { } rows)
+            return null;
+
+        if (width == 1 && rows is [var only] && only.Count == height)
+            rows = only.ConvertAll(number => new List<Node> { number });
+
+        int columns = width ?? rows[0].Count;
+        if (rows.Count != height || rows.Exists(row => row.Count != columns))
+        {
+            var odd = rows.Exists(row => row.Count != rows[0].Count) ? rows.Find(row => row.Count != columns) : null;
+            string found = odd is null ? Shape(entry.Value, rows) : $"ragged (row {rows.IndexOf(odd) + 1} has {Counted(odd.Count, "number")})";
+            string expected = width is null ? $"have {Counted(height, "row")} of one length" : $"be {height} × {width}";
+            findings.Refuse(odd is [var first, ..] ? first : entry.Place, $"{name} is {found}, but must {expected}: {reason}");
+            return null;
+        }
+
+        double[]?[] numbers = [.. rows.Select(Numbers)];
+        return numbers.Contains(null) ? null : Matrices.Create(height, columns, (i, j) => numbers[i]![j]);
+    }
+
+    /// <summary>Warns of <c>[0,5]</c> where one number would do as well as two, so that the shape does not settle it.</summary>
+    public void WarnIfOneNumber(Node node)
+    {
+        if (findings.WantsWarnings && !findings.Source.IsJson && Rows(node) is [[Scalar whole, Scalar fraction], ..] rows
+            && rows.TrueForAll(row => row is [var first, var second] && BracketedNumbers.MayBeOneNumber(first, second)))
+        {
+            findings.Warn(whole, $"'{whole.Text},{fraction.Text}' is read as two numbers; write a point for one, or a space after the comma");
+        }
+    }
+
+    /// <summary>The entries of a number, a list or a list of lists, as one or more rows.</summary>
+    public List<List<Node>>? Rows(Node node)
+    {
+        if (node is Sequence { IsBare: true })
+            return new BracketedNumbers(findings, node).Split(node.Start + 1, node.End - 1);
+
+        if (node is Scalar scalar && IsBracketed(scalar))
+            return new BracketedNumbers(findings, node).Split(node.Start + 2, node.End - 2);
+
+        if (node is not Sequence list)
+            return [[node]];
+
+        if (!list.Items.Any(item => item is Sequence))
+            return [[.. list.Items]];
+
+        List<List<Node>>?[] parts = [.. list.Items.Select(item => item is Sequence { IsBare: false } row ? [[.. row.Items]] : Rows(item))];
+        return parts.Contains(null) ? null : [.. parts.Select(part => part!.SelectMany(row => row).ToList())];
+    }
+
+    public double[]? Numbers(List<Node> entries)
+    {
+        int before = findings.Count;
+        double[] numbers = new double[entries.Count];
+        for (int i = 0; i < numbers.Length; i++)
+            numbers[i] = Number(entries[i]) ?? 0;
+
+        return findings.Count == before ? numbers : null;
+    }
+
+    public static string Counted(int count, string noun) => FormattableString.Invariant($"{count} {noun}{(count == 1 ? "" : "s")}");
+
+    private static List<Node>? Flat(List<List<Node>> rows) =>
+        rows.Count == 1 ? rows[0] : rows.TrueForAll(row => row.Count == 1) ? rows.ConvertAll(row => row[0]) : null;
+
+    private static string Shape(Node node, List<List<Node>> rows)
+    {
+        string shape = rows is [[var only]] && only == node ? node.Description
+            : rows.Count == 1 ? $"a list of {Counted(rows[0].Count, "number")}"
+            : rows.TrueForAll(row => row.Count == rows[0].Count) ? $"{rows.Count} × {rows[0].Count}"
+            : $"a list of {rows.Count} lists";
+        bool comma = rows.Exists(row => row.Zip(row.Skip(1)).Any(pair => BracketedNumbers.MayBeOneNumber(pair.First, pair.Second)));
+        return comma ? $"{shape} (a comma separates numbers; write decimals with a point)" : shape;
+    }
+
+    // A MATLAB matrix in quotes, as JSON needs it.
+    private bool IsBracketed(Scalar scalar) =>
+        scalar.Text is ['[', .., ']'] && findings.Source.Text.AsSpan(scalar.Start..scalar.End) is ['"' or '\'', '[', .., ']', _];
+
+    private double? Evaluate(Scalar scalar)
+    {
+        string text = scalar.Text.Trim(), word = text.TrimStart('+', '-', '−', '–');
+        string special = constants.ContainsKey(word) ? "" : word.ToUpperInvariant();
+        if (special is "INF" or ".INF" or "INFINITY" or "∞" && text.Length <= word.Length + 1)
+            return text == word || text[0] == '+' ? double.PositiveInfinity : double.NegativeInfinity;
+
+        if (special is "NAN" or ".NAN")
+            return double.NaN;
+
+        // Arithmetic that overflows or divides by 0 is a fault even where an end may be infinite.
+        double? value = findings.Try(scalar, () => ExpressionParser.Parse(scalar.Text, scope))?.Evaluate([]);
+        return value is double.PositiveInfinity or double.NegativeInfinity ? double.NaN : value;
+    }
+}
