@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Bracket.Numerics;
 
 /// <summary>The few operations on small dense matrices that setting up a problem needs.</summary>
@@ -78,6 +80,40 @@ internal static class Matrices
         }
 
         return sum;
+    }
+
+    /// <summary>
+    /// Solves a symmetric system in place, from the lower triangle of the matrix's leading block, which becomes its Cholesky
+    /// factor. False if the block is not positive definite.
+    /// </summary>
+    [MethodImpl(Lanes.Hot)]
+    public static bool SolvePositiveDefinite(double[,] matrix, Span<double> right)
+    {
+        for (int i = 0; i < right.Length; i++)
+        {
+            for (int j = 0; j <= i; j++)
+            {
+                double rest = matrix[i, j];
+                for (int k = 0; k < j; k++)
+                    rest -= matrix[i, k] * matrix[j, k];
+
+                if (j == i && !(rest > 0))
+                    return false;
+
+                matrix[i, j] = j == i ? Math.Sqrt(rest) : rest / matrix[j, j];
+                right[i] = j == i ? right[i] / matrix[i, i] : right[i] - (matrix[i, j] * right[j]);
+            }
+        }
+
+        for (int i = right.Length - 1; i >= 0; i--)
+        {
+            for (int k = i + 1; k < right.Length; k++)
+                right[i] -= matrix[k, i] * right[k];
+
+            right[i] /= matrix[i, i];
+        }
+
+        return true;
     }
 
     /// <summary>The inverse of a lower triangular matrix, by substitution.</summary>

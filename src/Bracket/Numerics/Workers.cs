@@ -11,6 +11,8 @@ internal delegate void RangeBody(int worker, int start, int end);
 /// </summary>
 internal sealed class Workers : IDisposable
 {
+    private const int MostThreads = 1024;
+
     private readonly Thread?[] helpers;
     private readonly SemaphoreSlim invitations = new(0);
     private readonly SemaphoreSlim departures = new(0);
@@ -29,6 +31,14 @@ internal sealed class Workers : IDisposable
     public int Count => helpers.Length + 1;
 
     public Budget Budget { get; }
+
+    /// <summary>The threads to use for a user's request: one for each core by default.</summary>
+    public static int CountFor(int? requested) => requested switch
+    {
+        null => Environment.ProcessorCount,
+        >= 1 and <= MostThreads => requested.Value,
+        _ => throw InputException.Because($"the number of threads must be between 1 and {MostThreads:N0}, not {requested}"),
+    };
 
     /// <summary>One scratch object for each worker.</summary>
     public T[] Each<T>(Func<T> create) => [.. Enumerable.Range(0, Count).Select(_ => create())];

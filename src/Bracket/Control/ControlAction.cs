@@ -1,0 +1,24 @@
+namespace Bracket;
+
+/// <summary>What the controller applies for one step: a mode, and a value of every input.</summary>
+public sealed class ControlAction
+{
+    private readonly StochasticSystem system;
+
+    internal ControlAction(StochasticSystem system, int modeIndex, double[] inputs) => (this.system, ModeIndex, Inputs) = (system, modeIndex, inputs);
+
+    /// <summary>The mode's name.</summary>
+    public string Mode => system.Modes[ModeIndex].Name;
+
+    /// <summary>The mode's index in <see cref="StochasticSystem.Modes"/>.</summary>
+    public int ModeIndex { get; }
+
+    /// <summary>The value of each of <see cref="StochasticSystem.Inputs"/>.</summary>
+    public IReadOnlyList<double> Inputs { get; }
+
+    /// <summary>The action in words, such as <c>a1</c>, <c>u=0.5</c> or <c>a1, u=0.5</c>.</summary>
+    public override string ToString() => string.Join(
+        ", ",
+        system.Inputs.Select((input, i) => FormattableString.Invariant($"{input.Name}={Inputs[i]:G12}"))
+            .Prepend(Mode).Skip(Mode == StochasticSystem.OnlyMode && system.Modes.Count == 1 && Inputs.Count > 0 ? 1 : 0));
+}

@@ -1,0 +1,77 @@
+using Bracket.Control;
+using Bracket.Numerics;
+using MathNet.Numerics;
+
+namespace Bracket;
+
+/// <summary>How to simulate. The outcome depends on the seed, and not on the number of threads.</summary>
+public sealed record SimulationOptions
+{
+    /// <summary>The number of runs.</summary>
+    public int Runs { get; init; } = 10_000;
+
+    /// <summary>The seed of the noise.</summary>
+    public long Seed { get; init; }
+
+    /// <summary>The steps after which a run counts as undecided. By default, 10,000 more than the automaton has states.</summary>
+    public int? MaxSteps { get; init; }
+
+    /// <summary>The number of threads; by default one for each core.</summary>
+    public int? Threads { get; init; }
+}
+
+/// <summary>The outcome of simulating from one initial state.</summary>
+public sealed class Simulation
+{
+    // The chance that each end of the two-sided 99.9% interval misses.
+    private const double MissChance = 0.0005;
+
+    internal Simulation(int runs, int successes, int undecided) => (Runs, Successes, Undecided) = (runs, successes, undecided);
+
+    /// <summary>The number of runs.</summary>
+    public int Runs { get; }
+
+    /// <summary>The runs that met the property.</summary>
+    public int Successes { get; }
+
+    /// <summary>The runs that were still open at the step limit.</summary>
+    public int Undecided { get; }
+
+    /// <summary>The low end of the exact (Clopper-Pearson) 99.9% interval, counting undecided runs as failures.</summary>
+    public double Low => LowEnd(Successes);
+
+    /// <summary>The high end of that interval, counting undecided runs as successes.</summary>
+    public double High => 1 - LowEnd(Runs - Successes - Undecided);
+
+    internal static int StepLimit(Controller controller, SimulationOptions options) =>
+        options.MaxSteps ?? 10_000 + controller.Requirement.Automaton.StateCount;
+
+    internal static Simulation Run(Controller controller, double[] initial, SimulationOptions options, CancellationToken cancellation)
+    {
+        if (options.Runs < 1 || options.MaxSteps < 0)
+            throw new InputException("a simulation needs at least one run, and a step limit that is not negative");
+
+        using var workers = new Workers(Workers.CountFor(options.Threads), new Budget(double.PositiveInfinity, cancellation));
+        var loops = workers.Each(() => new ClosedLoop(controller));
+        int[] counts = new int[3];
+        workers.For(options.Runs, 64, (worker, start, end) =>
+        {
+            for (int run = start; run < end; run++)
+                Interlocked.Increment(ref counts[(int)loops[worker].Run(initial, new RandomStream(options.Seed, run), StepLimit(controller, options))]);
+        });
+        return new Simulation(options.Runs, counts[(int)PropertyStatus.Met], counts[(int)PropertyStatus.Open]);
+    }
+
+    /// <summary>The chance of success at which this many successes or more have probability <see cref="MissChance"/>.</summary>
+    private double LowEnd(int successes)
+    {
+        double low = 0, high = (double)successes / Runs;
+        for (int halving = 0; halving < 60 && successes > 0; halving++)
+        {
+            double middle = 0.5 * (low + high);
+            (low, high) = SpecialFunctions.BetaRegularized(successes, Runs - successes + 1.0, middle) < MissChance ? (middle, high) : (low, middle);
+        }
+
+        return low;
+    }
+}

@@ -1,0 +1,90 @@
+using Bracket.Geometry;
+using Bracket.Logic;
+using Bracket.Numerics;
+
+namespace Bracket.Methods;
+
+/// <summary>The letters that occur in each cell of a grid, <see cref="Alphabet.Outside"/> among them.</summary>
+internal sealed class CellLetters
+{
+    // The set of the cells that do not even touch the domain. Nothing is computed for them.
+    private const int Beyond = 0;
+
+    private readonly Grid grid;
+    private readonly Alphabet alphabet;
+    private readonly Arrangement arrangement;
+    private readonly Budget budget;
+    private readonly Numbering<int[]> sets = new(SequenceComparer<int>.Instance);
+
+    public CellLetters(Scene scene, Grid grid, Budget budget)
+    {
+        (this.grid, this.budget, alphabet) = (grid, budget, scene.Requirement.Automaton.Alphabet);
+        arrangement = new Arrangement(scene.Landscape, grid.Frame, scene.Plant.LeastDeviation);
+        sets.Add([]);
+        SetOf = new int[grid.Count];
+        Fill(new int[grid.Dimension], [.. grid.Counts]);
+        foreach (var (index, split) in grid.Splits.ToArray().Index())
+        {
+            SetOf[split.Cell] = Classify(grid.Box(split.Cell));
+            SetOf[grid.LatticeCount + index] = Classify(grid.Box(grid.LatticeCount + index));
+        }
+
+        Sets = [[Alphabet.Outside], .. sets.Items.Skip(1)];
+    }
+
+    /// <summary>The distinct sets of letters. None is empty.</summary>
+    public int[][] Sets { get; }
+
+    /// <summary>Each cell's index in <see cref="Sets"/>.</summary>
+    public int[] SetOf { get; }
+
+    /// <inheritdoc cref="Arrangement.BlurChance"/>
+    public double BlurChance => arrangement.BlurChance;
+
+    public int[] this[int cell] => Sets[SetOf[cell]];
+
+    public bool IsBeyond(int cell) => SetOf[cell] == Beyond;
+
+    /// <summary>The convex pieces of a box in the grid, each with its letter.</summary>
+    public IEnumerable<(int Letter, Piece Piece)> Pieces(Interval[] box) =>
+        arrangement.Divide(box, OpenAbove(box)).Select(piece => (piece.Labels is null ? Alphabet.Outside : alphabet.Find(piece.Labels), piece));
+
+    /// <summary>The letters of a box in the grid. One so thin that it has no piece may hold any.</summary>
+    public int[] LettersOf(Interval[] box) =>
+        Pieces(box).Select(piece => piece.Letter).Distinct().Order().ToArray() is { Length: > 0 } letters ? letters : [.. Enumerable.Range(-1, alphabet.Count + 1)];
+
+    private bool[] OpenAbove(Interval[] box) => [.. box.Select((side, axis) => side.High < grid.Extent(axis).High)];
+
+    private int Classify(Interval[] box) => arrangement.IsBeyond(box) ? Beyond : sets.Add(LettersOf(box));
+
+    /// <summary>Halves a block of lattice cells until no face passes through it, so the work goes with the cells that are cut.</summary>
+    private void Fill(int[] from, int[] to)
+    {
+        budget.ThrowIfSpent();
+        Interval[] box = [.. from.Select((first, axis) => new Interval(grid.Edges(axis)[first], grid.Edges(axis)[to[axis]]))];
+        int longest = Enumerable.Range(0, from.Length).MaxBy(axis => to[axis] - from[axis]);
+        if (to[longest] - from[longest] == 1 || arrangement.IsBeyond(box) || arrangement.IsPlain(box, OpenAbove(box)))
+        {
+            Assign(from, to, 0, 0, Classify(box));
+            return;
+        }
+
+        int[] middleTo = [.. to], middleFrom = [.. from];
+        middleTo[longest] = middleFrom[longest] = (from[longest] + to[longest]) / 2;
+        Fill(from, middleTo);
+        Fill(middleFrom, to);
+    }
+
+    private void Assign(int[] from, int[] to, int axis, int prefix, int set)
+    {
+        prefix *= grid.Counts[axis];
+        if (axis == from.Length - 1)
+        {
+            SetOf.AsSpan(prefix + from[axis], to[axis] - from[axis]).Fill(set);
+            return;
+        }
+
+        for (int index = from[axis]; index < to[axis]; index++)
+            Assign(from, to, axis + 1, prefix + index, set);
+    }
+}

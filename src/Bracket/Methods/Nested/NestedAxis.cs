@@ -1,0 +1,128 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Bracket.Numerics;
+
+namespace Bracket.Methods.Nested;
+
+/// <summary>One axis of the grid under one noise: the distinct intervals of means along it, and their stencils.</summary>
+internal sealed unsafe class NestedAxis
+{
+    /// <summary>Intervals are rounded outward to this fraction of a cell when too few of them agree.</summary>
+    public const int StepsPerCell = 6;
+
+    /// <summary>Intervals stay exact while there are at most this many for each cell.</summary>
+    public const int ExactPerCell = 16;
+
+    private readonly double[] edges;
+    private readonly double deviation, step;
+    private readonly Interval near;
+    private readonly bool conditional;
+
+    // For a conditional axis: the stencil of the means from a lattice point to 2^level steps further, made on first use.
+    private readonly Stencil?[][] windows = [];
+    private Interval[] intervals = [];
+    private Stencil[] stencils = [];
+
+    /// <param name="edges">The grid's edges.</param>
+    /// <param name="deviation">The noise's standard deviation, given the axes that are eliminated later.</param>
+    /// <param name="conditional">Whether the mean also depends on where the state lands along those axes.</param>
+    public NestedAxis(ReadOnlySpan<double> edges, double deviation, bool conditional)
+    {
+        (this.edges, this.deviation, this.conditional) = (edges.ToArray(), deviation, conditional);
+
+        // Every mean beyond this gives 0, but for the cut mass.
+        near = new Interval(edges[0], edges[^1]).Widen((Stencil.Cutoff * deviation) + ((edges[^1] - edges[0]) / edges.Length));
+        step = Math.Max((edges[^1] - edges[0]) / (StepsPerCell * Cells), deviation / 4096);
+        if (conditional && deviation > 0)
+            windows = [.. Enumerable.Range(0, BitOperations.Log2((uint)(near.Width / step) + 3) + 1).Select(_ => new Stencil?[(int)(near.Width / step) + 3])];
+    }
+
+    public int Cells => edges.Length - 1;
+
+    public int IntervalCount => intervals.Length;
+
+    /// <summary>Numbers the intervals of all the items, so that items with one number can share their work.</summary>
+    public int[] Number(int items, Func<int, Interval> meansOf, Budget budget)
+    {
+        int[] numbers = new int[items];
+        foreach (bool exact in (bool[])[true, false])
+        {
+            var distinct = new Numbering<Interval>();
+            int item = 0;
+            for (; item < items && (!exact || distinct.Count <= ExactPerCell * Cells); item++)
+            {
+                if (item % 4096 == 0)
+                    budget.ThrowIfSpent();
+
+                var means = conditional ? meansOf(item) : Near(meansOf(item));
+                numbers[item] = distinct.Add(deviation == 0 && !conditional ? Touched(means) : exact ? means : Snap(means));
+            }
+
+            intervals = [.. distinct.Items];
+            if (item == items)
+                break;
+        }
+
+        return numbers;
+    }
+
+    public void BuildStencils(Workers workers)
+    {
+        stencils = new Stencil[conditional ? 0 : intervals.Length];
+        workers.For(stencils.Length, 64, (_, start, end) =>
+        {
+            for (int i = start; i < end; i++)
+                stencils[i] = Stencil.Create(edges, intervals[i], deviation);
+        });
+    }
+
+    /// <summary>Eliminates this axis from <paramref name="count"/> lines, for one interval. A conditional axis adds each line's shift to it.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public void Eliminate(int interval, double* lines, int count, Interval[] shifts, double* bounds)
+    {
+        if (!conditional)
+        {
+            if (count == 1)
+                *bounds = stencils[interval].Least(lines, 1);
+            else
+                stencils[interval].Least(lines, count, bounds);
+
+            return;
+        }
+
+        for (int line = 0; line < count; line++)
+        {
+            var means = Near(intervals[interval] + shifts[line]);
+            bounds[line] = deviation > 0
+                ? LeastByWindows(means, lines + line, count)
+                : WorstCellStencil.Worst(lines + line, count, Stencil.Position(edges, means.Low), Stencil.Position(edges, means.High));
+        }
+    }
+
+    /// <summary>Covers the means with two windows whose length is a power of two, so that few stencils serve every shift.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private double LeastByWindows(Interval means, double* line, nint stride)
+    {
+        int from = (int)((means.Low - near.Low) / step), to = (int)((means.High - near.Low) / step) + 1, level = BitOperations.Log2((uint)(to - from));
+        return double.MinNative(Window(level, from).Least(line, stride), Window(level, to - (1 << level)).Least(line, stride));
+    }
+
+    private Stencil Window(int level, int start) =>
+        windows[level][start] ??= Stencil.Create(edges, new(near.Low + (start * step), near.Low + ((start + (1 << level)) * step)), deviation);
+
+    private Interval Near(Interval means) => new(double.ClampNative(means.Low, near.Low, near.High), double.ClampNative(means.High, near.Low, near.High));
+
+    /// <summary>An interval that touches the same cells, and is the same for all that do.</summary>
+    private Interval Touched(Interval means)
+    {
+        double Representative(double mean) => Stencil.Position(edges, mean) is int position and > 0 ? position > Cells ? near.High : edges[position - 1] : near.Low;
+        return new(Representative(means.Low), Representative(means.High));
+    }
+
+    private Interval Snap(Interval means)
+    {
+        // The lattice passes through the grid's first edge, so that a mean that stays put is not widened.
+        double from = Math.Floor((means.Low - edges[0]) / step), to = Math.Ceiling((means.High - edges[0]) / step);
+        return new Interval(edges[0] + (from * step), edges[0] + (to * step)).Hull(means);
+    }
+}

@@ -1,0 +1,43 @@
+using Bracket.Methods;
+using Bracket.Numerics;
+
+namespace Bracket.Synthesis;
+
+/// <summary>One block of a problem, with everything that stays the same from one grid to the next.</summary>
+/// <param name="Scene">The block's plant and requirement.</param>
+/// <param name="Verifies">Whether the lower bound must hold under every controller.</param>
+/// <param name="Points">The reported points, in the block's variables.</param>
+/// <param name="Workers">The threads, and the time budget.</param>
+/// <param name="MaxMemory">The bytes that one grid may need.</param>
+/// <param name="Report">Takes the method, the cells and the share of the grid that is done.</param>
+internal sealed record Job(Scene Scene, bool Verifies, IReadOnlyList<double[]> Points, Workers Workers, double MaxMemory, Action<Method, long, double> Report)
+{
+    // The runtime, the problem and the pictures kept for reports.
+    private const double FixedBytes = 40e6;
+    private const double KeptCellLayers = 4e6;
+
+    public Schedule Schedule { get; } = new(Scene.Requirement.Automaton);
+
+    /// <summary>How many automaton states keep a picture of their bounds, besides the opening ones.</summary>
+    public int PictureCount(double cells) => (int)Math.Min(Schedule.StateCount, KeptCellLayers / cells);
+
+    /// <summary>The memory that solving on a grid needs; infinite if it cannot be indexed at all.</summary>
+    public double Bytes(Footprint footprint)
+    {
+        int feedback = Schedule.Components.Select(component => component.Feedback.Length).DefaultIfEmpty().Max();
+        if (footprint.Cells > Limits.Cells || Math.Max(footprint.LongestArray, feedback * footprint.ArrivalLength) > Array.MaxLength / 2)
+            return double.PositiveInfinity;
+
+        bool chooses = Scene.Plant.Actions.Length > 1;
+        double iteration = feedback * footprint.ArrivalLength;
+        return FixedBytes + footprint.Bytes
+            + (Schedule.MostLive * (chooses ? 3 : 2) * footprint.VectorBytes)
+            + (8 * iteration * (10 + (2 * AndersonMixer.Depth(iteration))))
+            + (footprint.Cells * ((chooses ? 2.0 * Schedule.StateCount : 0) + (12 * (PictureCount(footprint.Cells) + 1))))
+            + (Scene.Requirement.Automaton.OpeningStates.Length * (footprint.VectorBytes + (24 * footprint.Cells)) * 2);
+    }
+
+    /// <summary>A guess at the seconds that a grid takes, for when no grid has been timed yet.</summary>
+    public double Seconds(Footprint footprint) =>
+        1e-9 * footprint.Work * 2 * Schedule.Components.Sum(component => component.States.Length * (component.Feedback.Length > 0 ? 40.0 : 1)) / Workers.Count;
+}

@@ -1,0 +1,87 @@
+using Bracket.Logic;
+using Bracket.Methods;
+
+namespace Bracket.Synthesis;
+
+/// <summary>Solves one block on one grid after another, and keeps the best bounds so far.</summary>
+internal sealed class BlockSolver
+{
+    // With one grid and no tolerance, the user wants that abstraction's own values.
+    private const double FullPrecision = 1e-7;
+
+    // A first grid that takes longer than this is preceded by a quick one of the other method, to have something to show.
+    private const double QuickSeconds = 1;
+
+    private readonly Job job;
+    private readonly GapMeasure measure;
+    private readonly Ladder[] ladders;
+    private readonly (IMethod Method, Resolution First) preferred;
+    private Outcome latest;
+
+    public BlockSolver(Job job, SolveOptions options, Resolution? grid)
+    {
+        (this.job, measure) = (job, options.Over);
+        var choices = MethodChoice.For(job, options, grid);
+        (preferred, ladders) = (choices[0], [.. choices.Select(choice => new Ladder(job, choice.Method, choice.First))]);
+        (Best, latest, Method) = (Outcome.Unknown(job.Scene), Outcome.Unknown(job.Scene), preferred.Method.Name);
+    }
+
+    public Outcome Best { get; private set; }
+
+    public Method Method { get; private set; }
+
+    /// <summary>The gap of <see cref="Best"/>, by the measure asked for.</summary>
+    public double Gap { get; private set; } = double.PositiveInfinity;
+
+    /// <summary>Why the block cannot be improved further, if it cannot.</summary>
+    public StopReason? Limit { get; private set; }
+
+    public void SolveOnce() => Run(new Plan(preferred.Method, preferred.First, Tolerance: 0, FullPrecision));
+
+    /// <summary>Solves one more grid on the way to a gap of <paramref name="target"/>, or sets <see cref="Limit"/>.</summary>
+    public void Improve(double target)
+    {
+        bool slowStart = ladders[^1].RungCount == 0 && job.Seconds(preferred.Method.Estimate(job.Scene, preferred.First)) > QuickSeconds;
+
+        // Once the preferred method is stuck, the other goes on only if it has been doing about as well.
+        var ladder = slowStart ? ladders[^1] : ladders.FirstOrDefault(ladder => ladder.Limit is null && (ladder == ladders[0] || Gap > 0.3 * ladder.Gap));
+        if (ladder is null)
+        {
+            Limit = ladders.Last(stuck => stuck.Limit is not null).Limit;
+        }
+        else if (ladder.Next(target) is { } plan)
+        {
+            double start = job.Workers.Budget.Elapsed, gap = Run(plan);
+            ladder.Record(plan, latest, gap, job.Workers.Budget.Elapsed - start);
+        }
+    }
+
+    private double Run(Plan plan)
+    {
+        var footprint = plan.Method.Estimate(job.Scene, plan.Resolution);
+        job.Report(plan.Method.Name, (long)footprint.Cells, 0);
+
+        // The last grid's arrays are garbage by now, and the budget counts only one grid's.
+        if (job.Bytes(footprint) > 200e6 && double.IsFinite(Gap))
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+
+        latest = GridSolver.Solve(job, plan, latest);
+        double gap = measure switch
+        {
+            GapMeasure.Domain => latest.Summary.Gap.Max,
+            GapMeasure.Mean => latest.Summary.Gap.Mean,
+            _ => job.Points.Max(GapAt),
+        };
+        if (gap < Gap || (gap < Gap + 1e-6 && latest.Summary.Gap.Mean < Best.Summary.Gap.Mean))
+            (Best, Gap, Method) = (latest, gap, plan.Method.Name);
+
+        return gap;
+    }
+
+    private double GapAt(double[] point)
+    {
+        int state = job.Scene.Requirement.StateAt(point);
+        var (lower, _, best) = Automaton.IsOpen(state) ? latest.Policy.Openings[state].At(point) : default;
+        return best - lower;
+    }
+}

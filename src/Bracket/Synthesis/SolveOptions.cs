@@ -1,0 +1,94 @@
+namespace Bracket;
+
+/// <summary>Where the gap must be within the tolerance.</summary>
+public enum GapMeasure
+{
+    /// <summary>At every initial state that leaves the property open.</summary>
+    Domain,
+
+    /// <summary>On average over those states, by volume.</summary>
+    Mean,
+
+    /// <summary>At the problem's initial points.</summary>
+    Points,
+}
+
+/// <summary>How far a solve has got.</summary>
+/// <param name="Method">The method at work.</param>
+/// <param name="Cells">The cells of the grid being solved.</param>
+/// <param name="Fraction">Roughly the share of this grid's work that is done.</param>
+/// <param name="Gap">The gap that earlier grids have proved; 1 at first.</param>
+public sealed record SolveProgress(Method Method, long Cells, double Fraction, double Gap);
+
+/// <summary>
+/// How to solve a problem. With neither a grid nor a tolerance, the solver aims at a gap of 0.01 for up to a minute.
+/// A grid alone is solved once; a grid with a tolerance is where refinement starts.
+/// </summary>
+public sealed record SolveOptions
+{
+    /// <summary>The method.</summary>
+    public Method Method { get; init; }
+
+    /// <summary>The cells along each axis of a grid; one number stands for every axis.</summary>
+    public IReadOnlyList<int>? Cells { get; init; }
+
+    /// <summary>The longest side of a cell, in the state's units.</summary>
+    public double? CellSize { get; init; }
+
+    /// <summary>The longest side of a cell that the edge of a region or of the domain cuts.</summary>
+    public double? EdgeSize { get; init; }
+
+    /// <summary>How <see cref="Method.Imdp"/> finds extreme transition probabilities; by default, by convex optimisation.</summary>
+    public Extrema? Extrema { get; init; }
+
+    /// <summary>Refine until the gap is at most this.</summary>
+    public double? Tolerance { get; init; }
+
+    /// <summary>Where the tolerance applies.</summary>
+    public GapMeasure Over { get; init; }
+
+    /// <summary>The time after which the best bounds proved so far are returned.</summary>
+    public TimeSpan? TimeLimit { get; init; }
+
+    /// <summary>The memory that a grid may be estimated to need, in bytes; by default half of the machine's.</summary>
+    public long? MaxMemory { get; init; }
+
+    /// <summary>The number of threads; by default one for each core. It does not affect the bounds of a grid.</summary>
+    public int? Threads { get; init; }
+
+    /// <summary>Whether to look for independent blocks of variables, and solve them separately.</summary>
+    public bool Decompose { get; init; } = true;
+
+    /// <summary>Receives progress, on the thread that solves.</summary>
+    public IProgress<SolveProgress>? Progress { get; init; }
+
+    internal bool HasGrid => Cells is not null || CellSize is not null;
+
+    internal void Check(Problem problem)
+    {
+        int dimension = problem.System.State.Count;
+        if (!Enum.IsDefined(Method) || !Enum.IsDefined(Over) || (Extrema is { } extrema && !Enum.IsDefined(extrema)))
+            throw new InputException("the method, the extrema or the measure of the gap is not one of its named values");
+
+        if (Cells is not null && Cells.Count != 1 && Cells.Count != dimension)
+            throw InputException.Because($"the cells are given for {Cells.Count} axes, but the state has {dimension}; give one number, or one for each axis");
+
+        if (Cells?.Any(count => count < 1) == true)
+            throw new InputException("every axis needs at least one cell");
+
+        if (Cells is not null && CellSize is not null)
+            throw new InputException("give either a number of cells or a cell size, not both");
+
+        if (EdgeSize is not null && !HasGrid)
+            throw new InputException("an edge size refines a grid, so it needs a cell size or a number of cells too");
+
+        foreach (var (name, value) in new[] { ("cell size", CellSize), ("edge size", EdgeSize), ("tolerance", Tolerance), ("time limit", TimeLimit?.TotalSeconds), ("memory budget", MaxMemory) })
+        {
+            if (value is { } number && !(number > 0 && double.IsFinite(number)))
+                throw InputException.Because($"the {name} must be a positive number, not {number}");
+        }
+
+        if (Over == GapMeasure.Points && problem.Initial.Count == 0)
+            throw new InputException("the tolerance is to hold at the reported points, but there are none; give some initial points");
+    }
+}

@@ -1,0 +1,136 @@
+using Bracket.Control;
+using Bracket.Methods;
+using Bracket.Numerics;
+
+namespace Bracket.Synthesis;
+
+/// <summary>One call of the solver: it splits the problem into blocks, and refines them until the tolerance or a budget is reached.</summary>
+internal sealed class SolveRun
+{
+    private const double DefaultTolerance = 0.01;
+    private const double DefaultSeconds = 60;
+
+    // With no finished grid to fall back on, an iteration that is cut short gets this long to hand over what it has proved.
+    private const double GraceSeconds = 1.5;
+
+    private readonly Problem problem;
+    private readonly SolveOptions options;
+    private readonly bool verifies;
+    private readonly Budget budget;
+    private readonly double? tolerance;
+    private readonly Block[] blocks;
+    private readonly BlockSolver[] solvers;
+    private double gap = 1;
+
+    private SolveRun(Problem problem, SolveOptions options, bool verifies, Workers workers)
+    {
+        (this.problem, this.options, this.verifies, budget) = (problem, options, verifies, workers.Budget);
+        tolerance = options.Tolerance ?? (options.HasGrid ? null : DefaultTolerance);
+
+        // The paper's methods, and any method on a grid named for it, are run on the system as it stands.
+        bool decomposes = options.Decompose && options.Method switch
+        {
+            Method.Auto => options.Extrema is null && options.EdgeSize is null,
+            Method.Nested or Method.Taylor => !options.HasGrid,
+            _ => false,
+        };
+        blocks = decomposes ? Decomposition.Of(problem) : Decomposition.Whole(problem);
+        double memory = options.MaxMemory ?? (GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2);
+        solvers = [.. blocks.Select(block => new BlockSolver(JobOf(block, workers, memory), options, GridOf(block)))];
+    }
+
+    public static Solution Run(Problem problem, SolveOptions options, bool verifies, CancellationToken cancellation)
+    {
+        options.Check(problem);
+        double seconds = options.TimeLimit?.TotalSeconds ?? (options.HasGrid || options.Tolerance is not null ? double.PositiveInfinity : DefaultSeconds);
+        using var workers = new Workers(Workers.CountFor(options.Threads), new Budget(seconds, cancellation) { Grace = GraceSeconds });
+        var run = new SolveRun(problem, options, verifies, workers);
+        StopReason reason;
+        try
+        {
+            reason = run.tolerance is { } target ? run.Refine(target) : run.SolveOnce();
+        }
+        catch (OperationCanceledException)
+        {
+            reason = StopReason.TimeLimit;
+        }
+
+        return run.Assemble(reason != StopReason.Converged && cancellation.IsCancellationRequested ? StopReason.Interrupted : reason);
+    }
+
+    private Job JobOf(Block block, Workers workers, double memory) => new(
+        new Scene(block.Copies[0].Plant, block.Requirement),
+        verifies,
+        [.. block.Copies.SelectMany(copy => problem.Initial.Select(point => copy.Variables.Select(variable => point[variable]).ToArray())).Distinct(SequenceComparer<double>.Instance)],
+        workers,
+        memory,
+        (method, cells, fraction) => options.Progress?.Report(new SolveProgress(method, cells, fraction, gap)));
+
+    /// <summary>The grid asked for, if any. Equal blocks take the finest that any of them was given.</summary>
+    private Resolution? GridOf(Block block) => !options.HasGrid ? null : new Resolution(
+        options.Cells is not { } cells ? null
+            : [.. block.Copies[0].Variables.Select((_, axis) => (double)block.Copies.Max(copy => cells[cells.Count == 1 ? 0 : copy.Variables[axis]]))],
+        options.CellSize,
+        options.EdgeSize);
+
+    private StopReason SolveOnce()
+    {
+        Array.ForEach(solvers, solver => solver.SolveOnce());
+        return solvers.All(solver => solver.Best.Settled) ? StopReason.Converged
+            : double.IsFinite(budget.Remaining) ? StopReason.TimeLimit
+            : StopReason.Stalled;
+    }
+
+    private StopReason Refine(double target)
+    {
+        Array.ForEach(solvers, solver => solver.Improve(target / blocks.Sum(block => block.Copies.Length)));
+        budget.Grace = 0;
+        while ((gap = Measure()) > target)
+        {
+            budget.ThrowIfSpent();
+
+            // Each block's gap must shrink by the same factor, unless it already adds little to the whole.
+            double total = solvers.Zip(blocks).Sum(pair => pair.First.Gap * pair.Second.Copies.Length), copies = blocks.Sum(block => block.Copies.Length);
+            double share = total * target / gap / copies;
+            var behind = solvers.Where(solver => solver.Limit is null && solver.Gap >= share).ToArray();
+            if (behind.Length == 0)
+                return solvers.Select(solver => solver.Limit).FirstOrDefault(limit => limit is not null) ?? StopReason.Stalled;
+
+            Array.ForEach(behind, solver => solver.Improve(share));
+        }
+
+        return StopReason.Converged;
+    }
+
+    private double Measure()
+    {
+        var solution = Assemble(StopReason.Converged);
+        return options.Over switch
+        {
+            GapMeasure.Domain => solution.Gap.Max,
+            GapMeasure.Mean => solution.Gap.Mean,
+            _ => solution.Points.Max(point => point.Best - point.Lower),
+        };
+    }
+
+    private Solution Assemble(StopReason reason)
+    {
+        var parts = blocks.Zip(solvers).SelectMany(pair => pair.First.Copies.Select(copy => (Subsystem: copy, pair.Second.Best))).OrderBy(part => part.Subsystem.Variables[0]).ToArray();
+        var summary = Summary.Product([.. parts.Select(part => part.Best.Summary)]);
+        static long Cells(BlockSolver solver) => solver.Best.Policy.Grids.Sum(grid => (long)grid.Count);
+        return new Solution(problem, new Controller(problem.System, problem.Requirement, [.. parts.Select(part => new Part(part.Subsystem, part.Best.Policy))]))
+        {
+            IsVerification = verifies,
+            Method = solvers.MaxBy(Cells)!.Method,
+            Cells = solvers.Sum(Cells),
+            Sweeps = solvers.Sum(solver => solver.Best.Sweeps),
+            Elapsed = TimeSpan.FromSeconds(budget.Elapsed),
+            StopReason = reason,
+            Tolerance = tolerance,
+            Over = options.Over,
+            Lower = summary.Lower,
+            Error = summary.Error,
+            Gap = summary.Gap,
+        };
+    }
+}
