@@ -1,0 +1,9 @@
+using System.CommandLine;
+
+namespace Bracket.Cli.Commands;
+
+/// <summary>The commands that work on a saved result, and the one that hands out models to start from.</summary>
+internal static class ResultCommands
+{
+    public static Command[] Create(Shell shell) => [];
+}

@@ -1,0 +1,81 @@
+using System.CommandLine;
+
+namespace Bracket.Cli.Commands;
+
+/// <summary><c>bracket solve</c> and <c>bracket verify</c>.</summary>
+internal sealed class SolveCommand(Shell shell, bool verifies)
+{
+    private readonly Argument<string> model = new("MODEL") { Description = "The model file." };
+    private readonly Option<string> tolerance = Flags.Create("--tolerance", "E", "Refine until the gap is at most E. Default: aim at 0.01 for a minute.");
+    private readonly Option<string> over = Flags.Choice<GapMeasure>("--over", "Where the tolerance applies. Default: domain.");
+    private readonly Option<string> timeLimit = Flags.Create("--time-limit", "SECONDS", "Stop by then, with the best bounds proved so far.");
+    private readonly Option<string> property = Flags.Create("--property", "F", "A property in place of the model's.");
+    private readonly Option<string[]> at = Flags.At();
+    private readonly Option<bool> json = Flags.Json();
+    private readonly Option<string> method = Flags.Choice<Method>("--method", "How a step is bounded. Default: auto.");
+    private readonly Option<bool> whole = new("--no-decompose") { Description = "Do not solve independent blocks of variables separately." };
+    private readonly GridFlags grid = new();
+    private readonly SolveOutputs outputs = new();
+
+    public static Command Create(Shell shell, bool verifies) => new SolveCommand(shell, verifies).Declare();
+
+    private Command Declare()
+    {
+        var command = verifies
+            ? new Command("verify", "Prove bounds that hold under every controller.") { model }
+            : new Command("solve", "Find the controller with the best guarantee, and prove bounds for it.") { model };
+        foreach (var option in (Option[])[tolerance, over, timeLimit, property, at, .. outputs.All, json, method, whole, .. grid.All])
+            command.Add(option);
+
+        command.SetAction(Run);
+        return command;
+    }
+
+    private int Run(ParseResult parsed)
+    {
+        var options = grid.Read(parsed) with
+        {
+            Method = parsed.Choice<Method>(method) ?? Method.Auto,
+            Tolerance = parsed.Number(tolerance),
+            Over = parsed.Choice<GapMeasure>(over) ?? GapMeasure.Domain,
+            TimeLimit = parsed.Seconds(timeLimit),
+            Decompose = !parsed.GetValue(whole),
+        };
+        string path = parsed.GetRequiredValue(model);
+        var problem = ModelFile.Load(path, parsed.GetValue(property), parsed.Points(at), shell.Warn);
+        var save = outputs.Prepare(parsed, path, shell);
+
+        var solution = ProgressBar.While(shell, report =>
+        {
+            var watched = options with { Progress = new Relay(report) };
+            return verifies ? Solver.Verify(problem, watched, shell.Interruption) : Solver.Solve(problem, watched, shell.Interruption);
+        });
+
+        // Printing comes first, so that a full disk does not lose the bounds.
+        if (parsed.GetValue(json))
+            SolutionJson.Print(solution, shell.Output);
+        else
+            SolutionText.Print(solution, shell.Output);
+
+        if (SolutionText.Shortfall(solution) is { } shortfall)
+            shell.Error.WriteLine(shortfall);
+
+        save(solution);
+        return solution.StopReason == StopReason.Interrupted ? ExitCode.Interrupted
+            : options.Tolerance is not null && !solution.Converged ? ExitCode.ToleranceMissed
+            : ExitCode.Done;
+    }
+
+    private sealed class Relay(ProgressReport report) : IProgress<SolveProgress>
+    {
+        private (long Cells, string Text) label = (-1, "");
+
+        public void Report(SolveProgress value)
+        {
+            if (value.Cells != label.Cells)
+                label = (value.Cells, $"{Text.Name(value.Method)} on {Text.Count(value.Cells, "cell")}{(value.Gap < 1 ? $", gap so far {Text.Width(value.Gap)}" : "")}");
+
+            report(label.Text, value.Fraction);
+        }
+    }
+}

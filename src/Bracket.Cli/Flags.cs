@@ -1,0 +1,73 @@
+using System.CommandLine;
+using System.Globalization;
+
+namespace Bracket.Cli;
+
+/// <summary>Declares flags as text and converts them here, so that every refusal names the flag and reads the same in any locale.</summary>
+internal static class Flags
+{
+    public static Option<string> Create(string name, string valueName, string description) => new(name) { Description = description, HelpName = valueName };
+
+    public static Option<string> Choice<T>(string name, string description)
+        where T : struct, Enum => Create(name, string.Join('|', Words<T>()), description);
+
+    public static Option<bool> Json() => new("--json") { Description = "Print one JSON object, and nothing else, on standard output." };
+
+    public static Option<string> Threads() => Create("--threads", "N", "Threads to use. Default: one for each core.");
+
+    public static Option<string[]> At() => new("--at") { Description = "A point to report, in place of the model's. Repeatable.", HelpName = "x1,x2" };
+
+    public static double? Number(this ParseResult parsed, Option<string> flag) => parsed.GetValue(flag) is { } text ? Number(flag.Name, text) : null;
+
+    public static int? Whole(this ParseResult parsed, Option<string> flag) => parsed.GetValue(flag) is { } text ? Whole(flag.Name, text) : null;
+
+    public static int[]? Wholes(this ParseResult parsed, Option<string> flag) => parsed.GetValue(flag)?.Split(',').Select(part => Whole(flag.Name, part)).ToArray();
+
+    public static TimeSpan? Seconds(this ParseResult parsed, Option<string> flag) =>
+        parsed.Number(flag) is { } seconds ? TimeSpan.FromSeconds(seconds > 0 ? Math.Clamp(seconds, 1e-6, 1e9) : Math.Max(seconds, -1e9)) : null;
+
+    /// <summary>A size such as 500MB, 2G or 1.5GiB.</summary>
+    public static long? Bytes(this ParseResult parsed, Option<string> flag)
+    {
+        if (parsed.GetValue(flag) is not { } text)
+            return null;
+
+        string digits = text.TrimEnd([.. "kmgtibKMGTIB "]), unit = text[digits.Length..].Trim().ToUpperInvariant().TrimEnd('B');
+        int power = unit.Length == 0 ? 0 : "KMGT".IndexOf(unit[0], StringComparison.Ordinal) + 1;
+        if (!TryNumber(digits, out double count) || (unit.Length > 0 && (power == 0 || unit[1..] is not ("" or "I"))))
+            throw new InputException($"{flag.Name} takes a size such as 500MB or 2GB, not '{text}'");
+
+        return (long)Math.Min(1e18, count * Math.Pow(unit.EndsWith('I') ? 1024 : 1000, power));
+    }
+
+    public static T? Choice<T>(this ParseResult parsed, Option<string> flag)
+        where T : struct, Enum
+    {
+        if (parsed.GetValue(flag) is not { } text)
+            return null;
+
+        int index = Array.IndexOf(Words<T>(), text.ToLowerInvariant());
+        return index >= 0 ? Enum.GetValues<T>()[index]
+            : throw new InputException($"{flag.Name} takes one of {string.Join(", ", Words<T>())}, not '{text}'{Spelling.Hint(text, Words<T>())}");
+    }
+
+    /// <summary>The points of a repeatable flag, or null if it was not given.</summary>
+    public static double[][]? Points(this ParseResult parsed, Option<string[]> flag) => parsed.GetValue(flag) is { Length: > 0 } points
+        ? [.. points.Select(point => point.Trim(' ', '[', ']', '(', ')').Split(',').Select(coordinate => Number(flag.Name, coordinate)).ToArray())]
+        : null;
+
+    private static string[] Words<T>()
+        where T : struct, Enum => Array.ConvertAll(Enum.GetNames<T>(), name => name.ToLowerInvariant());
+
+    private static double Number(string flag, string text) =>
+        TryNumber(text, out double number) ? number
+        : text.Split('/') is [var top, var bottom] && TryNumber(top, out number) && TryNumber(bottom, out double divisor) && double.IsFinite(number / divisor) ? number / divisor
+        : throw new InputException($"{flag} takes a number, not '{text}'{(text.Contains(',', StringComparison.Ordinal) ? "; write a decimal point" : "")}");
+
+    private static int Whole(string flag, string text) => TryNumber(text, out double number) && double.IsInteger(number) && Math.Abs(number) <= int.MaxValue
+        ? (int)number
+        : throw InputException.Because($"{flag} takes a whole number of at most {int.MaxValue:N0}, not '{text}'");
+
+    private static bool TryNumber(string text, out double number) =>
+        double.TryParse(text.Replace('−', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out number) && double.IsFinite(number);
+}

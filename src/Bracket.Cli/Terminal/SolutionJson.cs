@@ -1,0 +1,48 @@
+using System.Text.Json;
+
+namespace Bracket.Cli;
+
+/// <summary>The output of <c>solve --json</c> and <c>verify --json</c>.</summary>
+internal static class SolutionJson
+{
+    public static void Print(Solution solution, TextWriter output) => Json.Print(output, json =>
+    {
+        json.WriteString("method", Text.Name(solution.Method));
+        json.WriteNumber("cells", solution.Cells);
+        json.WriteNumber("blocks", solution.Blocks);
+        json.WriteNumber("sweeps", solution.Sweeps);
+        json.WriteNumber("seconds", solution.Elapsed.TotalSeconds);
+        json.WriteBoolean("converged", solution.Converged);
+        json.WriteString("limit", solution.StopReason switch
+        {
+            StopReason.Converged => null,
+            StopReason.TimeLimit => "time",
+            StopReason.MemoryLimit => "memory",
+            var other => Text.Name(other),
+        });
+        Write(json, "lower", solution.Lower, withMin: true);
+        Write(json, "error", solution.Error, withMin: false);
+        Write(json, "gap", solution.Gap, withMin: false);
+        json.WriteObjects("points", solution.Points, point =>
+        {
+            json.WriteNumbers("x", point.X);
+            json.WriteNumber("lower", point.Lower);
+            json.WriteNumber("upper", point.Upper);
+            json.WriteNumber("best", point.Best);
+            json.WriteString("action", point.Action?.ToString());
+            json.WriteString("mode", point.Action?.Mode);
+            json.WriteNumbers("inputs", point.Action?.Inputs ?? []);
+        });
+    });
+
+    private static void Write(Utf8JsonWriter json, string name, Statistics statistics, bool withMin)
+    {
+        json.WriteStartObject(name);
+        if (withMin)
+            json.WriteNumber("min", statistics.Min);
+
+        json.WriteNumber("mean", statistics.Mean);
+        json.WriteNumber("max", statistics.Max);
+        json.WriteEndObject();
+    }
+}

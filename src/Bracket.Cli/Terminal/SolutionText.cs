@@ -1,0 +1,70 @@
+using System.Globalization;
+
+namespace Bracket.Cli;
+
+/// <summary>The summary that <c>solve</c> and <c>verify</c> print for people.</summary>
+internal static class SolutionText
+{
+    private const int MostCoordinatesShown = 8;
+
+    public static void Print(Solution solution, TextWriter output)
+    {
+        var problem = solution.Problem;
+        if (problem.Name is not null)
+            output.WriteLine(Text.Printable(problem.Name));
+
+        string blocks = solution.Blocks > 1 ? $"{solution.Blocks} independent blocks, " : "";
+        output.WriteLine(Text.Printable($"Probability of {problem.Property.Trim()}, under {(solution.IsVerification ? "every controller" : "the controller found")}"));
+        if (solution.Points.Count > 0)
+        {
+            bool chooses = !solution.IsVerification && (problem.System.Modes.Count > 1 || problem.System.Inputs.Count > 0);
+            string[][] rows = [["from", "at least", "at most", "no controller beats", "first action"], .. solution.Points.Select(Row)];
+            output.WriteLine();
+            Text.Table(output, [.. rows.Select(row => chooses ? row : row[..3])]);
+        }
+
+        int decimals = Text.DecimalsFor(solution.Gap.Max);
+        output.WriteLine();
+        Text.Table(
+            output,
+            [
+                ["over the domain", "least", "mean", "greatest"],
+                ["lower bound", Text.Down(solution.Lower.Min, decimals), Text.Down(solution.Lower.Mean, decimals), Text.Up(solution.Lower.Max, decimals)],
+                ["error (upper - lower)", "", Text.Up(solution.Error.Mean, decimals), Text.Up(solution.Error.Max, decimals)],
+                ["gap (best - lower)", "", Text.Up(solution.Gap.Mean, decimals), Text.Up(solution.Gap.Max, decimals)],
+            ]);
+        output.WriteLine();
+        output.WriteLine($"{Text.Name(solution.Method)}: {blocks}{Text.Count(solution.Cells, "cell")}, {Text.Count(solution.Sweeps, "sweep")}, {Text.Seconds(solution.Elapsed)}");
+    }
+
+    /// <summary>What limited a solve that did not finish, and what to do about it; null if it finished.</summary>
+    public static string? Shortfall(Solution solution)
+    {
+        string? cause = solution.StopReason switch
+        {
+            StopReason.TimeLimit => "Going further needs more time (--time-limit)",
+            StopReason.MemoryLimit => "A finer grid needs more memory (--max-memory)",
+            StopReason.Stalled => "More work no longer narrowed the bounds",
+            StopReason.Interrupted => "The solve was interrupted",
+            _ => null,
+        };
+        if (cause is null)
+            return null;
+
+        var (measure, reached) = solution.Over switch
+        {
+            GapMeasure.Domain => ("greatest gap", solution.Gap.Max),
+            GapMeasure.Mean => ("mean gap", solution.Gap.Mean),
+            _ => ("greatest gap at the points", solution.Points.Max(point => point.Best - point.Lower)),
+        };
+        string aim = solution.Tolerance is { } tolerance ? string.Create(CultureInfo.InvariantCulture, $", short of {tolerance:0.############}") : "";
+        return $"note: the {measure} is {Text.Width(reached)}{aim}. {cause}. The bounds printed hold all the same.";
+    }
+
+    private static string[] Row(PointBounds point)
+    {
+        int decimals = Text.DecimalsFor(point.Best - point.Lower);
+        string from = point.X.Count <= MostCoordinatesShown ? Text.Point(point.X) : Text.Point(point.X.Take(MostCoordinatesShown - 2))[..^1] + ", ...)";
+        return [from, Text.Down(point.Lower, decimals), Text.Up(point.Upper, decimals), Text.Up(point.Best, decimals), point.Action?.ToString() ?? "none: already decided"];
+    }
+}

@@ -1,0 +1,54 @@
+using System.CommandLine;
+using Bracket.Cli.Commands;
+
+namespace Bracket.Cli;
+
+/// <summary>The command line, and the turning of every failure into a message and an exit status.</summary>
+internal static class Tool
+{
+    public static int Run(string[] arguments, Shell shell)
+    {
+        try
+        {
+            var parsed = Root(shell).Parse(arguments.Length == 0 ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+            UsageErrors.ThrowIfAny(parsed);
+            return parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false, Output = shell.Output, Error = shell.Error });
+        }
+        catch (InputException refusal)
+        {
+            foreach (var diagnostic in refusal.Diagnostics)
+                shell.Error.WriteLine(Text.Printable($"error: {diagnostic}"));
+
+            return ExitCode.Refused;
+        }
+        catch (OperationCanceledException)
+        {
+            shell.Error.WriteLine("interrupted");
+            return ExitCode.Interrupted;
+        }
+        catch (Exception failure)
+        {
+            shell.Error.WriteLine(failure switch
+            {
+                IOException or UnauthorizedAccessException => $"error: {failure.Message}",
+                OutOfMemoryException => "error: the machine ran out of memory; set a smaller --max-memory",
+                _ when Environment.GetEnvironmentVariable("BRACKET_DEBUG") is not null => failure.ToString(),
+                _ => $"error: a fault in Bracket itself ({failure.GetType().Name}: {failure.Message}); set BRACKET_DEBUG=1 for details to report",
+            });
+            return ExitCode.Failure;
+        }
+    }
+
+    private static Command Root(Shell shell)
+    {
+        var root = new Command("bracket", "Controllers for noisy systems, with proved bounds on the probability of meeting a temporal-logic requirement.")
+        {
+            new System.CommandLine.Help.HelpOption(),
+            new VersionOption(),
+        };
+        foreach (var command in (Command[])[SolveCommand.Create(shell, verifies: false), SolveCommand.Create(shell, verifies: true), .. ResultCommands.Create(shell), .. IntervalMdpCommands.Create(shell)])
+            root.Add(command);
+
+        return root;
+    }
+}

@@ -1,0 +1,34 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+
+namespace Bracket.Cli;
+
+/// <summary>Words the faults of a command line, suggesting what a misspelt flag or command was meant to be.</summary>
+internal static class UsageErrors
+{
+    public static void ThrowIfAny(ParseResult parsed)
+    {
+        var command = parsed.CommandResult.Command;
+        if (parsed.Action is not (null or System.CommandLine.Invocation.ParseErrorAction) && parsed.Action != command.Action)
+            return;
+
+        // The parser takes an unknown flag for a file name if it has none yet.
+        var strays = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens)
+            .Select(token => token.Value).Where(word => word.StartsWith("--", StringComparison.Ordinal)).Concat(parsed.UnmatchedTokens).ToArray();
+        string help = command.Subcommands.Count > 0 ? "bracket --help" : $"bracket {command.Name} --help";
+        if (command.Subcommands.Count > 0 && strays.Length > 0)
+            throw new InputException($"unknown command '{strays[0]}'{HintOr(strays[0], command.Subcommands.Select(known => known.Name), help)}");
+
+        if (strays.FirstOrDefault(word => word.StartsWith('-') && !char.IsAsciiDigit(word.ElementAtOrDefault(1)))?.Split('=')[0] is { } flag)
+            throw new InputException($"unknown flag '{flag}'{HintOr(flag, command.Options.Select(option => option.Name), help)}");
+
+        if (strays.Length > 0)
+            throw new InputException($"unexpected argument '{strays[0]}'; put quotes around a value with spaces, or see '{help}'");
+
+        if (parsed.Errors.Count > 0)
+            throw new InputException([.. parsed.Errors.Select(error => new Diagnostic($"{error.Message.TrimEnd('.')}; see '{help}'"))]);
+    }
+
+    private static string HintOr(string word, IEnumerable<string> known, string help) =>
+        Spelling.Hint(word, known) is { Length: > 0 } hint ? hint : $"; see '{help}'";
+}
