@@ -15,7 +15,6 @@ internal sealed class Innovations
     {
         int size = order.Length;
         Order = order;
-        Lower = lower;
         var inverse = lower.InvertLower();
         Rows = new double[size, size];
         for (int k = 0; k < size; k++)
@@ -39,9 +38,6 @@ internal sealed class Innovations
 
     /// <summary>Row i, applied to the noise, gives the innovation of variable i. Its own entry is 1.</summary>
     public double[,] Rows { get; }
-
-    /// <summary>The inverse of <see cref="Rows"/>, with rows and columns in <see cref="Order"/>.</summary>
-    public double[,] Lower { get; }
 
     /// <summary>The standard deviation of each variable's innovation; 0 where it is treated as noiseless.</summary>
     public double[] Deviations { get; }
@@ -79,6 +75,13 @@ internal sealed class Innovations
         int[] rest = [.. order.Where((_, k) => variances[k] == 0)];
         return rest.All(i => rest.All(j => Math.Abs(left[i, j]) <= 2 * Tolerance * Math.Sqrt(covariance[i, i] * covariance[j, j])))
             && rest.Where(i => covariance[i, i] == 0).All(i => order.All(j => covariance[i, j] == 0));
+    }
+
+    /// <summary>The inverse covariance of the noise that has these rows, and innovations with the given positive deviations.</summary>
+    public double[,] Precision(double[] deviations)
+    {
+        var whitened = Matrices.Create(Order.Length, Order.Length, (k, i) => Rows[k, i] / deviations[k]);
+        return whitened.Transpose().Times(whitened);
     }
 
     private static (int[] Order, double[,] Lower, double[] Variances, double[,] Left) Factorise(

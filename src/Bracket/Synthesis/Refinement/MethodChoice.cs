@@ -1,21 +1,92 @@
+using System.Globalization;
 using Bracket.Methods;
 using Bracket.Methods.Imdp;
 using Bracket.Methods.Lipschitz;
 using Bracket.Methods.Nested;
+using Bracket.Methods.Taylor;
 
 namespace Bracket.Synthesis;
 
-/// <summary>Decides which methods solve a block, and from which grid. It refuses what no grid within the budget can do.</summary>
+/// <summary>Decides which methods solve a block, and from which grid. It refuses what cannot be done, saying what can.</summary>
 internal static class MethodChoice
 {
+    // Second-order bounds are worth waiting for, but their first grid must leave time for a finer one.
+    private const double ShareOfTimeForFirstGrid = 0.3;
+    private const double LongestFirstGrid = 120;
+
     /// <summary>The methods to try, the most promising first, each with its first grid.</summary>
     public static (IMethod Method, Resolution First)[] For(Job job, SolveOptions options, Resolution? grid)
     {
-        var imdp = new ImdpMethod(options.Extrema ?? Extrema.Convex);
-        IMethod[] all = [imdp, new NestedMethod(), new LipschitzMethod()];
-        var method = all.Single(method => method.Name == (options.Method == Method.Auto ? Method.Nested : options.Method));
-        return [(method, FirstGrid(job, method, grid))];
+        var scene = job.Scene;
+        IMethod taylor = new TaylorMethod(), nested = new NestedMethod(), imdp = new ImdpMethod(options.Extrema ?? Extrema.Convex);
+        IMethod[] all = [taylor, nested, imdp, new LipschitzMethod()];
+        if (options.Method != Method.Auto)
+        {
+            var named = all.Single(method => method.Name == options.Method);
+            if (named.Objection(scene) is { } objection)
+                throw new InputException($"the method {Name(named)} cannot take {objection}; use {string.Join(" or ", all.Where(other => other.Objection(scene) is null).Select(Name))}");
+
+            return [Start(job, named, grid)];
+        }
+
+        // These two options belong to the paper's abstraction, so they ask for it.
+        if ((options.Extrema is not null || options.EdgeSize is not null) && imdp.Objection(scene) is null)
+            return [Start(job, imdp, grid)];
+
+        if (taylor.Objection(scene) is not null)
+            return [Start(job, nested, grid)];
+
+        var first = grid ?? new Resolution(taylor.FirstCells(scene));
+        var footprint = taylor.Estimate(scene, first);
+        bool fits = job.Bytes(footprint) <= job.MaxMemory;
+        if (grid is not null)
+            return [Start(job, fits && TaylorMethod.Suits(scene, grid) ? taylor : nested, grid)];
+
+        return fits && job.Seconds(footprint) <= Math.Min(LongestFirstGrid, ShareOfTimeForFirstGrid * job.Workers.Budget.Remaining)
+            ? [(taylor, first), Start(job, nested, null)]
+            : [Start(job, nested, null)];
     }
 
-    public static Resolution FirstGrid(Job job, IMethod method, Resolution? grid) => grid ?? new Resolution(method.FirstCells(job.Scene));
+    private static string Name(IMethod method) => method.Name.ToString().ToLowerInvariant();
+
+    /// <summary>The grid asked for or, failing that, the method's own first grid, made coarser until it fits.</summary>
+    private static (IMethod, Resolution) Start(Job job, IMethod method, Resolution? grid)
+    {
+        var wanted = grid ?? new Resolution(method.FirstCells(job.Scene));
+        var footprint = method.Estimate(job.Scene, wanted);
+        double bytes = job.Bytes(footprint);
+        if (bytes <= job.MaxMemory)
+            return (method, wanted);
+
+        var fitting = Coarsen(job, method, footprint.Counts);
+        if (grid is null && fitting is not null)
+            return (method, new Resolution(fitting));
+
+        string need = double.IsFinite(bytes) ? $"needs about {Size(bytes)}, but the budget is {Size(job.MaxMemory)}" : "is too large to index";
+        string remedy = fitting is not null ? $"{string.Join(',', (fitting.Distinct().Count() == 1 ? fitting[..1] : fitting).Select(Number))} cells per axis would fit"
+            : method.Name == Method.Nested ? "no grid would fit, so raise the memory budget or shorten the property"
+            : "no grid would fit, so raise the memory budget or use the method nested";
+        throw new InputException($"{Name(method)} on a grid of {Number(footprint.Cells)} cells {need}; {remedy}");
+    }
+
+    /// <summary>The finest grid of the same proportions that fits, by bisection on the logarithm of its scale; null if none does.</summary>
+    private static double[]? Coarsen(Job job, IMethod method, double[] counts)
+    {
+        double[] Scaled(double logScale) => [.. counts.Select(count => Math.Max(1, Math.Floor(Math.Min(count, 1e300) * Math.Exp(logScale))))];
+        bool Fits(double logScale) => job.Bytes(method.Estimate(job.Scene, new Resolution(Scaled(logScale)))) <= job.MaxMemory;
+        double low = -Math.Log(Math.Min(counts.Max(), 1e300)), high = 0;
+        if (!Fits(low))
+            return null;
+
+        while (high - low > 0.01 && !Scaled(low).SequenceEqual(Scaled(high)))
+            (low, high) = Fits((low + high) / 2) ? ((low + high) / 2, high) : (low, (low + high) / 2);
+
+        return Scaled(low);
+    }
+
+    private static string Number(double count) =>
+        double.IsFinite(count) ? count.ToString(count < 1e12 ? "0" : "0.#e0", CultureInfo.InvariantCulture) : "over 1e300";
+
+    private static string Size(double bytes) =>
+        bytes < 1e9 ? FormattableString.Invariant($"{bytes / 1e6:0.#} MB") : FormattableString.Invariant($"{bytes / 1e9:#,0.#} GB");
 }
