@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Bracket.Formats;
 
 namespace Bracket.Cli.Commands;
 
@@ -10,5 +11,16 @@ internal sealed class SolveOutputs
     public IEnumerable<Option> All => [result];
 
     /// <summary>Checks the paths before a long solve, and returns what writes the files after it.</summary>
-    public Action<Solution> Prepare(ParseResult parsed, string modelPath, Shell shell) => _ => parsed.GetValue(result);
+    public Action<Solution> Prepare(ParseResult parsed, string modelPath, Shell shell)
+    {
+        string? resultPath = parsed.GetValue(result);
+        if (resultPath is not null)
+            OutputFile.Check(resultPath, modelPath);
+
+        return solution =>
+        {
+            if (resultPath is not null)
+                ResultFile.Save(solution, resultPath);
+        };
+    }
 }

@@ -1,0 +1,73 @@
+using System.Globalization;
+using Outcome = (Bracket.PointBounds Bounds, Bracket.Simulation Simulation);
+
+namespace Bracket.Cli;
+
+/// <summary>What <c>simulate</c> prints: the simulated rate from each point, beside the bounds that were proved.</summary>
+internal static class SimulationOutput
+{
+    private const int MostCoordinatesShown = 8;
+
+    public static void PrintJson(Outcome[] outcomes, TextWriter output) => Json.Print(output, json =>
+        json.WriteObjects("points", outcomes, outcome =>
+        {
+            var (bounds, simulation) = outcome;
+            json.WriteNumbers("x", bounds.X);
+            json.WriteNumber("runs", simulation.Runs);
+            json.WriteNumber("successes", simulation.Successes);
+            json.WriteNumber("undecided", simulation.Undecided);
+            json.WriteNumber("low", simulation.Low);
+            json.WriteNumber("high", simulation.High);
+            json.WriteNumber("lower", bounds.Lower);
+            json.WriteNumber("upper", bounds.Upper);
+        }));
+
+    public static void PrintText(Solution solution, Outcome[] outcomes, TextWriter output)
+    {
+        if (solution.Problem.Name is { } name)
+            output.WriteLine(Text.Printable(name));
+
+        string runs = Text.Count(outcomes[0].Simulation.Runs, "run");
+        string controller = solution.IsVerification ? "the controller that seemed worst" : "the saved controller";
+        output.WriteLine(Text.Printable($"{runs} from each point for {solution.Problem.Property.Trim()}, under {controller}"));
+        output.WriteLine();
+
+        bool someUndecided = outcomes.Any(outcome => outcome.Simulation.Undecided > 0);
+        string[][] rows = [["from", "successes", "rate", "99.9% interval", "proved", "undecided"], .. outcomes.Select(Row)];
+        Text.Table(output, [.. rows.Select(row => someUndecided ? row : row[..^1])]);
+    }
+
+    public static IEnumerable<string> Remarks(Outcome[] outcomes)
+    {
+        if (outcomes.Any(outcome => outcome.Simulation.Undecided > 0))
+            yield return "note: some runs were still open at the step limit (--max-steps). The interval allows for either outcome.";
+
+        foreach (var (bounds, simulation) in outcomes)
+        {
+            if (simulation.High < bounds.Lower || simulation.Low > bounds.Upper)
+            {
+                yield return $"warning: from {From(bounds)} the interval misses the proved bounds. Chance does that at most once in 1,000; "
+                    + "if other seeds do it too, please report it.";
+            }
+        }
+    }
+
+    private static string From(PointBounds point) =>
+        point.X.Count <= MostCoordinatesShown ? Text.Point(point.X) : Text.Point(point.X.Take(MostCoordinatesShown - 2))[..^1] + ", ...)";
+
+    private static string[] Row(Outcome outcome)
+    {
+        var (bounds, simulation) = outcome;
+        int decimals = Text.DecimalsFor(simulation.High - simulation.Low);
+        string Between(double low, double high, int places) => $"[{Text.Down(low, places)}, {Text.Up(high, places)}]";
+        return
+        [
+            From(bounds),
+            simulation.Successes.ToString("N0", CultureInfo.InvariantCulture),
+            ((double)simulation.Successes / simulation.Runs).ToString($"F{decimals}", CultureInfo.InvariantCulture),
+            Between(simulation.Low, simulation.High, decimals),
+            Between(bounds.Lower, bounds.Upper, Text.DecimalsFor(bounds.Upper - bounds.Lower)),
+            simulation.Undecided.ToString("N0", CultureInfo.InvariantCulture),
+        ];
+    }
+}

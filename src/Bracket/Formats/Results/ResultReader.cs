@@ -1,0 +1,140 @@
+using System.Text;
+using System.Text.Json;
+using Bracket.Control;
+using Bracket.Geometry;
+using Bracket.Logic;
+using Bracket.Models;
+using Bracket.Numerics;
+using static Bracket.Formats.Results.ArchiveReader;
+
+namespace Bracket.Formats.Results;
+
+/// <summary>Rebuilds a solution from a result, and refuses whatever a controller could not be run on.</summary>
+internal static class ResultReader
+{
+    private const int MostManifestBytes = 128 << 20;
+    private const double MostSeconds = 1e10;
+
+    public static Solution Read(ArchiveReader archive)
+    {
+        var manifest = ReadManifest(archive);
+        var problem = ReadProblem(archive, manifest);
+        var requirement = ReadRequirement(archive, manifest.Automaton, problem);
+        var subsystems = Partition.Read(problem.System, manifest.Parts);
+        var policies = new PolicyReader(archive, manifest, requirement.Automaton);
+        Part[] parts = [.. subsystems.Zip(manifest.Parts, (subsystem, part) => new Part(subsystem, policies.Read(part.Policy, subsystem)))];
+
+        var summary = manifest.Summary;
+        Require(
+            summary is { Cells: >= 0, Sweeps: >= 0, Seconds: >= 0 and <= MostSeconds, Tolerance: null or (>= 0 and <= double.MaxValue) },
+            $"a figure of its summary is out of range");
+        return new Solution(problem, new Controller(problem.System, requirement, parts))
+        {
+            IsVerification = summary.Verification,
+            Method = Member<Method>(summary.Method),
+            Cells = summary.Cells,
+            Sweeps = summary.Sweeps,
+            Elapsed = TimeSpan.FromTicks((long)Math.Round(summary.Seconds * TimeSpan.TicksPerSecond)),
+            StopReason = Member<StopReason>(summary.Stop),
+            Tolerance = summary.Tolerance,
+            Over = Member<GapMeasure>(summary.Over),
+            Lower = Probabilities(summary.Lower),
+            Error = Probabilities(summary.Error),
+            Gap = Probabilities(summary.Gap),
+        };
+    }
+
+    private static Manifest ReadManifest(ArchiveReader archive)
+    {
+        try
+        {
+            var root = archive.Has(Manifest.Entry) ? JsonElement.Parse(archive.Bytes(Manifest.Entry, MostManifestBytes)) : default;
+            if (root.ValueKind != JsonValueKind.Object || !root.TryGetProperty("format", out var format)
+                || !format.ValueEquals(Manifest.FormatName))
+            {
+                throw new InputException($"this zip archive is not a result file: it lacks Bracket's {Manifest.Entry}");
+            }
+
+            // The version comes first, since a newer manifest may be laid out in any way.
+            int version = root.TryGetProperty("version", out var stated) ? stated.GetInt32() : 0;
+            if (version > Manifest.CurrentVersion)
+            {
+                throw InputException.Because(
+                    $"the result has format version {version}, but this Bracket reads up to {Manifest.CurrentVersion}; install a newer one");
+            }
+
+            Require(version >= 1, $"{Manifest.Entry} has no version");
+            var manifest = root.Deserialize(ManifestJson.Default.Manifest)!;
+            object?[][] lists = [manifest.Points, manifest.Automaton.Atoms, manifest.Parts, manifest.Policies, manifest.Grids];
+            Require(
+                !lists.Any(list => list.Contains(null)) && !manifest.Policies.Any(policy => policy.Openings.Contains(null)),
+                $"a list in {Manifest.Entry} holds null");
+            return manifest;
+        }
+        catch (Exception fault) when (fault is JsonException or InvalidOperationException or FormatException)
+        {
+            string place = fault is JsonException { Path: { } path } ? $" at {Spelling.Quote(path)}" : "";
+            throw Damaged($"{Manifest.Entry} cannot be read{place}");
+        }
+    }
+
+    private static Problem ReadProblem(ArchiveReader archive, Manifest manifest)
+    {
+        // A character takes up to three bytes; the model's own reader counts the characters.
+        string text = Encoding.UTF8.GetString(archive.Bytes(Manifest.ModelEntry, 3 * Limits.ModelBytes));
+        Problem problem;
+        try
+        {
+            problem = ModelFile.Parse(text, Manifest.ModelEntry, manifest.Property, manifest.Points.Select(point => point.X), warn: null);
+        }
+        catch (InputException refusal)
+        {
+            throw Damaged($"its model is refused: {refusal.Diagnostics[0]}");
+        }
+
+        Require(problem.System.Scope.Variables.SequenceEqual(manifest.Variables), $"the manifest and the model name different variables");
+        return problem;
+    }
+
+    /// <summary>The tables use the stored automaton's state numbers, which this release's own translation need not repeat.</summary>
+    private static Requirement ReadRequirement(ArchiveReader archive, Manifest.Machine stored, Problem problem)
+    {
+        var (atoms, letterCount, stateCount, initial) = stored;
+        Require(atoms.Order().SequenceEqual(problem.Requirement.Atoms.Order()), $"the automaton and the property name different regions");
+        Require(
+            letterCount is >= 1 and <= Limits.Letters && stateCount is > Automaton.Met and <= Limits.AutomatonStates + 1
+                && initial >= 0 && initial < stateCount,
+            $"a count of the automaton is out of range");
+
+        byte[] truths = archive.Matrix<byte>("automaton/letters", letterCount, atoms.Length);
+        bool[] Letter(int letter) => [.. new ArraySegment<byte>(truths, letter * atoms.Length, atoms.Length).Select(truth => truth == 1)];
+        bool[][] letters = [.. Enumerable.Range(0, letterCount).Select(Letter).Distinct(SequenceComparer<bool>.Instance)];
+        Require(truths.All(truth => truth <= 1) && letters.Length == letterCount, $"the automaton's letters are not distinct sets");
+
+        int[] transitions = archive.Matrix<int>("automaton/transitions", stateCount, letterCount);
+        Require(
+            !transitions.AsSpan().ContainsAnyExceptInRange(0, stateCount - 1)
+                && transitions.Take(2 * letterCount).Index().All(entry => entry.Item == entry.Index / letterCount),
+            $"a transition of the automaton leads to no state, or away from a verdict");
+
+        var landscape = new Landscape(problem.System.Box, problem.System.Cut, [.. atoms.Select(atom => problem.Shapes[atom])]);
+        return new Requirement(atoms, landscape, new Automaton(new Alphabet(letters), stateCount, initial, transitions));
+    }
+
+    private static T Member<T>(string word)
+        where T : struct, Enum =>
+        Enum.GetValues<T>().Where(member => Manifest.Word(member) == word).ToArray() is [var found]
+            ? found
+            : throw Damaged($"its summary holds the unknown word {Spelling.Quote(word)}");
+
+    private static Statistics Probabilities(Manifest.Spread spread)
+    {
+        // A mean is no bound, and rounding can carry it a little past an extreme.
+        const double Slack = 1e-6;
+        Require(
+            -Slack <= spread.Min && spread.Min <= spread.Max + Slack && spread.Max <= 1 + Slack
+                && spread.Mean is >= -Slack and <= 1 + Slack,
+            $"a figure of its summary is not a probability");
+        return new Statistics(spread.Min, spread.Mean, spread.Max);
+    }
+}
