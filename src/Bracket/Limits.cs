@@ -23,11 +23,28 @@ internal static class Limits
     /// <summary>The entries of the matrices that all modes and mixture components need, whether the file spells them out or not.</summary>
     public const int MatrixEntries = 16_000_000;
 
+    /// <summary>The characters of a property, of an expression, or of the inequalities of one polytope.</summary>
+    public const int FormulaLength = 100_000;
+
+    /// <summary>A long sum is a deep tree, so this also bounds the number of its terms.</summary>
+    public const int ExpressionDepth = 1200;
+
     public const int Constants = 10_000;
     public const int NameLength = 150;
     public const int ModelBytes = 32 << 20;
     public const int YamlNesting = 64;
 
     /// <summary>The values in a model file, where an alias counts as all that it stands for.</summary>
-    public const int YamlValues = 4_000_000;
+    public const int YamlValues = 2_500_000;
+
+    public const int YamlKeys = 100_000;
+
+    /// <summary>The characters of all the expressions under <c>next</c> in a model file.</summary>
+    public const int ExpressionText = 1_000_000;
+
+    /// <summary>The values of all inputs together, which is their sum and not the number of actions.</summary>
+    public const int InputValues = 1_000_000;
+
+    /// <summary>The multiplications of intervals that turn G into a covariance.</summary>
+    public const int NoiseProducts = 30_000_000;
 }

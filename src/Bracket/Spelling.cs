@@ -1,17 +1,23 @@
 namespace Bracket;
 
-/// <summary>Suggests the name that a misspelt one was meant to be.</summary>
+/// <summary>Puts names into messages, and suggests the one that a misspelt name was meant to be.</summary>
 internal static class Spelling
 {
     private const int LongestWord = 100;
+
+    // Steps of the edit distance for one word, so that a hint costs at most milliseconds among any number of names.
+    private const int WorkLimit = 1_000_000;
 
     /// <summary>"; did you mean 'x'?" for the nearest known name, or nothing if none is near.</summary>
     public static string Hint(string word, IEnumerable<string> known) =>
         Nearest(word, known) is { } nearest ? $"; did you mean '{nearest}'?" : "";
 
     /// <summary>The user's text for a message: in quotes, on one line, and cut short if it is long.</summary>
-    public static string Quote(string text) =>
-        $"'{string.Concat(text.Take(LongestWord).Select(c => char.IsControl(c) ? ' ' : c))}{(text.Length > LongestWord ? "…" : "")}'";
+    public static string Quote(ReadOnlySpan<char> text)
+    {
+        char[] shown = text.Length <= LongestWord ? [.. text] : [.. text[..LongestWord], '…'];
+        return $"'{new string(Array.ConvertAll(shown, c => char.IsControl(c) ? ' ' : c))}'";
+    }
 
     /// <summary>The first few names, for a message.</summary>
     public static string List(IEnumerable<string> names) => string.Join(", ", names.Take(21).Select((name, i) => i < 20 ? name : "…"));
@@ -23,6 +29,7 @@ internal static class Spelling
 
         int allowed = Math.Max(1, word.Length / 3);
         return known.Where(name => Math.Abs(name.Length - word.Length) <= allowed)
+            .Take(WorkLimit / (1 + (word.Length * word.Length)))
             .Select(name => (Name: name, Distance: Distance(word.ToUpperInvariant(), name.ToUpperInvariant())))
             .Where(candidate => candidate.Distance <= allowed && candidate.Distance < word.Length)
             .OrderBy(candidate => candidate.Distance)

@@ -9,25 +9,28 @@ internal sealed class FormulaParser
     private static readonly string[] Words = ["true", "false", "domain", "and", "or", "not"];
 
     private readonly string text;
-    private readonly IReadOnlyCollection<string> names;
+    private readonly HashSet<string> names;
     private readonly string noun;
     private readonly Numbering<string> atoms = new();
     private int position;
     private int lastEnd;
     private int depth;
 
-    private FormulaParser(string text, IReadOnlyCollection<string> names, string noun) => (this.text, this.names, this.noun) = (text, names, noun);
+    private FormulaParser(string text, IReadOnlyCollection<string> names, string noun) =>
+        (this.text, this.names, this.noun) = (text, [.. names], noun);
 
     /// <summary>Parses a property whose atoms are among <paramref name="names"/>, which messages call by <paramref name="noun"/>.</summary>
     public static Property Parse(string text, IReadOnlyCollection<string> names, string noun = "region")
     {
+        if (text.Length > Limits.FormulaLength)
+            throw InputException.At(0, $"a property may have at most {Limits.FormulaLength:N0} characters");
+
         var parser = new FormulaParser(text, names, noun);
         parser.Advance(0);
         var root = parser.Implication();
-        if (parser.position < text.Length)
-            throw InputException.At(parser.position, $"expected an operator (&, |, ->, U) or the end of the property, but found {parser.Found()}");
-
-        return new Property(text, root, parser.atoms.Items);
+        return parser.position == text.Length
+            ? new Property(text, root, parser.atoms.Items)
+            : throw parser.Expected("an operator (&, |, ->, U) or the end of the property");
     }
 
     private Formula Implication()
@@ -86,7 +89,7 @@ internal sealed class FormulaParser
         if (Accept("("))
         {
             var inner = Deeper(Implication);
-            return Accept(")") ? inner : throw InputException.At(position, $"expected ')' to close the '(' before it, but found {Found()}");
+            return Accept(")") ? inner : throw Expected("')' to close the '(' before it");
         }
 
         if (position < text.Length && text[position] is '"' or '“')
@@ -107,7 +110,7 @@ internal sealed class FormulaParser
 
         string word = Word();
         if (word is "" or "U")
-            throw InputException.At(start, $"expected a {noun}, '(' or one of ! X F G, but found {Found()}");
+            throw Expected($"a {noun}, '(' or one of ! X F G");
 
         Advance(word.Length);
         return Atom(word, start);
@@ -121,9 +124,27 @@ internal sealed class FormulaParser
         if (name == "domain")
             return Node(Connective.True, start);
 
-        string hint = Spelling.Hint(name, names.Concat(Words));
-        string known = names.Count == 0 ? $"; there are no {noun}s" : $"; the {noun}s are {string.Join(", ", names.Take(20))}";
-        throw InputException.At(start, $"unknown {noun} '{name}'{(hint == "" ? known : hint)}");
+        throw InputException.At(start, $"unknown {noun} {Spelling.Quote(name)}{Hint(name, start)}");
+    }
+
+    private string Hint(string name, int start)
+    {
+        if (names.FirstOrDefault(other => Names.LengthAt(other, 0) < other.Length && text.AsSpan(start).StartsWith(other)) is { } whole)
+            return $"; put {whole} in double quotes";
+
+        if (name is ['X' or 'F' or 'G', .. var rest] && names.Contains(rest))
+            return $"; did you mean '{name[0]} {rest}'?";
+
+        return Spelling.Hint(name, names.Concat(Words)) is not "" and var hint ? hint
+            : names.Count == 0 ? $"; there are no {noun}s"
+            : $"; the {noun}s are {Spelling.List(names)}";
+    }
+
+    private InputException Expected(string what)
+    {
+        string found = position == text.Length ? "the end of the property" : Names.QuoteAt(text, position);
+        string hint = Array.Find(["X", "F", "G", "U"], names.Contains) is { } name ? $"; the {noun} {name} needs double quotes" : "";
+        return InputException.At(position, $"expected {what}, but found {found}{hint}");
     }
 
     private Window Bounds()
@@ -145,7 +166,7 @@ internal sealed class FormulaParser
     private int StepsThen(string symbol)
     {
         int steps = Steps();
-        return Accept(symbol) ? steps : throw InputException.At(position, $"expected '{symbol}' in a bound such as [2,5], but found {Found()}");
+        return Accept(symbol) ? steps : throw Expected($"'{symbol}' in a bound such as [2,5]");
     }
 
     private int Steps()
@@ -213,8 +234,6 @@ internal sealed class FormulaParser
     }
 
     private string Word() => text.Substring(position, Names.LengthAt(text, position));
-
-    private string Found() => position == text.Length ? "the end of the property" : $"'{(Word() is "" ? text[position] : Word())}'";
 
     private void Advance(int length)
     {

@@ -18,6 +18,10 @@ internal static class Names
         return end - start;
     }
 
+    /// <summary>The name at a position, or else the character there, quoted for a message.</summary>
+    public static string QuoteAt(string text, int start) =>
+        Spelling.Quote(text.AsSpan(start, Math.Max(LengthAt(text, start), char.IsSurrogatePair(text, start) ? 2 : 1)));
+
     private static bool Continues(char c) =>
         char.IsLetterOrDigit(c) || c is '_' or (>= '₀' and <= '₉') || char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark;
 }

@@ -1,3 +1,5 @@
+using Bracket.Numerics;
+
 namespace Bracket.Models;
 
 /// <summary>Checks shared by the parts of a model.</summary>
@@ -24,20 +26,27 @@ internal static class Check
     {
         long most = Math.Min(Limits.Actions, Limits.MatrixEntries / (variables * ((2L * variables) + inputs)));
         if (count > most)
-            throw InputException.Because($"with {variables:N0} state variables, at most {most:N0} modes and mixture components fit");
+            throw InputException.Because($"in dimension {variables}, at most {most:N0} modes and mixture components fit");
+    }
+
+    public static void InputValues(IEnumerable<Input> inputs)
+    {
+        if (inputs.Sum(input => input.Values.Count) > Limits.InputValues)
+            throw InputException.Because($"the inputs may have at most {Limits.InputValues:N0} values in all; give them fewer points");
     }
 
     public static void Faces(long count, int variables)
     {
         int most = Limits.FaceEntries / Math.Max(100, variables);
         if (count > most)
-            throw InputException.Because($"with {variables:N0} state variables, the regions may have at most {most:N0} faces in all");
+            throw InputException.Because($"in dimension {variables}, the regions may have at most {most:N0} faces in all");
     }
 
-    public static void Sources(int columns)
+    /// <summary>Refuses a matrix whose products would be too large to form.</summary>
+    public static void Size(int rows, int columns, string name)
     {
-        if (columns > Limits.Dimension)
-            throw InputException.Because($"G has {columns:N0} columns, but may have at most {Limits.Dimension:N0}");
+        if (Math.Max(rows, columns) > Limits.Dimension)
+            throw InputException.Because($"{name} is {rows} × {columns}, but may have at most {Limits.Dimension:N0} rows and columns");
     }
 
     public static void Distinct(IEnumerable<string> names, string owners)
@@ -47,18 +56,33 @@ internal static class Check
             throw new InputException($"the name '{repeated}' is used twice among the {owners}");
     }
 
+    public static void Count(int count, int least, int most, string parts)
+    {
+        if (count < least || count > most)
+            throw InputException.Because($"a system has from {least} to {most:N0} {parts}, but this one has {count:N0}");
+    }
+
     public static void Numbers(IEnumerable<double> numbers, string owner)
     {
         foreach (double number in numbers)
-        {
-            if (!(Math.Abs(number) <= Limits.Magnitude))
-                throw InputException.Because($"{owner} holds {number}, but numbers must be finite and at most {Limits.Magnitude:0e0} in size");
-        }
+            Number(number, owner);
+    }
+
+    public static void Numbers(double[,] matrix, string owner)
+    {
+        foreach (double number in matrix)
+            Number(number, owner);
     }
 
     public static void Shape(double[,] matrix, string name, int rows, int columns, string reason)
     {
-        if (matrix.GetLength(0) != rows || matrix.GetLength(1) != columns)
-            throw InputException.Because($"{name} is {matrix.GetLength(0)} × {matrix.GetLength(1)}, but must be {rows} × {columns}: {reason}");
+        if (matrix.Rows() != rows || matrix.Columns() != columns)
+            throw InputException.Because($"{name} is {matrix.Rows()} × {matrix.Columns()}, but must be {rows} × {columns}: {reason}");
+    }
+
+    private static void Number(double number, string owner)
+    {
+        if (!(Math.Abs(number) <= Limits.Magnitude))
+            throw InputException.Because($"{owner} holds {number}, but numbers must be finite and at most {Limits.Magnitude:0e0} in size");
     }
 }

@@ -18,10 +18,14 @@ public abstract class Dynamics
     public static Dynamics Nonlinear(IEnumerable<string> next, Noise noise) => new NonlinearDynamics([.. next], noise);
 
     /// <summary>One of several dynamics, drawn afresh at each step. The probabilities sum to 1.</summary>
-    public static Dynamics Mixture(params IEnumerable<(double Probability, Dynamics Dynamics)> components) => new MixedDynamics([.. components]);
+    public static Dynamics Mixture(params IEnumerable<(double Probability, Dynamics Dynamics)> components) =>
+        new MixedDynamics([.. components]);
+
+    /// <summary>How many sets of equations the dynamics hold.</summary>
+    internal virtual long LawCount => 1;
 
     /// <summary>Checks the dynamics against the system's names, and reduces them to one form.</summary>
-    internal abstract IEnumerable<Law> Resolve(Scope scope, IReadOnlyList<Variable> variables, IReadOnlyList<Input> inputs);
+    internal abstract IEnumerable<Law> Resolve(Scope scope, Definedness definedness);
 
     private protected static Law[] Only(Expression[] next, Noise noise) => noise.Dimension == next.Length
         ? [new Law(1, next, noise.Covariance)]
@@ -46,15 +50,15 @@ internal sealed class LinearDynamics(double[,] a, double[,]? b, double[]? c, Noi
 
     public Noise Noise => noise;
 
-    internal override IEnumerable<Law> Resolve(Scope scope, IReadOnlyList<Variable> variables, IReadOnlyList<Input> inputs)
+    internal override IEnumerable<Law> Resolve(Scope scope, Definedness definedness)
     {
-        int size = variables.Count;
+        int size = scope.Variables.Count;
         Check.Shape(a, "A", size, size, "a row and a column for each state variable");
-        Check.Numbers(a.Entries(), "A");
+        Check.Numbers(a, "A");
         if (b is not null)
         {
-            Check.Shape(b, "B", size, inputs.Count, "a row for each state variable and a column for each input");
-            Check.Numbers(b.Entries(), "B");
+            Check.Shape(b, "B", size, scope.Inputs.Count, "a row for each state variable and a column for each input");
+            Check.Numbers(b, "B");
         }
 
         if (c is not null && c.Length != size)
@@ -64,14 +68,21 @@ internal sealed class LinearDynamics(double[,] a, double[,]? b, double[]? c, Noi
         return Only([.. Enumerable.Range(0, size).Select(Row)], noise);
     }
 
-    private static IEnumerable<Expression> Terms(double[] row, Func<int, Expression> leaf) =>
-        row.Index().Where(entry => entry.Item != 0).Select(entry => new Expression(Operation.Multiply, Expression.Number(entry.Item), leaf(entry.Index)));
+    private static IEnumerable<Expression> Terms(double[,]? matrix, int row, Func<int, Expression> leaf)
+    {
+        for (int j = 0; j < matrix?.Columns(); j++)
+        {
+            if (matrix[row, j] != 0)
+                yield return new Expression(Operation.Multiply, Expression.Number(matrix[row, j]), leaf(j));
+        }
+    }
 
     // A balanced tree keeps recursion shallow for a long row.
     private static Expression Sum(ReadOnlySpan<Expression> terms) =>
         terms.Length == 1 ? terms[0] : new(Operation.Add, Sum(terms[..(terms.Length / 2)]), Sum(terms[(terms.Length / 2)..]));
 
-    private Expression Row(int i) => Sum([.. Terms(a.Row(i), Expression.State), .. Terms(b?.Row(i) ?? [], Expression.Input), Expression.Number(c?[i] ?? 0)]);
+    private Expression Row(int i) =>
+        Sum([.. Terms(a, i, Expression.State), .. Terms(b, i, Expression.Input), Expression.Number(c?[i] ?? 0)]);
 }
 
 internal sealed class NonlinearDynamics(string[] next, Noise noise) : Dynamics
@@ -80,22 +91,24 @@ internal sealed class NonlinearDynamics(string[] next, Noise noise) : Dynamics
 
     public Noise Noise => noise;
 
-    internal override IEnumerable<Law> Resolve(Scope scope, IReadOnlyList<Variable> variables, IReadOnlyList<Input> inputs)
+    internal override IEnumerable<Law> Resolve(Scope scope, Definedness definedness)
     {
-        if (next.Length != variables.Count)
-            throw InputException.Because($"next has {next.Length} expressions, but must have {variables.Count}: one for each state variable");
+        int size = scope.Variables.Count;
+        if (next.Length != size)
+            throw InputException.Because($"next has {next.Length} expressions, but must have {size}: one for each state variable");
 
         return Only([.. next.Select((text, i) =>
         {
             try
             {
                 var expression = ExpressionParser.Parse(text, scope);
-                new Definedness(variables, inputs).Require(expression);
+                definedness.Require(expression);
                 return expression;
             }
             catch (InputException fault)
             {
-                throw new InputException([.. fault.Diagnostics.Select(d => d with { Message = $"in next {variables[i].Name}: {d.Message}" })]);
+                string variable = scope.Variables[i];
+                throw new InputException([.. fault.Diagnostics.Select(d => d with { Message = $"in next {variable}: {d.Message}" })]);
             }
         })], noise);
     }
@@ -105,7 +118,7 @@ internal sealed class MixedDynamics : Dynamics
 {
     public MixedDynamics((double Probability, Dynamics Dynamics)[] components)
     {
-        Components = components;
+        (Components, LawCount) = (components, components.Sum(component => component.Dynamics.LawCount));
         if (components.Any(component => !(component.Probability is >= 0 and <= 1)))
             throw new InputException("each probability of a mixture must be between 0 and 1");
 
@@ -115,10 +128,12 @@ internal sealed class MixedDynamics : Dynamics
 
     public IReadOnlyList<(double Probability, Dynamics Dynamics)> Components { get; }
 
-    internal override IEnumerable<Law> Resolve(Scope scope, IReadOnlyList<Variable> variables, IReadOnlyList<Input> inputs)
+    internal override long LawCount { get; }
+
+    internal override IEnumerable<Law> Resolve(Scope scope, Definedness definedness)
     {
         var total = Components.Aggregate((Interval)0, (sum, component) => sum + component.Probability);
-        return Components.SelectMany(component => component.Dynamics.Resolve(scope, variables, inputs)
+        return Components.SelectMany(component => component.Dynamics.Resolve(scope, definedness)
             .Where(_ => component.Probability > 0)
             .Select(law => law with { Probability = law.Probability * component.Probability / total }));
     }

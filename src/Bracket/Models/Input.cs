@@ -29,10 +29,11 @@ public sealed class Input
             throw InputException.Because($"the range of {name} is [{low}, {high}], but its low end must not be above its high end");
 
         if (points == 1 && low < high)
-            throw InputException.Because($"one point cannot include both ends of the range of {name}; give 2 or more points, or a list of values");
+            throw InputException.Because($"one point cannot include both ends of the range of {name}; give more, or a list of values");
 
         int last = points - 1;
-        return new Input(name, Enumerable.Range(0, points).Select(i => i == 0 ? low : i == last ? high : ((low * (last - i)) + (high * i)) / last));
+        double Point(int i) => i == 0 ? low : i == last ? high : Math.Clamp(((low * (last - i)) + (high * i)) / last, low, high);
+        return new Input(name, Enumerable.Range(0, points).Select(Point));
     }
 
     private static void CheckCount(string name, int count)

@@ -13,7 +13,7 @@ public sealed class Noise
         for (int i = 0; i < Dimension; i++)
         {
             if (covariance[i, i].Magnitude is > 0 and < 1 / (Limits.Magnitude * Limits.Magnitude))
-                throw InputException.Because($"the noise on variable {i + 1} is too small to compute with; make it 0, or use smaller units");
+                throw InputException.Because($"the noise on variable {i + 1} is too small to compute with; make it 0, or change units");
         }
     }
 
@@ -43,14 +43,26 @@ public sealed class Noise
     /// <summary>The noise G w, where w has the given covariance or else the identity.</summary>
     public static Noise FromFactor(double[,] g, double[,]? covariance = null)
     {
-        Check.Numbers(g.Entries(), "G");
+        Check.Size(g.Rows(), g.Columns(), "G");
+        Check.Numbers(g, "G");
         if (covariance is not null)
             Check.Shape(covariance, "the covariance of w", g.Columns(), g.Columns(), "a row and a column for each column of G");
 
-        var weighted = covariance is null ? g.Exactly() : g.Exactly().Times(Checked(covariance));
-        var product = weighted.Times(g.Transpose().Exactly());
+        var weighted = covariance is null ? g.Exactly() : Product(g.Exactly(), Checked(covariance));
+        var product = Product(weighted, g.Transpose().Exactly());
         var symmetric = Matrices.Create(g.Rows(), g.Rows(), (i, j) => product[i, j].Hull(product[j, i]));
         return new(symmetric, "G", (double[,])g.Clone(), (double[,]?)covariance?.Clone());
+    }
+
+    private static Interval[,] Product(Interval[,] a, Interval[,] b)
+    {
+        long products = 0;
+        foreach (var entry in a)
+            products += entry.IsZero ? 0 : b.Columns();
+
+        return products <= Limits.NoiseProducts
+            ? a.Times(b)
+            : throw new InputException("G is too large to multiply out (300 × 300 fits, or more if it is sparse); give the covariance");
     }
 
     private static Noise Independent(IReadOnlyList<double> numbers, string form, Func<double, Interval> variance)
@@ -61,32 +73,35 @@ public sealed class Noise
 
         int size = numbers.Count;
         if (size > Limits.Dimension)
-            throw InputException.Because($"{form} has {size:N0} entries, but a model may have at most {Limits.Dimension:N0} state variables");
+            throw InputException.Because($"{form} has {size:N0} entries, but may have at most {Limits.Dimension:N0}");
 
-        return new(Matrices.Create(size, size, (i, j) => i == j ? variance(numbers[i]) : 0), form, Matrices.Create(1, size, (_, j) => numbers[j]));
+        var diagonal = Matrices.Create(size, size, (i, j) => i == j ? variance(numbers[i]) : 0);
+        return new(diagonal, form, Matrices.Create(1, size, (_, j) => numbers[j]));
     }
 
     private static Interval[,] Checked(double[,] covariance)
     {
         int size = covariance.Rows();
         Check.Shape(covariance, "the covariance", size, size, "a covariance is square");
-        Check.Numbers(covariance.Entries(), "the covariance");
+        Check.Size(size, size, "the covariance");
+        Check.Numbers(covariance, "the covariance");
+        FormattableString Entry(int i, int j) => $"entry ({i + 1}, {j + 1}) is {covariance[i, j]}";
         for (int i = 0; i < size; i++)
         {
             if (covariance[i, i] < 0)
-                throw InputException.Because($"the covariance is not positive semidefinite: entry ({i + 1}, {i + 1}) is negative");
+                throw InputException.Because($"the covariance is not positive semidefinite: {Entry(i, i)}");
 
             for (int j = 0; j < i; j++)
             {
                 // Entries computed elsewhere may differ in their last digits; the enclosure then holds both.
                 if (Math.Abs(covariance[i, j] - covariance[j, i]) > 1e-13 * Math.Sqrt(Math.Abs(covariance[i, i] * covariance[j, j])))
-                    throw InputException.Because($"the covariance is not symmetric: entry ({j + 1}, {i + 1}) is {covariance[j, i]}, and entry ({i + 1}, {j + 1}) is {covariance[i, j]}");
+                    throw InputException.Because($"the covariance is not symmetric: {Entry(j, i)}, and {Entry(i, j)}");
             }
         }
 
         var enclosure = Matrices.Create(size, size, (i, j) => ((Interval)covariance[i, j]).Hull(covariance[j, i]));
         return Innovations.IsPositiveSemidefinite(enclosure.Middle())
             ? enclosure
-            : throw new InputException("the covariance is not positive semidefinite: some combination of the variables would have a negative variance");
+            : throw new InputException("the covariance is not positive semidefinite: some direction would have a negative variance");
     }
 }

@@ -15,17 +15,26 @@ public sealed class Problem
     /// <param name="name">A title.</param>
     /// <exception cref="InputException">A region, the property or a point is refused.</exception>
     public Problem(
-        StochasticSystem system, string property, IReadOnlyDictionary<string, Region>? regions = null, IEnumerable<IReadOnlyList<double>>? initial = null, string? name = null)
+        StochasticSystem system, string property, IReadOnlyDictionary<string, Region>? regions = null,
+        IEnumerable<IReadOnlyList<double>>? initial = null, string? name = null)
     {
         (System, Property, Name) = (system, property, name);
         Regions = new Dictionary<string, Region>(regions ?? new Dictionary<string, Region>());
-        Initial = [.. (initial ?? []).Select(point => (IReadOnlyList<double>)CheckPoint(point))];
+        Initial = [.. (initial ?? []).Select(CheckPoint)];
         foreach (string region in Regions.Keys)
             Check.RegionName(region);
 
-        Shapes = Regions.ToDictionary(region => region.Key, region => region.Value.Resolve(system.Scope).ToArray());
+        Shapes = Resolve(Regions, system.Scope);
         var formula = FormulaParser.Parse(property, [.. Regions.Keys]);
         Requirement = Requirement.Of(formula, new Landscape(system.Box, system.Cut, [.. formula.Atoms.Select(atom => Shapes[atom])]));
+    }
+
+    // The points play no part in the automaton, so it is shared.
+    private Problem(Problem other, IEnumerable<IReadOnlyList<double>> initial)
+    {
+        (System, Property, Name, Regions) = (other.System, other.Property, other.Name, other.Regions);
+        (Shapes, Requirement, SourceText) = (other.Shapes, other.Requirement, other.SourceText);
+        Initial = [.. initial.Select(CheckPoint)];
     }
 
     /// <summary>The title, if any.</summary>
@@ -55,15 +64,28 @@ public sealed class Problem
     public Problem WithProperty(string property) => new(System, property, Regions, Initial, Name) { SourceText = SourceText };
 
     /// <summary>The same problem with other points to report.</summary>
-    public Problem WithInitial(IEnumerable<IReadOnlyList<double>> initial) => new(System, Property, Regions, initial, Name) { SourceText = SourceText };
+    public Problem WithInitial(IEnumerable<IReadOnlyList<double>> initial) => new(this, initial);
 
     /// <summary>Refuses a point that is not a state. One outside the domain is a state, with probability 0.</summary>
     internal double[] CheckPoint(IReadOnlyList<double> point)
     {
-        if (point.Count != System.State.Count)
-            throw InputException.Because($"a point has {point.Count} coordinates, but must have {System.State.Count}: {string.Join(", ", System.Scope.Variables.Take(20))}");
+        var names = System.Scope.Variables;
+        if (point.Count != names.Count)
+            throw InputException.Because($"a point has {point.Count} coordinates, but must have {names.Count}: {Spelling.List(names)}");
 
         Check.Numbers(point, "a point");
         return [.. point];
+    }
+
+    private static Dictionary<string, Polytope[]> Resolve(IReadOnlyDictionary<string, Region> regions, Scope scope)
+    {
+        long faces = 0;
+        Polytope Counted(Polytope part)
+        {
+            Check.Faces(faces += Math.Max(1, part.Faces.Count), scope.Variables.Count);
+            return part;
+        }
+
+        return regions.ToDictionary(region => region.Key, region => region.Value.Resolve(scope).Select(Counted).ToArray());
     }
 }

@@ -30,7 +30,8 @@ internal sealed class BoxRegion : Region
         Check.Distinct(sides.Select(side => side.Variable), "sides of a box");
         foreach (var (variable, low, high) in sides)
         {
-            Check.Numbers([double.IsNegativeInfinity(low) ? 0 : low, double.IsPositiveInfinity(high) ? 0 : high], $"the range of {variable}");
+            double[] finiteEnds = [double.IsNegativeInfinity(low) ? 0 : low, double.IsPositiveInfinity(high) ? 0 : high];
+            Check.Numbers(finiteEnds, $"the range of {variable}");
             if (low > high)
                 throw InputException.Because($"the range of {variable} is [{low}, {high}], but its low end must not be above its high end");
         }
@@ -42,7 +43,7 @@ internal sealed class BoxRegion : Region
     [
         new(Sides.SelectMany(side => scope.Find(side.Variable) is { Operation: Operation.State } variable
             ? HalfSpace.Between(scope.Variables.Count, variable.Index, new(side.Low, side.High))
-            : throw new InputException($"unknown state variable '{side.Variable}'{Spelling.Hint(side.Variable, scope.Variables)}"))),
+            : throw new InputException(scope.UnknownVariable(side.Variable)))),
     ];
 }
 

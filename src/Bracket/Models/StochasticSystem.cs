@@ -11,9 +11,10 @@ public sealed class StochasticSystem
     internal const string OnlyMode = "default";
 
     /// <summary>A system with one mode.</summary>
-    /// <inheritdoc cref="StochasticSystem(IEnumerable{Variable}, IEnumerable{Mode}, IEnumerable{Input}, IReadOnlyDictionary{string, double}, string)"/>
+    /// <exception cref="InputException">The parts do not fit together, or an expression may be undefined on the box.</exception>
     public StochasticSystem(
-        IEnumerable<Variable> state, Dynamics dynamics, IEnumerable<Input>? inputs = null, IReadOnlyDictionary<string, double>? constants = null, string? domain = null)
+        IEnumerable<Variable> state, Dynamics dynamics, IEnumerable<Input>? inputs = null,
+        IReadOnlyDictionary<string, double>? constants = null, string? domain = null)
         : this(state, [new Mode(OnlyMode, dynamics)], inputs, constants, domain)
     {
     }
@@ -26,27 +27,34 @@ public sealed class StochasticSystem
     /// <param name="domain">Linear inequalities that cut the box down to a polytope.</param>
     /// <exception cref="InputException">The parts do not fit together, or an expression may be undefined on the box.</exception>
     public StochasticSystem(
-        IEnumerable<Variable> state, IEnumerable<Mode> modes, IEnumerable<Input>? inputs = null, IReadOnlyDictionary<string, double>? constants = null, string? domain = null)
+        IEnumerable<Variable> state, IEnumerable<Mode> modes, IEnumerable<Input>? inputs = null,
+        IReadOnlyDictionary<string, double>? constants = null, string? domain = null)
     {
         (State, Modes, Inputs, Domain) = ([.. state], [.. modes], [.. inputs ?? []], domain);
         Constants = new Dictionary<string, double>(constants ?? new Dictionary<string, double>());
-        if (State.Count is < 1 or > Limits.Dimension || Inputs.Count > Limits.Dimension)
-            throw InputException.Because($"a system has from 1 to {Limits.Dimension:N0} state variables and at most as many inputs, but this one has {State.Count:N0} and {Inputs.Count:N0}");
-
-        if (Modes.Count is < 1 or > Limits.Actions)
-            throw InputException.Because($"a system has from 1 to {Limits.Actions:N0} modes, but this one has {Modes.Count:N0}");
+        Check.Count(State.Count, 1, Limits.Dimension, "state variables");
+        Check.Count(Inputs.Count, 0, Limits.Dimension, "inputs");
+        Check.Count(Constants.Count, 0, Limits.Constants, "constants");
+        Check.Count(Modes.Count, 1, Limits.Actions, "modes");
+        Check.InputValues(Inputs);
+        Check.Laws(Modes.Sum(mode => mode.Dynamics.LawCount), State.Count, Inputs.Count);
 
         Scope = new Scope([.. State.Select(variable => variable.Name)], [.. Inputs.Select(input => input.Name)], Constants);
         Check.Distinct(Scope.Names, "state variables, inputs and constants");
         Check.Numbers(Constants.Values, "a constant");
+        foreach (string constant in Constants.Keys)
+            Check.Name(constant, "a constant");
+
         foreach (var mode in Modes)
             Check.Name(mode.Name, "a mode");
 
         Check.Distinct(Modes.Select(mode => mode.Name), "modes");
-        Laws = [.. Modes.Select(mode => mode.Dynamics.Resolve(Scope, State, Inputs).ToArray())];
+        var definedness = new Definedness(State, Inputs);
+        Laws = [.. Modes.Select(mode => mode.Dynamics.Resolve(Scope, definedness).ToArray())];
         Cut = domain is null ? new Polytope([]) : ExpressionParser.ParseInequalities(domain, Scope);
         Box = [.. State.Select(variable => new Interval(variable.Low, variable.High))];
-        if (!new Arrangement(new Landscape(Box, Cut, []), null, _ => double.PositiveInfinity).Divide(Box, new bool[Box.Length]).Exists(piece => piece.Labels is not null))
+        var arrangement = new Arrangement(new Landscape(Box, Cut, []), null, _ => double.PositiveInfinity);
+        if (!arrangement.Divide(Box, new bool[Box.Length]).Exists(piece => piece.Labels is not null))
             throw new InputException("the inequalities of the domain leave no volume of the state's box");
     }
 

@@ -14,7 +14,7 @@ public sealed record Variable
             throw InputException.Because($"the range of {name} is [{low}, {high}], but its low end must be below its high end");
 
         if (high - low < Math.Max(1e-9 * Math.Max(Math.Abs(low), Math.Abs(high)), 1 / Limits.Magnitude))
-            throw InputException.Because($"the range of {name} is too narrow for the size of its numbers; measure {name} from {low}, or in smaller units");
+            throw InputException.Because($"the range of {name} is too narrow for its numbers; measure it from {low}, or change units");
 
         (Name, Low, High) = (name, low, high);
     }

@@ -18,10 +18,12 @@ internal sealed class DynamicsReader(Findings findings, NumberReader numbers, Sc
     private const string Square = "a row and a column for each state variable";
 
     private int laws;
+    private int expressionText;
 
     private int Size => scope.Variables.Count;
 
-    public Dynamics? Read(Entry entry) => Fields.Read(findings, entry.Value, entry.Key, "the dynamics", Keys) is { } fields ? Read(fields) : null;
+    public Dynamics? Read(Entry entry) =>
+        Fields.Read(findings, entry.Value, entry.Key, "the dynamics", Keys) is { } fields ? Read(fields) : null;
 
     private Dynamics? Read(Fields fields)
     {
@@ -52,7 +54,7 @@ internal sealed class DynamicsReader(Findings findings, NumberReader numbers, Sc
         if (scope.Inputs.Count > 0)
             return numbers.Matrix(entry, "B", Size, scope.Inputs.Count, "a row for each state variable and a column for each input");
 
-        findings.Refuse(entry.Key, $"B multiplies the inputs, but the model has none; declare them under inputs, or give a fixed offset as c");
+        findings.Refuse(entry.Key, $"B multiplies the inputs, but the model has none; declare some, or give a fixed offset as c");
         return null;
     }
 
@@ -66,11 +68,8 @@ internal sealed class DynamicsReader(Findings findings, NumberReader numbers, Sc
                 findings.Refuse(entry.Key, $"{scope.UnknownVariable(entry.Name)}");
             else if (entry.Value is not Scalar text || text.IsNull)
                 findings.Refuse(entry.Place, $"expected an expression for the next {entry.Name}, but found {entry.Value.Description}");
-            else if (findings.Try(text, () => ExpressionParser.Parse(text.Text, scope)) is { } expression
-                && findings.Passes(text, () => definedness?.Require(expression)))
-            {
+            else if (IsExpression(text))
                 next[variable.Index] = text.Text;
-            }
         }
 
         if (findings.Count == before && next.Contains(null))
@@ -79,11 +78,20 @@ internal sealed class DynamicsReader(Findings findings, NumberReader numbers, Sc
         return findings.Count == before ? [.. next.OfType<string>()] : null;
     }
 
+    private bool IsExpression(Scalar text)
+    {
+        if ((expressionText += text.Text.Length) > Limits.ExpressionText)
+            throw findings.Stop(text, $"the expressions may have at most {Limits.ExpressionText:N0} characters in all");
+
+        return findings.Try(text, () => ExpressionParser.Parse(text.Text, scope)) is { } expression
+            && findings.Passes(text, () => definedness?.Require(expression));
+    }
+
     private Dynamics? Mixture(Entry section)
     {
         if (section.Value is not Sequence list)
         {
-            findings.Refuse(section.Place, $"a mixture is a list of dynamics, each with a probability, but this is {section.Value.Description}");
+            findings.Refuse(section.Place, $"a mixture is a list of dynamics, each with a probability and starting with '-'");
             return null;
         }
 
@@ -152,23 +160,26 @@ internal sealed class DynamicsReader(Findings findings, NumberReader numbers, Sc
     private Noise? Independent(Entry entry, string name, Func<IReadOnlyList<double>, Noise> create)
     {
         bool shared = entry.Value is Scalar { Text: not ['[', ..] };
-        if (numbers.Vector(entry.Value, entry.Place, name, shared ? 1 : Size, $"{EachVariable} (or one for all, without brackets)") is not { } values)
+        const string Reason = EachVariable + " (or one for all, without brackets)";
+        if (numbers.Vector(entry.Value, entry.Place, name, shared ? 1 : Size, Reason) is not { } values)
             return null;
 
-        numbers.WarnIfOneNumber(entry.Value);
+        numbers.WarnOfCommas(entry.Value);
         return findings.Try(entry.Place, () => create(shared ? [.. Enumerable.Repeat(values[0], Size)] : values));
     }
 
     private Noise? Factor(Entry factor, Entry? covariance)
     {
-        if (numbers.Matrix(factor, "G", Size, null, EachVariable) is not { } g || !findings.Passes(factor.Place, () => Check.Sources(g.Columns())))
+        if (numbers.Matrix(factor, "G", Size, null, EachVariable) is not { } g)
             return null;
 
-        numbers.WarnIfOneNumber(factor.Value);
+        numbers.WarnOfCommas(factor.Value);
         if (covariance is null)
             return findings.Try(factor.Place, () => Bracket.Noise.FromFactor(g));
 
-        return numbers.Matrix(covariance, "the covariance of w", g.Columns(), g.Columns(), "a row and a column for each column of G") is { } matrix
+        int width = g.Columns();
+        return findings.Passes(factor.Place, () => Check.Size(Size, width, "G"))
+            && numbers.Matrix(covariance, "the covariance of w", width, width, "a row and a column for each column of G") is { } matrix
             ? findings.Try(covariance.Place, () => Bracket.Noise.FromFactor(g, matrix))
             : null;
     }

@@ -18,7 +18,7 @@ internal sealed class Fields
     {
         if (node is not Mapping mapping)
         {
-            findings.Refuse(node.IsNull ? place : node, $"expected the keys of {owner} ({List(keys)}), but found {node.Description}{ColonHint(node)}");
+            findings.Refuse(node.IsNull ? place : node, $"expected the keys of {owner} ({List(keys)}), but found {Found(node)}");
             return null;
         }
 
@@ -38,7 +38,7 @@ internal sealed class Fields
     public static List<Entry> Named(Findings findings, Entry? section, string example)
     {
         if (section is { Value: not Mapping and var other })
-            findings.Refuse(section.Place, $"{section.Name} must hold entries such as '{example}', but holds {other.Description}{ColonHint(other)}");
+            findings.Refuse(section.Place, $"{section.Name} must hold entries such as '{example}', but holds {Found(other)}");
 
         List<Entry> named = [];
         Dictionary<string, Entry> seen = [];
@@ -85,12 +85,17 @@ internal sealed class Fields
 
     private static string List(string[] keys) => string.Join(", ", keys.Where(key => key[0] != '$'));
 
+    private static string Found(Node node) => node.Description + ColonHint(node);
+
     private static string ColonHint(Node node) => node is Scalar scalar && scalar.Text.AsSpan().ContainsAny(':', '=')
         ? "; write a colon and a space between a key and its value"
         : "";
 
-    private static void RefuseRepeat(Findings findings, Entry entry, Entry first) =>
-        findings.Refuse(entry.Key, $"{entry.Key.Description} is given twice; the first is on line {findings.Source.At(first.Key.Start, "").Line}");
+    private static void RefuseRepeat(Findings findings, Entry entry, Entry first)
+    {
+        int line = findings.Source.At(first.Key.Start, "").Line;
+        findings.Refuse(entry.Key, $"{entry.Key.Description} is given twice; the first is on line {line}");
+    }
 
     // YAML reads { std: 0,5 } as std: 0, and a key 5 without a value.
     private static bool RefuseDecimalComma(Findings findings, Entry entry)
@@ -133,7 +138,9 @@ internal sealed class Fields
         if (meant is not null)
             misspelt.Add(meant);
 
-        string hint = ColonHint(entry.Key) is not "" and var colon ? colon : meant is null ? $"; the keys are {List(keys)}" : $"; did you mean '{meant}'?";
+        string hint = ColonHint(entry.Key) is not "" and var colon ? colon
+            : meant is null ? $"; the keys are {List(keys)}"
+            : $"; did you mean '{meant}'?";
         findings.Refuse(entry.Key, $"unknown key {entry.Key.Description} in {owner}{hint}");
     }
 }

@@ -1,27 +1,26 @@
 namespace Bracket.Formats.ModelFiles;
 
-/// <summary>Gathers a file's faults, so that all are reported at once, and passes on its warnings.</summary>
-internal sealed class Findings(Source source, Action<Diagnostic>? warn)
+/// <summary>Gathers a file's faults, so that all are reported at once, and its warnings.</summary>
+internal sealed class Findings(Source source, bool keepsWarnings)
 {
     private const int Most = 50;
 
     private readonly List<Diagnostic> faults = [];
-    private int warnings;
+    private readonly List<Diagnostic> warnings = [];
 
     public Source Source => source;
 
     /// <summary>How often something was refused. A part that leaves this unchanged was read whole.</summary>
     public int Count { get; private set; }
 
-    public bool WantsWarnings => warn is not null && warnings < Most;
+    public IReadOnlyList<Diagnostic> Warnings => warnings;
+
+    public bool WantsWarnings => keepsWarnings && warnings.Count < Most;
 
     public void Warn(Node place, FormattableString message)
     {
         if (WantsWarnings)
-        {
-            warnings++;
-            warn!(source.At(place.Start, FormattableString.Invariant(message)));
-        }
+            warnings.Add(source.At(place.Start, FormattableString.Invariant(message)));
     }
 
     public void Refuse(Node place, FormattableString message) => Refuse(place.Start, message);
@@ -65,7 +64,15 @@ internal sealed class Findings(Source source, Action<Diagnostic>? warn)
         return place;
     }) is not null;
 
+    /// <summary>The refusal for a fault past which reading cannot go on.</summary>
+    public InputException Stop(Node place, FormattableString message)
+    {
+        Refuse(place, message);
+        return Refusal();
+    }
+
     public InputException Refusal() => new(Sorted());
 
-    private Diagnostic[] Sorted() => [.. faults.OrderBy(fault => fault.Line == 0 ? int.MaxValue : fault.Line).ThenBy(fault => fault.Column)];
+    private Diagnostic[] Sorted() =>
+        [.. faults.OrderBy(fault => fault.Line == 0 ? int.MaxValue : fault.Line).ThenBy(fault => fault.Column)];
 }

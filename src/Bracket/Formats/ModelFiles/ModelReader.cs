@@ -9,6 +9,9 @@ internal sealed class ModelReader(Findings findings)
     public static readonly string[] Keys =
         ["name", "constants", "state", "domain", "inputs", "dynamics", "modes", "regions", "property", "initial", "$schema"];
 
+    /// <summary>Whether everything but the property was accepted.</summary>
+    public bool ReachedProperty { get; private set; }
+
     /// <summary>A <paramref name="property"/> or <paramref name="initial"/> points take the place of the file's own, unread.</summary>
     public Problem Read(Node root, string? property, IEnumerable<IReadOnlyList<double>>? initial, string sourceText)
     {
@@ -41,19 +44,26 @@ internal sealed class ModelReader(Findings findings)
         if ((property ?? written?.Text) is { } formula)
         {
             if (system is not null && regions.Count == entries.Count && findings.Count == 0)
-                problem = InProperty(written, () => new Problem(system, formula, regions, initial ?? points.Select(p => p.Point), name) { SourceText = sourceText });
+            {
+                ReachedProperty = true;
+                var reported = points.Select(point => point.Point);
+                problem = InProperty(written, () => new Problem(system, formula, regions, reported, name) { SourceText = sourceText });
+            }
             else if (model["regions"]?.Value is Mapping || (model["regions"] is null && !model.IsMisspelt("regions")))
+            {
+                // There is no problem to build, but the property's own faults still belong in the report.
                 InProperty(written, () => Obligation.Of(FormulaParser.Parse(formula, entries.ConvertAll(entry => entry.Name))));
+            }
         }
 
         WarnOfMisses(problem ?? throw findings.Refusal(), entries, points);
-        return problem;
+        return initial is null ? problem : problem.WithInitial(initial);
     }
 
     private Scalar? Text(Entry? entry)
     {
         // A word processor curls the quotes round a value.
-        if (entry?.Value is Scalar { IsPlain: true, Text: ['“' or '‘', .. var inner, '”' or '’'] } curled && !inner.AsSpan().ContainsAny("“‘"))
+        if (entry?.Value is Scalar { IsPlain: true, Text: ['“' or '‘', .. var inner, '”' or '’'] } curled && !inner.Contains('“'))
             return new Scalar(curled.Start, curled.End, inner, isPlain: false);
 
         if (entry is { Value: not Scalar })

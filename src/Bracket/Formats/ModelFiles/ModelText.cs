@@ -6,7 +6,32 @@ namespace Bracket.Formats.ModelFiles;
 /// <summary>Reads a file as text, in whichever encoding an editor saved it.</summary>
 internal static class ModelText
 {
-    public static string Read(string path)
+    public static string Read(string path, Action<Diagnostic>? warn)
+    {
+        var bytes = Bytes(path);
+        if (bytes.StartsWith("PK\u0003\u0004"u8))
+            throw Refusal(path, "this is a zip archive, such as a result file, not a model file");
+
+        var wide = WideEncoding(bytes);
+        string text = (wide ?? Encoding.UTF8).GetString(bytes);
+        if (text.AsSpan().ContainsAnyInRange('\0', '\b'))
+            throw Refusal(path, "this is a binary file, but a model file is YAML or JSON text");
+
+        if (wide is null && !Utf8.IsValid(bytes))
+        {
+            const string Guess = "this is not UTF-8, so it is read as Windows-1252; save the file as UTF-8 if its names look wrong";
+            var before = text.AsSpan(0, text.IndexOf('\uFFFD'));
+            warn?.Invoke(new Diagnostic(Guess, path, before.Count('\n') + 1, before.Length - before.LastIndexOf('\n')));
+            text = DecodeMixed(bytes);
+        }
+
+        return text.TrimStart('\uFEFF');
+    }
+
+    public static InputException TooLarge(string? path) =>
+        Refusal(path, FormattableString.Invariant($"a model file may be at most {Limits.ModelBytes >> 20} MB"));
+
+    private static ReadOnlySpan<byte> Bytes(string path)
     {
         try
         {
@@ -14,10 +39,7 @@ internal static class ModelText
                 throw Refusal(path, "this is a folder, not a model file");
 
             using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
-            string text = Decode(ReadBounded(stream, path));
-            return !text.Contains('\0') ? text : throw Refusal(path, text.StartsWith("PK\u0003\u0004", StringComparison.Ordinal)
-                ? "this is a zip archive, such as a result file, not a model file"
-                : "this is a binary file, but a model file is YAML or JSON text");
+            return ReadBounded(stream, path);
         }
         catch (Exception fault) when (fault is FileNotFoundException or DirectoryNotFoundException)
         {
@@ -28,9 +50,6 @@ internal static class ModelText
             throw path == "" ? new InputException("the model file's path is empty") : Refusal(path, $"cannot be read: {fault.Message}");
         }
     }
-
-    public static InputException TooLarge(string? path) =>
-        Refusal(path, FormattableString.Invariant($"a model file may be at most {Limits.ModelBytes >> 20} MB"));
 
     private static InputException Refusal(string? path, string message) => new([new Diagnostic(message, path)]);
 
@@ -54,28 +73,38 @@ internal static class ModelText
     }
 
     // Without a byte-order mark, the zero bytes of the first character tell the wide encodings apart, as YAML prescribes.
-    private static string Decode(ReadOnlySpan<byte> bytes)
+    private static Encoding? WideEncoding(ReadOnlySpan<byte> bytes) => bytes switch
     {
-        var encoding = bytes switch
-        {
-            [0xFF, 0xFE, 0, 0, ..] or [> 0, 0, 0, 0, > 0, 0, 0, 0, ..] => Encoding.UTF32,
-            [0, 0, 0xFE, 0xFF, ..] or [0, 0, 0, > 0, 0, 0, 0, > 0, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: false),
-            [0xFF, 0xFE, ..] or [> 0, 0, ..] => Encoding.Unicode,
-            [0xFE, 0xFF, ..] or [0, > 0, ..] => Encoding.BigEndianUnicode,
-            [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
-            _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : Windows1252(),
-        };
-        return encoding.GetString(bytes).TrimStart('\uFEFF');
-    }
+        [0xFF, 0xFE, 0, 0, ..] or [> 0, 0, 0, 0, > 0, 0, 0, 0, ..] => Encoding.UTF32,
+        [0, 0, 0xFE, 0xFF, ..] or [0, 0, 0, > 0, 0, 0, 0, > 0, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: false),
+        [0xFF, 0xFE, ..] or [> 0, 0, ..] => Encoding.Unicode,
+        [0xFE, 0xFF, ..] or [0, > 0, ..] => Encoding.BigEndianUnicode,
+        _ => null,
+    };
 
-    // Apart, so that the code pages' assembly loads only when it is needed.
-    private static Encoding Windows1252() => CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
+    /// <summary>Keeps what is valid UTF-8, since a file that two editors have saved may hold both encodings.</summary>
+    private static string DecodeMixed(ReadOnlySpan<byte> bytes)
+    {
+        var windows = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
+        char[] text = new char[bytes.Length];
+        int length = 0;
+        while (!bytes.IsEmpty)
+        {
+            Utf8.ToUtf16(bytes, text.AsSpan(length), out int read, out int written, replaceInvalidSequences: false);
+            int stray = read < bytes.Length ? 1 : 0;
+            length += written + windows.GetChars(bytes.Slice(read, stray), text.AsSpan(length + written));
+            bytes = bytes[(read + stray)..];
+        }
+
+        return new string(text, 0, length);
+    }
 
     private static string[] Neighbours(string path)
     {
         try
         {
-            return [.. new DirectoryInfo(Path.GetDirectoryName(Path.GetFullPath(path))!).EnumerateFiles().Take(1000).Select(file => file.Name)];
+            var folder = new DirectoryInfo(Path.GetDirectoryName(Path.GetFullPath(path))!);
+            return [.. folder.EnumerateFiles().Take(1000).Select(file => file.Name)];
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or ArgumentException)
         {

@@ -37,7 +37,7 @@ internal sealed class ModelWriter(StochasticSystem system)
     // Other YAML readers would take the words below for a truth value or for nothing.
     private static string Name(string name) =>
         char.IsAsciiLetter(name[0]) && name.All(c => char.IsAsciiLetterOrDigit(c) || c == '_')
-        && name.ToUpperInvariant() is not ("NULL" or "TRUE" or "FALSE" or "YES" or "NO" or "ON" or "OFF" or "PROPERTY") ? name : Quoted(name);
+        && name.ToUpperInvariant() is not ("NULL" or "TRUE" or "FALSE" or "YES" or "NO" or "ON" or "OFF") ? name : Quoted(name);
 
     /// <summary>Escapes whatever the parser would refuse or fold, or the reader would tidy.</summary>
     private static string Quoted(string text)

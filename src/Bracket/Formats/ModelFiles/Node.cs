@@ -39,6 +39,19 @@ internal sealed class Sequence(int start, int end, List<Node> items, bool isBare
 internal sealed class Mapping(int start, int end, List<Entry> entries) : Node(start, end)
 {
     public IReadOnlyList<Entry> Entries => entries;
+
+    /// <summary>A mapping in which <c>&lt;&lt;: *other</c> stands for the entries of the other that this one lacks.</summary>
+    public static Mapping Merged(int start, int end, List<Entry> entries)
+    {
+        if (entries.Find(entry => entry is { Key: { IsPlain: true, Text: "<<" }, Value: Mapping }) is { Value: Mapping other } merge)
+        {
+            entries.Remove(merge);
+            HashSet<string> own = [.. entries.Select(entry => entry.Name)];
+            entries.InsertRange(0, other.Entries.Where(entry => !own.Contains(entry.Name)));
+        }
+
+        return new Mapping(start, end, entries);
+    }
 }
 
 /// <summary>A key and its value.</summary>

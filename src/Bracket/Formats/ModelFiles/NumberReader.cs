@@ -83,7 +83,8 @@ internal sealed class NumberReader(Findings findings, IReadOnlyDictionary<string
         if (rows.Count != height || rows.Exists(row => row.Count != columns))
         {
             var odd = rows.Exists(row => row.Count != rows[0].Count) ? rows.Find(row => row.Count != columns) : null;
-            string found = odd is null ? Shape(entry.Value, rows) : $"ragged (row {rows.IndexOf(odd) + 1} has {Counted(odd.Count, "number")})";
+            string found = odd is null ? Shape(entry.Value, rows)
+                : $"ragged (row {rows.IndexOf(odd) + 1} has {Counted(odd.Count, "number")})";
             string expected = width is null ? $"have {Counted(height, "row")} of one length" : $"be {height} × {width}";
             findings.Refuse(odd is [var first, ..] ? first : entry.Place, $"{name} is {found}, but must {expected}: {reason}");
             return null;
@@ -93,24 +94,25 @@ internal sealed class NumberReader(Findings findings, IReadOnlyDictionary<string
         return numbers.Contains(null) ? null : Matrices.Create(height, columns, (i, j) => numbers[i]![j]);
     }
 
-    /// <summary>Warns of <c>[0,5]</c> where one number would do as well as two, so that the shape does not settle it.</summary>
-    public void WarnIfOneNumber(Node node)
+    /// <summary>Warns of <c>[0,5]</c> where a shorter list would do as well, so that the shape does not settle what the comma is.</summary>
+    public void WarnOfCommas(Node node)
     {
-        if (findings.WantsWarnings && !findings.Source.IsJson && Rows(node) is [[Scalar whole, Scalar fraction], ..] rows
-            && rows.TrueForAll(row => row is [var first, var second] && BracketedNumbers.MayBeOneNumber(first, second)))
-        {
-            findings.Warn(whole, $"'{whole.Text},{fraction.Text}' is read as two numbers; write a point for one, or a space after the comma");
-        }
+        if (!findings.WantsWarnings || findings.Source.IsJson || Rows(node) is not { } rows)
+            return;
+
+        bool usesPoints = rows.Exists(row => row.Exists(entry => entry is Scalar number && number.Text.Contains('.')));
+        if (!usesPoints && CommaInNumber(rows) is var (whole, fraction))
+            findings.Warn(whole, $"'{whole.Text},{fraction.Text}' is read as two numbers; write a point, or a space after the comma");
     }
 
     /// <summary>The entries of a number, a list or a list of lists, as one or more rows.</summary>
     public List<List<Node>>? Rows(Node node)
     {
         if (node is Sequence { IsBare: true })
-            return new BracketedNumbers(findings, node).Split(node.Start + 1, node.End - 1);
+            return new BracketedNumbers(findings).Split(node.Start + 1, node.End - 1);
 
         if (node is Scalar scalar && IsBracketed(scalar))
-            return new BracketedNumbers(findings, node).Split(node.Start + 2, node.End - 2);
+            return new BracketedNumbers(findings).Split(node.Start + 2, node.End - 2);
 
         if (node is not Sequence list)
             return [[node]];
@@ -118,8 +120,8 @@ internal sealed class NumberReader(Findings findings, IReadOnlyDictionary<string
         if (!list.Items.Any(item => item is Sequence))
             return [[.. list.Items]];
 
-        List<List<Node>>?[] parts = [.. list.Items.Select(item => item is Sequence { IsBare: false } row ? [[.. row.Items]] : Rows(item))];
-        return parts.Contains(null) ? null : [.. parts.Select(part => part!.SelectMany(row => row).ToList())];
+        List<Node>?[] rows = [.. list.Items.Select(Row)];
+        return rows.Contains(null) ? null : [.. rows.OfType<List<Node>>()];
     }
 
     public double[]? Numbers(List<Node> entries)
@@ -137,14 +139,34 @@ internal sealed class NumberReader(Findings findings, IReadOnlyDictionary<string
     private static List<Node>? Flat(List<List<Node>> rows) =>
         rows.Count == 1 ? rows[0] : rows.TrueForAll(row => row.Count == 1) ? rows.ConvertAll(row => row[0]) : null;
 
+    private static (Scalar Whole, Scalar Fraction)? CommaInNumber(List<List<Node>> rows)
+    {
+        foreach (var (first, second) in rows.SelectMany(row => row.Zip(row.Skip(1))))
+        {
+            if (first is Scalar whole && second is Scalar fraction && BracketedNumbers.MayBeOneNumber(whole, fraction))
+                return (whole, fraction);
+        }
+
+        return null;
+    }
+
     private static string Shape(Node node, List<List<Node>> rows)
     {
         string shape = rows is [[var only]] && only == node ? node.Description
             : rows.Count == 1 ? $"a list of {Counted(rows[0].Count, "number")}"
             : rows.TrueForAll(row => row.Count == rows[0].Count) ? $"{rows.Count} × {rows[0].Count}"
             : $"a list of {rows.Count} lists";
-        bool comma = rows.Exists(row => row.Zip(row.Skip(1)).Any(pair => BracketedNumbers.MayBeOneNumber(pair.First, pair.Second)));
-        return comma ? $"{shape} (a comma separates numbers; write decimals with a point)" : shape;
+        return CommaInNumber(rows) is not null ? $"{shape} (a comma separates numbers; write decimals with a point)" : shape;
+    }
+
+    // MATLAB would read [[1; 2], [3; 4]] as two columns, and YAML as two rows.
+    private List<Node>? Row(Node item)
+    {
+        var rows = item is Sequence { IsBare: false } list ? [[.. list.Items]] : Rows(item);
+        if (rows is { Count: > 1 })
+            findings.Refuse(item, $"expected one row of numbers, but found {rows.Count} rows");
+
+        return rows is [var row] ? row : null;
     }
 
     // A MATLAB matrix in quotes, as JSON needs it.

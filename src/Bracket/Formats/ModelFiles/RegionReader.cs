@@ -13,12 +13,13 @@ internal sealed class RegionReader(Findings findings, NumberReader numbers, Scop
     public static bool Misses(Polytope[] region, StochasticSystem system) => Array.TrueForAll(region, part =>
     {
         var box = part.Clip(system.Cut.Clip(system.Box));
-        Constraint[] oblique =
-            [.. part.Faces.Concat(system.Cut.Faces).Where(face => face.Axis < 0).Select(face => new Constraint([.. face.Normal], face.Offset))];
+        var faces = part.Faces.Concat(system.Cut.Faces).Where(face => face.Axis < 0);
+        Constraint[] oblique = [.. faces.Select(face => new Constraint([.. face.Normal], face.Offset))];
         return Array.Exists(box, side => side.Low > side.High) || (oblique.Length > 0 && Separation.IsEmpty(box, oblique));
     });
 
-    public Region? Read(Entry entry) => findings.Passes(entry.Key, () => Check.RegionName(entry.Name)) ? Read(entry.Value, entry.Key) : null;
+    public Region? Read(Entry entry) =>
+        findings.Passes(entry.Key, () => Check.RegionName(entry.Name)) ? Read(entry.Value, entry.Key) : null;
 
     private Region? Read(Node node, Scalar name)
     {

@@ -12,10 +12,11 @@ internal sealed class Source
 
     public Source(string text, string? fileName, int tabWidth)
     {
-        this.fileName = fileName;
+        this.fileName = text.Length <= Limits.ModelBytes ? fileName : throw ModelText.TooLarge(fileName);
         text = text.TrimStart('\uFEFF').TrimEnd('\u001A').Replace("\r\n", "\n").Replace('\r', '\n');
 
-        // No-break and thin spaces come with text pasted from a page.
+        // No-break spaces, thin spaces and code fences come with text pasted from a page. A fence becomes a comment.
+        text = (text.StartsWith("```", StringComparison.Ordinal) ? "#" + text[1..] : text).Replace("\n```", "\n#``");
         text = text.Replace('\u00A0', ' ').Replace('\u202F', ' ').Replace('\u2009', ' ');
         Text = text.Contains('\t') ? WithoutTabs(text, tabWidth) : text;
     }

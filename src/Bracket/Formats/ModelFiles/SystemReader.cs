@@ -31,8 +31,18 @@ internal sealed class SystemReader
 
         variables.AddRange(state.Select(Variable).OfType<Variable>());
         var controls = Declarations("inputs", "u: { range: [-1, 1], points: 3 }", "an input", Limits.Dimension);
-        inputs.AddRange(controls.Select(Input).OfType<Input>());
-        Scope = state.Count == 0 ? null : new Scope(state.ConvertAll(entry => entry.Name), controls.ConvertAll(entry => entry.Name), constants);
+        foreach (var entry in controls)
+        {
+            if (Input(entry) is { } input)
+                inputs.Add(input);
+
+            if (!findings.Passes(entry.Key, () => Check.InputValues(inputs)))
+                throw findings.Refusal();
+        }
+
+        if (state.Count > 0)
+            Scope = new Scope(state.ConvertAll(entry => entry.Name), controls.ConvertAll(entry => entry.Name), constants);
+
         declarationsHold = findings.Count == before;
     }
 
@@ -50,8 +60,9 @@ internal sealed class SystemReader
         int before = findings.Count;
         string? domain = model["domain"] is { } cut ? Domain(cut.Value, Scope) : null;
         var modes = Modes(new DynamicsReader(findings, Numbers, Scope, declarationsHold ? new Definedness(variables, inputs) : null));
+        var place = (model["domain"] ?? model["state"])!.Place;
         return declarationsHold && findings.Count == before && modes is not null
-            ? findings.Try((model["domain"] ?? model["state"])!.Place, () => new StochasticSystem(variables, modes, inputs, constants, domain))
+            ? findings.Try(place, () => new StochasticSystem(variables, modes, inputs, constants, domain))
             : null;
     }
 
@@ -59,10 +70,7 @@ internal sealed class SystemReader
     {
         var entries = Fields.Named(findings, model[key], example);
         if (entries.Count > most)
-        {
-            findings.Refuse(entries[most].Key, $"{key} has {entries.Count:N0} entries, but may have at most {most:N0}");
-            throw findings.Refusal();
-        }
+            throw findings.Stop(entries[most].Key, $"{key} has {entries.Count:N0} entries, but may have at most {most:N0}");
 
         foreach (var entry in entries)
         {
@@ -87,7 +95,7 @@ internal sealed class SystemReader
             if (Numbers.Vector(list.Value, list.Place, "values", null) is not { } values)
                 return null;
 
-            Numbers.WarnIfOneNumber(list.Value);
+            Numbers.WarnOfCommas(list.Value);
             return findings.Try(list.Place, () => new Input(entry.Name, values));
         }
 
@@ -120,7 +128,7 @@ internal sealed class SystemReader
         foreach (var item in node is Sequence list ? list.Items : [node])
         {
             if (item is not Scalar text)
-                findings.Refuse(item, $"the domain is inequalities such as 'x + y <= 1', but this is {item.Description}; ranges go under state");
+                findings.Refuse(item, $"the domain is given as inequalities, such as 'x + y <= 1'; ranges go under state");
             else if (findings.Passes(text, () => ExpressionParser.ParseInequalities(text.Text, scope)))
                 parts.Add(text.Text);
         }

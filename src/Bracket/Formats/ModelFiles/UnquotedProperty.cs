@@ -41,5 +41,5 @@ internal static class UnquotedProperty
 
     private static bool GoesOnAfterQuotes(ReadOnlySpan<char> value) =>
         value is ['"', .. var rest] && rest.IndexOfAny("\"\\\n") is >= 0 and int close && rest[close] == '"'
-        && rest[(close + 1)..].TrimStart(' ') is [not ('\n' or '#' or ',' or '}'), ..];
+        && rest[(close + 1)..].TrimStart(' ') is [not ('\n' or '#' or ',' or ':' or '}'), ..];
 }

@@ -1,189 +1,250 @@
 using YamlDotNet.Core;
-using Events = YamlDotNet.Core.Events;
+using YamlDotNet.Core.Tokens;
+using Tokens = YamlDotNet.Core.Tokens;
 
 namespace Bracket.Formats.ModelFiles;
 
-/// <summary>Builds nodes from YamlDotNet's events, within limits on their depth and on their number once aliases are expanded.</summary>
-internal sealed class YamlTree
+/// <summary>
+/// Builds nodes from YamlDotNet's tokens, within limits on their depth and on their number once aliases are expanded. Its parser is not
+/// used, because it compiles regular expressions when it starts, which takes longer than reading a model.
+/// </summary>
+internal sealed class YamlTree(Source source)
 {
-    private readonly Source source;
-    private readonly Parser parser;
+    private readonly Scanner scanner = new(new StringReader(UnquotedProperty.Mask(source.Text)));
     private readonly Dictionary<string, (Node Node, long Size, int Height)> anchors = [];
     private readonly Stack<int> openBrackets = [];
+    private Token token = new StreamStart();
+    private int lastEnd;
     private long size;
     private int deepest;
-    private int reached;
 
-    private YamlTree(Source source) => (this.source, parser) = (source, new Parser(new StringReader(UnquotedProperty.Mask(source.Text))));
+    private static string TooManyValues =>
+        FormattableString.Invariant($"a model file may hold at most {Limits.YamlValues:N0} values or lines, with aliases expanded");
 
-    private Events.ParsingEvent Current => parser.Current!;
+    private int Here => (int)token.Start.Index;
 
-    public static (Source Source, Node Root) Read(string text, string? fileName)
+    public Node Read()
     {
-        if (text.Length > Limits.ModelBytes)
-            throw ModelText.TooLarge(fileName);
+        // Scanning takes a microsecond a value, so a text with far too many is refused by its separators.
+        if (Math.Max(source.Text.AsSpan().Count(','), source.Text.AsSpan().Count('\n')) > Limits.YamlValues)
+            throw new InputException([source.Anywhere(TooManyValues)]);
 
-        // YAML forbids indenting with tabs. Where they are mixed with spaces, only the editor's own tab width lines the keys up.
-        Diagnostic? first = null;
-        for (int tabWidth = 2; ; tabWidth *= 2)
-        {
-            var tree = new YamlTree(new Source(text, fileName, tabWidth));
-            try
-            {
-                return (tree.source, tree.Document());
-            }
-            catch (Exception fault) when (fault is YamlException or InvalidOperationException or ArgumentException)
-            {
-                first ??= tree.Explain(fault);
-                if (tabWidth == 8 || !tree.source.IsIndentedWithTabs || text.Length > Limits.ModelBytes / 64)
-                    throw new InputException([first]);
-            }
-        }
+        SkipMarkers();
+        if (token is StreamEnd)
+            throw new InputException([source.Anywhere("the file is empty, but a model needs state, dynamics and property")]);
+
+        var root = Value(0);
+        bool ended = token is DocumentStart or DocumentEnd;
+        SkipMarkers();
+        return token is StreamEnd ? root
+            : throw Malformed(Here, ended ? "a second YAML document starts here, but a file holds one model" : "expected nothing more");
     }
 
-    private Node Document()
+    private void SkipMarkers()
     {
-        Node? root = null;
-        while (parser.MoveNext())
-        {
-            if (Current is not Events.DocumentStart)
-                continue;
-
+        while (token is StreamStart or VersionDirective or DocumentStart or DocumentEnd)
             Advance();
-            var node = Value(0);
-            if (!node.IsNull)
-                root = root is null ? node : throw Refusal(node.Start, "a second YAML document starts here, but a file holds one model");
-        }
-
-        return root ?? throw new InputException([source.Anywhere("the file is empty, but a model needs state, dynamics and property")]);
     }
 
-    /// <summary>Reads the value that starts at the current event, and stops on its last event.</summary>
-    private Node Value(int depth)
+    private Node Value(int depth, bool followsKey = false)
     {
-        int start = (int)Current.Start.Index;
-        if (Current is Events.AnchorAlias alias)
-        {
-            if (!anchors.TryGetValue(alias.Value.Value, out var named))
-                throw Refusal(start, $"'*' starts an alias, but no value above is marked {Spelling.Quote("&" + alias.Value.Value)}");
+        if (token is AnchorAlias alias)
+            return Alias(alias.Value.Value, depth);
 
-            Count(start, named.Size, depth + named.Height);
-            return named.Node;
+        string? anchor = null;
+        for (; token is Anchor or Tag; Advance())
+        {
+            if (token is Anchor named)
+                anchor = named.Value.Value;
+            else if (token is not Tag { Handle: "!!", Suffix: "str" or "int" or "float" or "seq" or "map" })
+                throw Refusal(Here, "YAML reads a value that starts with '!' as a tag; put the value in quotes");
         }
 
-        var opening = Current as Events.NodeEvent ?? throw new InvalidOperationException("A value is missing.");
-        if (!opening.Tag.IsEmpty && !opening.Tag.Value.StartsWith("tag:yaml.org,2002:", StringComparison.Ordinal))
-            throw Refusal(start, "YAML reads a value that starts with '!' as a tag; put the value in quotes");
+        (long sizeBefore, int deepestBefore, deepest) = (size, deepest, 0);
 
-        (long sizeBefore, int deepestBefore) = (size, deepest);
-        deepest = 0;
-        Count(start, opening is Events.Scalar text ? Math.Max(1, text.Value.Length / 32) : 1, depth);
-        Node node = opening switch
+        // A long text counts as several values, since it may be a whole matrix.
+        Count(token is Tokens.Scalar text ? Math.Max(1, text.Value.Length / 16) : 1, depth);
+        Node node = token switch
         {
-            Events.Scalar scalar => Text(scalar),
-            Events.SequenceStart sequence => Items(sequence, depth),
-            _ => Entries((Events.MappingStart)opening, depth),
+            Tokens.Scalar scalar => Text(scalar),
+            FlowSequenceStart => BracketedList(depth),
+            FlowMappingStart => BracedMapping(depth),
+            BlockSequenceStart => IndentedList(depth),
+            BlockEntry when followsKey => IndentedList(depth),
+            BlockMappingStart => IndentedMapping(depth),
+            _ => Nothing(),
         };
-        if (!opening.Anchor.IsEmpty)
-            anchors[opening.Anchor.Value] = (node, size - sizeBefore, deepest - depth);
+        if (anchor is not null)
+            anchors[anchor] = (node, size - sizeBefore, deepest - depth);
 
         deepest = Math.Max(deepest, deepestBefore);
         return node;
     }
 
-    private Scalar Text(Events.Scalar scalar)
+    private Node Alias(string name, int depth)
     {
-        bool plain = scalar.Style == ScalarStyle.Plain;
-        int start = (int)scalar.Start.Index;
-        string text = plain ? UnquotedProperty.Unmask(scalar.Value, source.Text, start) : scalar.Value;
-        return new Scalar(start, (int)scalar.End.Index, text, plain);
+        if (!anchors.TryGetValue(name, out var named))
+            throw Refusal(Here, $"'*' starts an alias, but no value above is marked {Spelling.Quote("&" + name)}");
+
+        Count(named.Size, depth + named.Height);
+        Advance();
+        return named.Node;
     }
 
-    private Sequence Items(Events.SequenceStart opening, int depth)
-    {
-        bool flow = opening.Style == Events.SequenceStyle.Flow, bare = flow;
-        int start = flow ? source.Text.IndexOf('[', (int)opening.Start.Index) : (int)opening.Start.Index;
-        if (flow)
-            openBrackets.Push(start);
+    private Scalar Nothing() => new(lastEnd, lastEnd, "", isPlain: true);
 
+    private Scalar Text(Tokens.Scalar scalar)
+    {
+        int start = Here;
+        bool plain = scalar.Style == ScalarStyle.Plain;
+        Advance();
+        return new Scalar(start, lastEnd, plain ? UnquotedProperty.Unmask(scalar.Value, source.Text, start) : scalar.Value, plain);
+    }
+
+    private Sequence BracketedList(int depth)
+    {
+        int start = Open();
+        bool bare = true;
         List<Node> items = [];
-        while (Advance() is not Events.SequenceEnd)
+        for (; token is not FlowSequenceEnd; Separator<FlowSequenceEnd>(']'))
         {
-            bare &= Current is Events.Scalar { Style: ScalarStyle.Plain, Anchor.IsEmpty: true, Tag.IsEmpty: true };
+            // YAML would make [x: [0, 1], y: [0, 1]] a union of two slabs, where a box is meant.
+            if (token is Key or FlowEntry)
+                throw Malformed(Here, token is Key ? "keys and values go between { and }, not [ and ]" : "a value is missing before ','");
+
+            bare &= token is Tokens.Scalar { Style: ScalarStyle.Plain };
             items.Add(Value(depth + 1));
         }
 
-        if (flow)
-            openBrackets.Pop();
-
-        return new Sequence(start, (int)Current.Start.Index + (flow ? 1 : 0), items, bare);
+        return new Sequence(start, Close(), items, bare);
     }
 
-    private Mapping Entries(Events.MappingStart opening, int depth)
+    private Mapping BracedMapping(int depth)
     {
-        int start = (int)opening.Start.Index;
-        bool braced = start < source.Text.Length && source.Text[start] == '{';
-        if (braced)
-            openBrackets.Push(start);
+        int start = Open();
+        List<Entry> entries = [];
+        for (; token is not FlowMappingEnd; Separator<FlowMappingEnd>('}'))
+            AddEntry(entries, depth);
 
-        List<Entry> entries = [], inherited = [];
-        while (Advance() is not Events.MappingEnd)
+        return Mapping.Merged(start, Close(), entries);
+    }
+
+    // The dashes of a list may stand as far left as its key, and then no token opens or closes it.
+    private Sequence IndentedList(int depth)
+    {
+        int start = Here;
+        bool opened = Accept<BlockSequenceStart>();
+        List<Node> items = [];
+        while (Accept<BlockEntry>())
+            items.Add(Value(depth + 1));
+
+        return !opened || Accept<BlockEnd>()
+            ? new Sequence(start, items[^1].End, items, isBare: false)
+            : throw Malformed(Here, "expected the list's next '-' on a new line, indented like the one before");
+    }
+
+    private Mapping IndentedMapping(int depth)
+    {
+        int start = Here;
+        Advance();
+        List<Entry> entries = [];
+        while (token is Key)
+            AddEntry(entries, depth);
+
+        return Accept<BlockEnd>()
+            ? Mapping.Merged(start, lastEnd, entries)
+            : throw Malformed(Here, "expected 'key: value' on a new line, indented like the key before");
+    }
+
+    private void AddEntry(List<Entry> entries, int depth)
+    {
+        if (entries.Count == Limits.YamlKeys)
+            throw Refusal(Here, FormattableString.Invariant($"a section may have at most {Limits.YamlKeys:N0} keys"));
+
+        Accept<Key>();
+        var key = Value(depth + 1);
+        if (key is not Scalar name || key.Start == key.End)
+            throw Malformed(key.Start, $"expected a key, but found {key.Description}");
+
+        entries.Add(new Entry(name, Accept<Tokens.Value>() ? Value(depth + 1, followsKey: true) : Nothing()));
+    }
+
+    private int Open()
+    {
+        openBrackets.Push(Here);
+        Advance();
+        return openBrackets.Peek();
+    }
+
+    private int Close()
+    {
+        int end = Here + 1;
+        openBrackets.Pop();
+        Advance();
+        return end;
+    }
+
+    private void Separator<TClosing>(char closing)
+    {
+        if (!Accept<FlowEntry>() && token is not TClosing)
+            throw Malformed(Here, $"expected ',' or '{closing}'");
+    }
+
+    private bool Accept<TToken>()
+    {
+        if (token is not TToken)
+            return false;
+
+        Advance();
+        return true;
+    }
+
+    private void Advance()
+    {
+        lastEnd = (int)token.End.Index;
+        try
         {
-            var key = Value(depth + 1);
-            Advance();
-            var entry = new Entry(key as Scalar ?? throw Refusal(key.Start, $"expected a key, but found {key.Description}"), Value(depth + 1));
-            if (entry is { Key: { IsPlain: true, Text: "<<" }, Value: Mapping merged })
-                inherited.AddRange(merged.Entries);
-            else
-                entries.Add(entry);
+            token = scanner.MoveNext() ? scanner.Current! : new StreamEnd(token.End, token.End);
+        }
+        catch (YamlException fault)
+        {
+            throw NotYaml(fault.Start, fault.Message);
+        }
+        catch (Exception fault) when (fault is InvalidOperationException or ArgumentException)
+        {
+            // The scanner's own checks miss some malformed texts.
+            throw NotYaml(scanner.CurrentPosition, "Unexpected text");
         }
 
-        if (braced)
-            openBrackets.Pop();
-
-        if (inherited.Count > 0)
-            entries = [.. inherited.ExceptBy(entries.Select(entry => entry.Name), entry => entry.Name), .. entries];
-
-        return new Mapping(start, (int)Current.End.Index, entries);
+        if (token is Error error)
+            throw NotYaml(error.Start, error.Value);
     }
 
-    private Events.ParsingEvent Advance()
-    {
-        if (!parser.MoveNext())
-            throw new InvalidOperationException("The text ends too soon.");
-
-        reached = (int)Current.End.Index;
-        return Current;
-    }
-
-    private void Count(int start, long values, int depth)
+    private void Count(long values, int depth)
     {
         (size, deepest) = (size + values, Math.Max(deepest, depth));
         if (depth > Limits.YamlNesting)
-            throw Refusal(start, FormattableString.Invariant($"lists and keys may be nested at most {Limits.YamlNesting} deep"));
+            throw Refusal(Here, FormattableString.Invariant($"lists and keys may be nested at most {Limits.YamlNesting} deep"));
 
         if (size > Limits.YamlValues)
-            throw Refusal(start, FormattableString.Invariant($"a model file may hold at most {Limits.YamlValues:N0} values, with aliases expanded"));
+            throw Refusal(Here, TooManyValues);
     }
 
     private InputException Refusal(int offset, string message) => new([source.At(offset, message)]);
 
-    /// <summary>The parser notices an unclosed bracket only lines later, and sometimes gives no place at all.</summary>
-    private Diagnostic Explain(Exception fault)
+    private InputException NotYaml(Mark place, string cause) =>
+        Malformed((int)place.Index, $"this is not valid YAML; check the indentation, colons and quotes ({cause.TrimEnd('.')})");
+
+    /// <summary>Blames an unclosed bracket if there is one, since that is noticed only lines later.</summary>
+    private InputException Malformed(int offset, string message)
     {
-        string text = source.Text;
         foreach (int bracket in openBrackets)
         {
-            char opening = text[bracket], closing = opening == '[' ? ']' : '}';
-            if (text.AsSpan(bracket).Count(opening) > text.AsSpan(bracket).Count(closing))
-                return source.At(bracket, $"this '{opening}' is never closed");
+            var rest = source.Text.AsSpan(bracket);
+            if (rest.Count(rest[0]) > rest.Count(rest[0] == '[' ? ']' : '}'))
+                return Refusal(bracket, $"this '{rest[0]}' is never closed");
         }
 
-        if (fault is not YamlException yaml)
-            return source.At(reached, "this is not valid YAML; check the brackets, quotes and indentation from here on");
-
-        string cause = yaml.Message.TrimEnd('.');
-        int place = (int)(cause.Contains("quoted scalar", StringComparison.Ordinal) ? yaml.Start.Index : yaml.End.Index);
-        return source.At(place, $"this is not valid YAML ({cause[..1].ToLowerInvariant()}{cause[1..]}); check the indentation, colons and quotes");
+        return Refusal(offset, message);
     }
 }

@@ -8,9 +8,6 @@ namespace Bracket.Models;
 /// <summary>Reads arithmetic expressions and linear inequalities, by recursive descent.</summary>
 internal sealed class ExpressionParser
 {
-    // A long sum is a deep tree, so this also bounds the number of terms.
-    private const int DeepestTree = 1200;
-
     private static readonly Dictionary<string, Operation> Functions = new()
     {
         ["sin"] = Operation.Sin,
@@ -33,6 +30,9 @@ internal sealed class ExpressionParser
 
     private ExpressionParser(string text, Scope scope)
     {
+        if (text.Length > Limits.FormulaLength)
+            throw InputException.At(0, $"an expression may have at most {Limits.FormulaLength:N0} characters");
+
         // Typographic minus signs and dashes come with text pasted from a paper.
         (this.text, this.scope) = (text.Replace('−', '-').Replace('–', '-'), scope);
         Advance(0);
@@ -46,50 +46,65 @@ internal sealed class ExpressionParser
         return expression;
     }
 
-    /// <summary>Reads inequalities joined by '&amp;', such as <c>0 &lt;= x &lt;= 1 &amp; x + 2*y &gt;= 1</c>. A strict one is read as closed.</summary>
+    /// <summary>Reads inequalities such as <c>0 &lt;= x &lt;= 1 &amp; x + 2*y &gt;= 1</c>. A strict one is read as closed.</summary>
     public static Polytope ParseInequalities(string text, Scope scope)
     {
         var parser = new ExpressionParser(text, scope);
         List<HalfSpace> faces = [];
         do
-            faces.AddRange(parser.Comparisons());
+            parser.Comparisons(faces);
         while (parser.Accept("&&", "&", "∧") || parser.AcceptWord("and"));
+
+        int end = parser.position;
+        if (parser.Accept("|", "∨") || parser.AcceptWord("or"))
+            throw InputException.At(end, $"inequalities can be joined only by '&'; for a region that is a union, give a list of its parts");
 
         parser.ExpectEnd("an operator or '&'");
         return new Polytope(faces);
     }
 
-    private List<HalfSpace> Comparisons()
+    private void Comparisons(List<HalfSpace> faces)
     {
-        List<HalfSpace> faces = [];
-        int start = position;
+        int start = position, before = faces.Count;
         for (var left = Sum(); ;)
         {
             bool atMost = Accept("<=", "≤", "<");
             if (!atMost && !Accept(">=", "≥", ">"))
-                return faces.Count > 0 ? faces : throw InputException.At(position, $"expected <= or >=, but found {Found()}");
+                break;
+
+            if (faces.Count == Limits.Faces)
+                throw InputException.At(start, $"a polytope may have at most {Limits.Faces:N0} faces");
 
             var right = Sum();
             faces.Add(Face(atMost ? new(Operation.Subtract, left, right) : new(Operation.Subtract, right, left), start));
             left = right;
         }
+
+        if (faces.Count == before)
+            throw InputException.At(position, $"expected <= or >=, but found {Found()}{ProductHint()}");
     }
 
     private HalfSpace Face(Expression excess, int start)
     {
         var form = new Interval[scope.Variables.Count + 1];
-        string written = text[start..position].Trim();
-        if (excess.Uses(Operation.Input).Any() || excess.Substitute(leaf => leaf).CollectAffine(1, form) is not null)
-            throw InputException.At(start, $"'{written}' is not a linear inequality in the state variables");
+        string written = Spelling.Quote(text.AsSpan(start..position).Trim());
+        bool usesInput = false;
+        var folded = excess.Substitute(leaf =>
+        {
+            usesInput |= leaf.Operation == Operation.Input;
+            return leaf;
+        });
+        if (usesInput || folded.CollectAffine(1, form) is not null)
+            throw InputException.At(start, $"{written} is not a linear inequality in the state variables");
 
         double[] normal = [.. form[..^1].Select(coefficient => coefficient.Contains(0) ? 0 : coefficient.Middle)];
         if (normal.All(entry => entry == 0))
-            throw InputException.At(start, $"'{written}' does not depend on any state variable");
+            throw InputException.At(start, $"{written} does not depend on any state variable");
 
         var face = new HalfSpace(normal, -form[^1].Middle);
         return form.All(entry => entry.Magnitude < Limits.Magnitude) && Math.Abs(face.Offset) < Limits.Magnitude
             ? face
-            : throw InputException.At(start, $"the numbers in '{written}' are too large");
+            : throw InputException.At(start, $"the numbers in {written} are too large");
     }
 
     private Expression Sum()
@@ -123,7 +138,10 @@ internal sealed class ExpressionParser
     private Expression Power()
     {
         var root = Primary();
-        return Accept("^", "**") ? Node(Operation.Power, root, Signed()) : root;
+        return Accept("^", "**") ? Node(Operation.Power, root, Signed())
+            : Accept("²") ? Node(Operation.Power, root, Expression.Number(2))
+            : Accept("³") ? Node(Operation.Power, root, Expression.Number(3))
+            : root;
     }
 
     private Expression Primary()
@@ -145,8 +163,18 @@ internal sealed class ExpressionParser
 
         return scope.Find(name) ?? (name is "pi" or "π" ? Expression.Number(IntervalMath.Pi)
             : Functions.ContainsKey(name) ? throw InputException.At(start, $"{name} needs its argument in parentheses")
-            : throw InputException.At(start, $"unknown name '{name}'{Spelling.Hint(name, scope.Names.Concat(Functions.Keys).Append("pi"))}"));
+            : throw InputException.At(start, $"unknown name {Spelling.Quote(name)}{Hint(name)}"));
     }
+
+    private string Hint(string name) => name switch
+    {
+        "ln" => "; the natural logarithm is log",
+        "pow" => "; write a power with ^",
+        "e" => "; write exp(x) for e^x",
+        _ when Spelling.Hint(name, scope.Names.Concat(Functions.Keys).Append("pi")) is not "" and var hint => hint,
+        _ when Accept("(") => $"; the functions are {Spelling.List(Functions.Keys)}",
+        _ => scope.Variables.Count == 0 ? "; only numbers, and constants already defined, can stand here" : "",
+    };
 
     private Expression Call(string name, Operation function, int start)
     {
@@ -167,31 +195,35 @@ internal sealed class ExpressionParser
     private Expression Number()
     {
         int end = position;
-        while (end < text.Length && (char.IsAsciiDigit(text[end]) || text[end] is '.' or 'e' or 'E' || (text[end] is '+' or '-' && text[end - 1] is 'e' or 'E')))
-            end++;
+        while (end < text.Length && text[end] is (>= '0' and <= '9') or '.' or 'e' or 'E')
+            end += text.AsSpan(end) is ['e' or 'E', '+' or '-', ..] ? 2 : 1;
 
-        if (!double.TryParse(text.AsSpan(position..end), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) || !double.IsFinite(value))
-            throw InputException.At(position, $"'{text[position..end]}' is not a finite number");
+        var digits = text.AsSpan(position..end);
+        if (!double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) || !double.IsFinite(value))
+            throw InputException.At(position, $"{Spelling.Quote(digits)} is not a finite number");
 
-        if (end + 1 < text.Length && text[end] == ',' && char.IsAsciiDigit(text[end + 1]) && !text.AsSpan(position..end).Contains('.'))
-            throw InputException.At(end, $"this comma may be a decimal comma; write a point, or put a space after it to separate two arguments");
+        if (text.AsSpan(end) is [',', >= '0' and <= '9', ..] && !digits.ContainsAny(".eE"))
+            throw InputException.At(end, $"this may be a decimal comma; write a point, or put a space after it to separate two numbers");
 
         Advance(end - position);
         return Expression.Number(value);
     }
 
     private Expression Node(Operation operation, Expression left, Expression? right = null) =>
-        new Expression(operation, left, right) is { Depth: <= DeepestTree } node
+        new Expression(operation, left, right) is { Depth: <= Limits.ExpressionDepth } node
             ? node
-            : throw InputException.At(position, $"an expression may chain at most {DeepestTree:N0} operations");
+            : throw InputException.At(position, $"an expression may chain at most {Limits.ExpressionDepth:N0} operations");
 
-    private Expression Closed(Expression inner) => Accept(")") ? inner : throw InputException.At(position, $"expected ')', but found {Found()}");
+    private Expression Closed(Expression inner) =>
+        Accept(")") ? inner : throw InputException.At(position, $"expected ')', but found {Found()}{ProductHint()}");
 
     private void ExpectEnd(string expected)
     {
         if (position < text.Length)
-            throw InputException.At(position, $"expected {expected}, but found {Found()}{(Word() != "" || text[position] == '(' ? "; write a product with *" : "")}");
+            throw InputException.At(position, $"expected {expected}, but found {Found()}{ProductHint()}");
     }
+
+    private string ProductHint() => Word() != "" || text.AsSpan(position) is ['(', ..] ? "; write a product with *" : "";
 
     private bool AcceptWord(string keyword) => Word() == keyword && Accept(keyword);
 
@@ -211,7 +243,7 @@ internal sealed class ExpressionParser
 
     private string Word() => text.Substring(position, Names.LengthAt(text, position));
 
-    private string Found() => position == text.Length ? "the end of the expression" : $"'{(Word() is "" ? text[position] : Word())}'";
+    private string Found() => position == text.Length ? "the end of the expression" : Names.QuoteAt(text, position);
 
     private void Advance(int length)
     {
