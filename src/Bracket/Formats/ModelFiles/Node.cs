@@ -59,6 +59,6 @@ internal sealed record Entry(Scalar Key, Node Value)
 {
     public string Name => Key.Text;
 
-    /// <summary>Where to report a fault in the value as a whole: at the value if it is on the key's line, else at the key.</summary>
+    /// <summary>Where to report a fault in the value as a whole: at the key, unless the value is a scalar or a flat list.</summary>
     public Node Place => Value.IsNull || Value is Mapping or Sequence { IsBare: false } ? Key : Value;
 }

@@ -16,17 +16,45 @@ internal sealed class Definedness(IReadOnlyList<Variable> variables, IReadOnlyLi
     /// <summary>Refuses an expression that may be undefined or overflow for some state in the box and some values of the inputs.</summary>
     public void Require(Expression expression)
     {
+        var folded = expression.Substitute(leaf => leaf);
+        if (!(Enclose(folded).Magnitude < Limits.Magnitude))
+            Bisect(folded, boundsSize: true);
+    }
+
+    /// <summary>
+    /// Encloses an expression on the whole box. Only the operation in doubt is bisected, since each variable that takes part multiplies
+    /// the number of boxes.
+    /// </summary>
+    private Interval Enclose(Expression node)
+    {
+        if (node.Left is null)
+            return node.IsNumber ? node.Value : AxisOf(node).Range;
+
+        Interval a = Enclose(node.Left), b = node.Right is null ? 0 : Enclose(node.Right);
+        return Calculus.Doubt(node, a, b) is null ? Calculus.Value(node, a, b)
+            : node.Operation == Operation.Divide ? a * Bisect(new(Operation.Divide, Expression.Number(1), node.Right), boundsSize: false)
+            : Bisect(node, boundsSize: false);
+    }
+
+    /// <summary>Divides the box until the expression is defined on every part, and returns the hull of its values there.</summary>
+    private Interval Bisect(Expression expression, bool boundsSize)
+    {
         // The variables and inputs that occur become the axes. An input's axis is divided along its list of values.
         var leaves = new Numbering<Expression>();
         var lifted = expression.Substitute(leaf => Expression.State(leaves.Add(leaf)));
         Axis[] axes = [.. leaves.Items.Select(AxisOf)];
         int cost = Size(lifted) + axes.Length;
+        Interval? hull = null;
         var pending = new Stack<Interval[]>([Array.ConvertAll(axes, axis => axis.Range)]);
         while (pending.TryPop(out var box))
         {
             string? doubt = null;
-            if (Calculus.Enclose(lifted, box, [], ref doubt).Magnitude < Limits.Magnitude && doubt is null)
+            var value = Calculus.Enclose(lifted, box, [], ref doubt);
+            if (doubt is null && (!boundsSize || value.Magnitude < Limits.Magnitude))
+            {
+                hull = hull?.Hull(value) ?? value;
                 continue;
+            }
 
             int widest = axes.Length == 0 ? -1 : Enumerable.Range(0, axes.Length).MaxBy(i => axes[i].Share(box[i]));
             if (widest < 0 || axes[widest].Share(box[widest]) < Math.ScaleB(1, -Halvings) || (work += 2 * cost) > WorkLimit)
@@ -40,6 +68,8 @@ internal sealed class Definedness(IReadOnlyList<Variable> variables, IReadOnlyLi
             pending.Push(above);
             pending.Push(below);
         }
+
+        return hull!.Value;
     }
 
     private static int Size(Expression? node) => node is null ? 0 : 1 + Size(node.Left) + Size(node.Right);
