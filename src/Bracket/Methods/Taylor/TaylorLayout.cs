@@ -1,4 +1,3 @@
-using Bracket.Geometry;
 using Bracket.Numerics;
 
 namespace Bracket.Methods.Taylor;

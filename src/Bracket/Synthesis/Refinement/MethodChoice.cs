@@ -18,7 +18,7 @@ internal static class MethodChoice
     public static (IMethod Method, Resolution First)[] For(Job job, SolveOptions options, Resolution? grid)
     {
         var scene = job.Scene;
-        IMethod taylor = new TaylorMethod(), nested = new NestedMethod(), imdp = new ImdpMethod(options.Extrema ?? Extrema.Convex);
+        var (taylor, nested, imdp) = (new TaylorMethod(), new NestedMethod(), new ImdpMethod(options.Extrema ?? Extrema.Convex));
         IMethod[] all = [taylor, nested, imdp, new LipschitzMethod()];
         if (options.Method != Method.Auto)
         {
