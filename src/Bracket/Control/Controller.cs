@@ -24,12 +24,17 @@ public sealed class Controller
     internal ControlAction Combine(ReadOnlySpan<int> actions)
     {
         int mode = 0;
-        double[] inputs = [.. System.Inputs.Select(input => input.Values[0])];
-        foreach (var (index, (subsystem, _)) in Parts.Index())
+        double[] inputs = new double[System.Inputs.Count];
+        for (int input = 0; input < inputs.Length; input++)
+            inputs[input] = System.Inputs[input].Values[0];
+
+        for (int part = 0; part < Parts.Count; part++)
         {
-            mode = subsystem.ChoosesMode ? subsystem.Actions.Mode(actions[index]) : mode;
-            foreach (var (input, value) in subsystem.Inputs.Zip(subsystem.Actions.Inputs(actions[index])))
-                inputs[input] = value;
+            var subsystem = Parts[part].Subsystem;
+            mode = subsystem.ChoosesMode ? subsystem.Actions.Mode(actions[part]) : mode;
+            double[] values = subsystem.Actions.Inputs(actions[part]);
+            for (int i = 0; i < values.Length; i++)
+                inputs[subsystem.Inputs[i]] = values[i];
         }
 
         return new ControlAction(System, mode, inputs);

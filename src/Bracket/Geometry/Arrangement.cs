@@ -16,7 +16,7 @@ internal sealed class Arrangement
 {
     // A face whose rounding zone is hit more often than this is treated as one that noise does not cross.
     private const double LargestBlurChance = 1e-9;
-    private const long WorkLimit = 20_000_000;
+    private const long WorkLimit = 300_000_000;
 
     // The domain first, as region -1, and then the parts of every region.
     private readonly (int Region, Face[] Faces)[] parts;
@@ -59,13 +59,13 @@ internal sealed class Arrangement
     public double BlurChance { get; private set; }
 
     /// <summary>Whether a box clearly has no point of the domain, not even by contact.</summary>
-    public bool IsBeyond(Interval[] box) => parts[0].Faces.Any(face => Excess(face.Constraint, box).Low > face.Blur);
+    public bool IsBeyond(Interval[] box) => parts[0].Faces.Any(face => face.Constraint.Excess(box).Low > face.Blur);
 
     /// <summary>Whether no face passes through or, where contact counts, touches a box.</summary>
     public bool IsPlain(Interval[] box, bool[] openAbove)
     {
-        var whole = new Part(box, new bool[box.Length], openAbove, []);
-        return parts.All(part => part.Faces.Any(face => !whole.Reaches(face, inside: true)) || part.Faces.All(face => !whole.Reaches(face, inside: false)));
+        var whole = new Fragment(box, new bool[box.Length], openAbove, []);
+        return parts.All(part => whole.Misses(part.Faces) || part.Faces.All(face => !whole.Reaches(face, inside: false)));
     }
 
     /// <summary>The pieces of a box that lacks its upper end on the axes marked in <paramref name="openAbove"/>.</summary>
@@ -73,23 +73,27 @@ internal sealed class Arrangement
     {
         List<Piece> pieces = [];
         long work = 0;
-        var pending = new Stack<(Part Part, int Next, bool[] Labels)>();
-        pending.Push((new Part(box, new bool[box.Length], openAbove, []), 0, new bool[regionCount]));
+        var pending = new Stack<(Fragment Fragment, int Next, bool[] Labels)>();
+        pending.Push((new Fragment(box, new bool[box.Length], openAbove, []), 0, new bool[regionCount]));
         while (pending.TryPop(out var item))
         {
-            var (part, next, labels) = item;
+            var (fragment, next, labels) = item;
+            for (; next < parts.Length && parts[next].Region >= 0 && (labels[parts[next].Region] || fragment.Misses(parts[next].Faces)); next++)
+                work += 10 * box.Length;
+
             if (next == parts.Length)
             {
-                pieces.Add(part.AsPiece(labels));
+                pieces.Add(fragment.AsPiece(labels));
                 continue;
             }
 
             var (region, faces) = parts[next];
-            if ((work += 20 + (faces.Length * (box.Length + (4L * part.Oblique.Length * part.Oblique.Length)))) > WorkLimit)
+            long obliques = fragment.Oblique.Length + faces.Count(face => face.Axis < 0);
+            if ((work += 200 + labels.Length + (faces.Length * box.Length * (10 + (4 * obliques * (obliques + box.Length))))) > WorkLimit)
                 throw new InputException("the regions of the property overlap in too many ways; use fewer or simpler regions");
 
-            var inside = region >= 0 && labels[region] ? null : part.Within(faces);
-            foreach (var outside in inside is null ? [part] : part.Without(faces))
+            var inside = fragment.Within(faces);
+            foreach (var outside in inside is null ? [fragment] : fragment.Without(faces))
             {
                 if (region < 0)
                     pieces.Add(outside.AsPiece(null));
@@ -102,94 +106,5 @@ internal sealed class Arrangement
         }
 
         return pieces;
-    }
-
-    private static Interval Excess(Constraint constraint, Interval[] box)
-    {
-        double low = -constraint.Offset, high = low;
-        for (int axis = 0; axis < box.Length; axis++)
-        {
-            double a = constraint.Normal[axis] * box[axis].Low, b = constraint.Normal[axis] * box[axis].High;
-            (low, high) = (low + Math.Min(a, b), high + Math.Max(a, b));
-        }
-
-        return new(low, high);
-    }
-
-    /// <summary>A face in the coordinates of the boxes. One along an axis has no blur, since comparisons with it are exact.</summary>
-    private sealed record Face(Constraint Constraint, int Axis, double Blur, bool Crossed)
-    {
-        /// <summary>How far past the face a part must reach to count: a margin if noise crosses it, else a tolerance.</summary>
-        public double Margin => Crossed ? Blur : -Blur;
-    }
-
-    private sealed record Part(Interval[] Box, bool[] OpenBelow, bool[] OpenAbove, (Constraint Side, double Margin)[] Oblique)
-    {
-        public Piece AsPiece(bool[]? labels) => new(labels, Box, [.. Oblique.Select(face => face.Side)]);
-
-        /// <summary>Whether the part's box reaches the closed inner side of a face, or the open outer side.</summary>
-        public bool Reaches(Face face, bool inside)
-        {
-            if (face.Axis < 0)
-            {
-                var excess = Excess(face.Constraint, Box);
-                return inside ? excess.Low <= -face.Margin : excess.High >= face.Margin;
-            }
-
-            double sign = face.Constraint.Normal[face.Axis], at = sign * face.Constraint.Offset;
-            bool below = inside == sign > 0;
-            double end = below ? Box[face.Axis].Low : Box[face.Axis].High;
-            return end == at ? inside && !face.Crossed && !(below ? OpenBelow : OpenAbove)[face.Axis] : below == end < at;
-        }
-
-        /// <summary>The part inside all the faces, or null if there is none.</summary>
-        public Part? Within(Face[] faces)
-        {
-            var part = this;
-            foreach (var face in faces)
-            {
-                if (!part.Reaches(face, inside: true))
-                    return null;
-
-                part = part.Reaches(face, inside: false) ? part.Cut(face, inside: true) : part;
-            }
-
-            return ReferenceEquals(part, this) || !part.IsEmpty() ? part : null;
-        }
-
-        /// <summary>Disjoint parts that make up what is outside at least one of the faces.</summary>
-        public IEnumerable<Part> Without(Face[] faces)
-        {
-            var rest = this;
-            foreach (var face in faces)
-            {
-                if (!rest.Reaches(face, inside: false))
-                    continue;
-
-                if (rest.Cut(face, inside: false) is var outside && !outside.IsEmpty())
-                    yield return outside;
-
-                rest = rest.Cut(face, inside: true);
-            }
-        }
-
-        private bool IsEmpty() =>
-            Oblique.Length > 0 && Separation.IsEmpty(Box, [.. Oblique.Select(face => face.Side with { Offset = face.Side.Offset - face.Margin })]);
-
-        private Part Cut(Face face, bool inside)
-        {
-            if (face.Axis < 0)
-                return this with { Oblique = [.. Oblique, (inside ? face.Constraint : face.Constraint.Reversed, face.Margin)] };
-
-            int axis = face.Axis;
-            double sign = face.Constraint.Normal[axis], at = sign * face.Constraint.Offset;
-            var part = new Part([.. Box], [.. OpenBelow], [.. OpenAbove], Oblique);
-            if (inside == sign > 0)
-                (part.Box[axis], part.OpenAbove[axis]) = (Box[axis] with { High = at }, !inside);
-            else
-                (part.Box[axis], part.OpenBelow[axis]) = (Box[axis] with { Low = at }, !inside);
-
-            return part;
-        }
     }
 }

@@ -6,6 +6,19 @@ namespace Bracket.Geometry;
 internal readonly record struct Constraint(double[] Normal, double Offset)
 {
     public Constraint Reversed => new([.. Normal.Select(entry => -entry)], -Offset);
+
+    /// <summary>The range of normal · y - offset on a box, up to rounding.</summary>
+    public Interval Excess(Interval[] box)
+    {
+        double low = -Offset, high = low;
+        for (int axis = 0; axis < box.Length; axis++)
+        {
+            double a = Normal[axis] * box[axis].Low, b = Normal[axis] * box[axis].High;
+            (low, high) = (low + Math.Min(a, b), high + Math.Max(a, b));
+        }
+
+        return new(low, high);
+    }
 }
 
 /// <summary>Proves that constraints have no common point in a box.</summary>

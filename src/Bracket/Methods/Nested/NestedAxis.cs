@@ -10,8 +10,11 @@ internal sealed unsafe class NestedAxis
     /// <summary>Intervals are rounded outward to this fraction of a cell when too few of them agree.</summary>
     public const int StepsPerCell = 6;
 
-    /// <summary>Intervals stay exact while there are at most this many for each cell.</summary>
+    /// <summary>Intervals stay all but exact while there are at most this many for each cell.</summary>
     public const int ExactPerCell = 16;
+
+    // An end this near a lattice point counts as on it, and every stretch is widened to match, so that rounding decides nothing.
+    private const double Grace = 1e-3;
 
     private readonly double[] edges;
     private readonly double deviation, step;
@@ -45,17 +48,17 @@ internal sealed unsafe class NestedAxis
     public int[] Number(int items, Func<int, Interval> meansOf, Budget budget)
     {
         int[] numbers = new int[items];
-        foreach (bool exact in (bool[])[true, false])
+        foreach (bool fine in (bool[])[true, false])
         {
             var distinct = new Numbering<Interval>();
             int item = 0;
-            for (; item < items && (!exact || distinct.Count <= ExactPerCell * Cells); item++)
+            for (; item < items && (!fine || distinct.Count <= ExactPerCell * Cells); item++)
             {
                 if (item % 4096 == 0)
                     budget.ThrowIfSpent();
 
                 var means = conditional ? meansOf(item) : Near(meansOf(item));
-                numbers[item] = distinct.Add(deviation == 0 && !conditional ? Touched(means) : exact ? means : Snap(means));
+                numbers[item] = distinct.Add(deviation == 0 && !conditional ? Touched(means) : Snap(means, fine ? step / 1024 : step));
             }
 
             intervals = [.. distinct.Items];
@@ -99,16 +102,20 @@ internal sealed unsafe class NestedAxis
         }
     }
 
+    private static Interval Stretch(double origin, double unit, double from, double to) =>
+        new(origin + ((from - (2 * Grace)) * unit), origin + ((to + (2 * Grace)) * unit));
+
     /// <summary>Covers the means with two windows whose length is a power of two, so that few stencils serve every shift.</summary>
     [MethodImpl(Lanes.Inline)]
     private double LeastByWindows(Interval means, double* line, nint stride)
     {
-        int from = (int)((means.Low - near.Low) / step), to = (int)((means.High - near.Low) / step) + 1, level = BitOperations.Log2((uint)(to - from));
+        int from = (int)(((means.Low - near.Low) / step) + Grace), to = Math.Max(from, (int)(((means.High - near.Low) / step) - Grace)) + 1;
+        int level = BitOperations.Log2((uint)(to - from));
         return double.MinNative(Window(level, from).Least(line, stride), Window(level, to - (1 << level)).Least(line, stride));
     }
 
     private Stencil Window(int level, int start) =>
-        windows[level][start] ??= Stencil.Create(edges, new(near.Low + (start * step), near.Low + ((start + (1 << level)) * step)), deviation);
+        windows[level][start] ??= Stencil.Create(edges, Stretch(near.Low, step, start, start + (1 << level)), deviation);
 
     private Interval Near(Interval means) => new(double.ClampNative(means.Low, near.Low, near.High), double.ClampNative(means.High, near.Low, near.High));
 
@@ -119,10 +126,10 @@ internal sealed unsafe class NestedAxis
         return new(Representative(means.Low), Representative(means.High));
     }
 
-    private Interval Snap(Interval means)
+    /// <summary>Rounds outward onto a lattice through the grid's first edge, so that a mean that stays put is not widened.</summary>
+    private Interval Snap(Interval means, double unit)
     {
-        // The lattice passes through the grid's first edge, so that a mean that stays put is not widened.
-        double from = Math.Floor((means.Low - edges[0]) / step), to = Math.Ceiling((means.High - edges[0]) / step);
-        return new Interval(edges[0] + (from * step), edges[0] + (to * step)).Hull(means);
+        double from = Math.Floor(((means.Low - edges[0]) / unit) + Grace), to = Math.Ceiling(((means.High - edges[0]) / unit) - Grace);
+        return Stretch(edges[0], unit, from, to).Hull(means);
     }
 }

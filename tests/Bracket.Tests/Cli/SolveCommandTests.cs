@@ -1,0 +1,109 @@
+using System.Globalization;
+using Bracket.Cli;
+
+namespace Bracket.Tests.Cli;
+
+public class SolveCommandTests
+{
+    private static readonly string Switched = Repository.Example("switched-2d");
+
+    [Fact]
+    public void Json_has_the_documented_fields_and_nothing_else_is_on_standard_output()
+    {
+        var json = CliRun.Succeeds("solve", Repository.Example("safety-2d-table1"), "--method", "imdp", "--cells", "19", "--json").Json;
+
+        Assert.Equal(
+            ["method", "cells", "blocks", "sweeps", "seconds", "converged", "limit", "lower", "error", "gap", "points"], json.EnumerateObject().Select(field => field.Name));
+        Assert.Equal(("imdp", 361, 2, true), (json.GetProperty("method").GetString(), json.GetProperty("cells").GetInt32(), json.GetProperty("sweeps").GetInt32(), json.GetProperty("converged").GetBoolean()));
+        Assert.Equal(0.211037, json.GetProperty("error").GetProperty("max").GetDouble(), 1e-6);
+        Assert.Equal(["x", "lower", "upper", "best", "action", "mode", "inputs"], json.GetProperty("points")[0].EnumerateObject().Select(field => field.Name));
+    }
+
+    [Fact]
+    public void Flags_replace_the_property_and_the_points()
+    {
+        var points = CliRun.Succeeds("solve", Switched, "--property", "green", "--at", "-1,2", "--at=-1,-2", "--at", "1/2,1", "--json").Json.GetProperty("points");
+        Assert.Equal([(-1, 0), (-1, 0), (0.5, 1)], points.EnumerateArray().Select(point => (point.GetProperty("x")[0].GetDouble(), point.GetProperty("lower").GetDouble())));
+    }
+
+    [Fact]
+    public void Verification_has_best_equal_to_upper()
+    {
+        var point = CliRun.Succeeds("verify", Switched, "--cells", "50", "--json").Json.GetProperty("points")[0];
+        Assert.Equal(point.GetProperty("best").GetDouble(), point.GetProperty("upper").GetDouble());
+        Assert.InRange(point.GetProperty("lower").GetDouble(), 0, point.GetProperty("upper").GetDouble() - 0.1);
+    }
+
+    [Fact]
+    public void A_missed_tolerance_is_status_3_with_its_cause_and_the_bounds()
+    {
+        var run = CliRun.Of("solve", Switched, "--tolerance", "1e-9", "--time-limit", "0.3", "--json");
+        Assert.Equal((3, false, "time"), (run.ExitCode, run.Json.GetProperty("converged").GetBoolean(), run.Json.GetProperty("limit").GetString()));
+        Assert.Contains("--time-limit", run.Error);
+    }
+
+    [Fact]
+    public void An_interruption_is_status_130_and_the_result_is_saved()
+    {
+        using var folder = new ScratchFolder();
+        var run = CliRun.Of(["solve", Switched, "--tolerance", "1e-9", "--out", folder["result.zip"]], new CancellationToken(canceled: true));
+        Assert.Equal((130, StopReason.Interrupted), (run.ExitCode, ResultFile.Load(folder["result.zip"]).StopReason));
+    }
+
+    [Theory]
+    [InlineData("--tolerence 0.1", "unknown flag '--tolerence'; did you mean '--tolerance'?")]
+    [InlineData("--method tailor", "did you mean 'taylor'?")]
+    [InlineData("--cells 0", "at least one cell")]
+    [InlineData("--cells 3,4,5", "given for 3 axes, but the state has 2")]
+    [InlineData("--cells 2.5", "--cells takes a whole number")]
+    [InlineData("--cells 99999999999", "--cells takes a whole number of at most")]
+    [InlineData("--cells 4 --cell-size 1", "not both")]
+    [InlineData("--cell-size 1e-300", "would fit")]
+    [InlineData("--method imdp --cells 4 --edge-size 1e-300", "would fit")]
+    [InlineData("--edge-size 0.1", "needs a cell size")]
+    [InlineData("--tolerance 0,01", "write a decimal point")]
+    [InlineData("--tolerance -1", "must be a positive number")]
+    [InlineData("--tolerance NaN", "takes a number")]
+    [InlineData("--time-limit 0", "must be a positive number")]
+    [InlineData("--max-memory lots", "such as 500MB")]
+    [InlineData("--max-memory 1kB", "no grid would fit")]
+    [InlineData("--threads 0", "between 1 and")]
+    [InlineData("--at 1,2,3", "3 coordinates")]
+    [InlineData("--property G(green)", "give a bound")]
+    [InlineData("--property F(gren)", "did you mean 'green'?")]
+    [InlineData("--cells", "--cells")]
+    [InlineData("stray", "unexpected argument 'stray'")]
+    public void Bad_flags_are_status_2_with_the_cause(string flags, string message)
+    {
+        var run = CliRun.Of(["solve", Switched, .. flags.Split(' ')]);
+        Assert.Equal((2, ""), (run.ExitCode, run.Output));
+        Assert.Contains(message, run.Error);
+    }
+
+    [Theory]
+    [InlineData("slove", "did you mean 'solve'?")]
+    [InlineData("solve", "bracket solve --help")]
+    [InlineData("solve --jsn", "did you mean '--json'?")]
+    [InlineData("solve absent.yaml", "absent.yaml")]
+    public void Bad_commands_are_status_2_with_the_cause(string words, string message)
+    {
+        var run = CliRun.Of(words.Split(' '));
+        Assert.Equal(2, run.ExitCode);
+        Assert.Contains(message, run.Error);
+    }
+
+    [Theory]
+    [InlineData("--help", "verify")]
+    [InlineData("solve --help", "--tolerance")]
+    [InlineData("--version", "1.")]
+    public void Help_and_version_succeed(string words, string text) => Assert.Contains(text, CliRun.Succeeds(words.Split(' ')).Output);
+
+    [Fact]
+    public void Printed_bounds_round_outward()
+    {
+        Assert.Equal(("0.299", "0.300", "0.500", "0.500", "0.000", "0.001"), (Text.Down(0.3, 3), Text.Up(0.3, 3), Text.Down(0.5, 3), Text.Up(0.5, 3), Text.Down(1e-30, 3), Text.Up(1e-30, 3)));
+        var random = new Random(1);
+        foreach (double bound in Enumerable.Range(0, 1000).Select(_ => random.NextDouble()))
+            Assert.InRange(bound, double.Parse(Text.Down(bound, 5), CultureInfo.InvariantCulture), double.Parse(Text.Up(bound, 5), CultureInfo.InvariantCulture));
+    }
+}

@@ -1,0 +1,60 @@
+using static Bracket.Tests.Solving;
+
+namespace Bracket.Tests.Soundness;
+
+/// <summary>Without noise a state can land exactly on an edge, so contact of measure zero decides the answer.</summary>
+public class NoiselessAxisTests
+{
+    [Theory]
+    [InlineData("0.5", "{ x: [0.5, 1] }", "X target", 1)]
+    [InlineData("0.5", "{ x: [0, 0.5] }", "X target", 1)]
+    [InlineData("0.5", "{ x: [0, 0.5] }", "X !target", 0)]
+    [InlineData("0.5", "{ x: [0.5, 0.5] }", "X target", 1)]
+    [InlineData("0.5", "{ x: [0.5, 0.5] }", "X !target", 0)]
+    [InlineData("0.5", "'x + z >= 1 & x - z >= 0'", "X target", 1)]
+    [InlineData("0.5", "'x + z >= 1 & x - z >= 0'", "X !target", 0)]
+    [InlineData("1", "{ x: [1, 2] }", "X target", 1)]
+    [InlineData("0", "{ x: [0.5, 1] }", "G<=5 domain", 1)]
+    [InlineData("1 + 1e-15", "{ x: [0.5, 1] }", "X domain", 0)]
+    [InlineData("x", "{ x: [0.25, 0.5] }", "G<=50 target", 1)]
+    [InlineData("x + 0.25", "{ x: [0.75, 0.75] }", "F target", 1)]
+    [InlineData("x + 0.25", "{ x: [0.75, 0.75] }", "G<=2 !target", 0)]
+    [InlineData("x + 0.25", "{ x: [0.75, 0.75] }", "G<=3 domain", 1)]
+    public void A_state_exactly_on_an_edge_is_enclosed(string next, string target, string property, double probability)
+    {
+        var problem = Model(next, target, property);
+        foreach (int cells in (int[])[1, 4, 7, 16])
+            Encloses(Solve(problem, On(Method.Nested, cells)).At(0.25, 0.5, 0), probability, 1e-12, $"{cells} cells");
+    }
+
+    [Theory]
+    [InlineData("x", "G<=500 target")]
+    [InlineData("0.5*x + 0.125", "G<=500 target")]
+    [InlineData("0", "G<=500 domain")]
+    [InlineData("1", "G<=500 domain")]
+    public void Exact_arithmetic_does_not_leak_over_an_edge(string next, string property) =>
+        Assert.InRange(Solve(Model(next, "{ x: [0.125, 0.5] }", property), On(Method.Nested, 8, 2, 4)).At(0.25, 0.5, 0).Lower, 0.9999, 1);
+
+    [Fact]
+    public void Noise_along_a_line_stays_on_it()
+    {
+        // Both variables get the same noise, so x - y stays 0.2, and the box allows x in [-0.3, 0.5].
+        var system = new StochasticSystem([new("x", -1, 1), new("y", -1, 1)], Dynamics.Linear(new double[,] { { 1, 0 }, { 0, 1 } }, Noise.FromFactor(new[,] { { 0.3 }, { 0.3 } })));
+        var problem = new Problem(system, "X box", new Dictionary<string, Region> { ["box"] = Region.Box(("x", -0.5, 0.5), ("y", -0.5, 0.5)) });
+
+        var bounds = Solve(problem, On(Method.Auto, 200)).At(0.1, -0.1);
+
+        Encloses(bounds, Quadrature.NormalMass(-0.4 / 0.3, 0.4 / 0.3), 1e-12);
+        Assert.InRange(bounds.Best - bounds.Lower, 0, 0.05);
+    }
+
+    // z jumps to 0.5 without noise, and y is noise that never leaves its range.
+    private static Problem Model(string next, string target, string property) => ModelFile.Parse($$"""
+        state: { x: [0, 1], z: [0, 1], y: [-1, 1] }
+        dynamics:
+          next: { x: "{{next}}", z: "0.5", y: "0" }
+          noise: { std: [0, 0, 0.05] }
+        regions: { target: {{target}} }
+        property: "{{property}}"
+        """);
+}

@@ -1,0 +1,124 @@
+using Bracket.Geometry;
+using Bracket.Methods;
+using Bracket.Methods.Imdp;
+using Bracket.Methods.Nested;
+using Bracket.Methods.Taylor;
+using Bracket.Models;
+using Bracket.Numerics;
+
+namespace Bracket.Tests.Soundness;
+
+/// <summary>One step of each method on rough value functions, against quadrature at random points of every cell.</summary>
+public class SingleStepTests
+{
+    private static readonly Objective[] Objectives =
+    [
+        new(Side.Lower, Choice.Maximise), new(Side.Upper, Choice.Maximise), new(Side.Lower, Choice.Minimise), new(Side.Upper, Choice.Follow),
+    ];
+
+    public static TheoryData<Method, Kind, int> Cases { get; } =
+    [
+        .. Enum.GetValues<Kind>().Where(kind => kind < Kind.SingularNoise).SelectMany(kind =>
+            new[] { (Method.Taylor, kind, 9), (Method.Taylor, kind, 18), (Method.Nested, kind, 4), (Method.Nested, kind, 12), (Method.Imdp, kind, 9) })
+            .Where(row => row is not (Method.Imdp, Kind.Mixture, _)),
+    ];
+
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public void A_step_encloses_the_expectation_of_rough_values(Method method, Kind kind, int cells)
+    {
+        var random = new Random(((int)kind * 100) + cells);
+        var plant = new RandomPlant(kind, random);
+        var problem = new Problem(plant.System(), "G<=3 domain");
+        using var workers = new Workers(1, Budget.Unlimited);
+        var scene = new Scene(Subsystem.Whole(problem.System).Plant, problem.Requirement);
+        IMethod builder = method switch { Method.Taylor => new TaylorMethod(), Method.Nested => new NestedMethod(), _ => new ImdpMethod(Extrema.Convex) };
+        var abstraction = builder.Build(scene, new Resolution([cells, cells]), workers);
+
+        // The chance of landing in each cell, from a few points of each cell; a cell that the domain cuts is given the value 0.
+        var all = abstraction.Grids.SelectMany(grid => Enumerable.Range(0, grid.Count).Select(cell => new Cell(grid, cell))).ToArray();
+        var probes = all.Index().SelectMany(cell => Enumerable.Range(0, 3).Select(i => (cell.Index, Xi: i == 0
+                ? new[] { (2.0 * random.Next(2)) - 1, (2.0 * random.Next(2)) - 1 }
+                : [(2 * random.NextDouble()) - 1, (2 * random.NextDouble()) - 1])))
+            .Where(probe => all[probe.Index].At(probe.Xi).All(x => Math.Abs(x) <= 1))
+            .Select(probe => (probe.Index, probe.Xi, Chances: plant.Actions.Select((moves, action) =>
+                Chances(moves, all[probe.Index].At(probe.Xi), all, abstraction.Grids[abstraction.GridAfter[action]])).ToArray()))
+            .ToArray();
+
+        Func<int, int, bool>[] patterns =
+        [
+            (i, _) => i >= cells / 2, (i, j) => i + j < cells, (i, j) => (i + j) % 2 == 0, (i, j) => ((i / 3) + (j / 3)) % 2 == 0,
+            (i, j) => i == cells / 2 && j == cells / 3, (i, j) => i != cells / 2 || j != cells / 2, (_, _) => random.Next(2) == 0,
+        ];
+        double narrowest = 1;
+        foreach (var pattern in patterns)
+        {
+            double[] rough = [.. all.Select(cell => cell.IsInside && pattern(cell.Number / cells, cell.Number % cells) ? 1.0 : 0)];
+            double[][] expected = [.. probes.Select(probe => probe.Chances.Select(chances => chances.Zip(rough, (p, v) => p * v).Sum()).ToArray())];
+            ushort[] actions = new ushort[all.Length];
+            foreach (var objective in Objectives)
+            {
+                double[] values = new double[abstraction.ValueLength], arrivals = new double[abstraction.ArrivalLength];
+                rough.CopyTo(values, 0);
+                abstraction.Gather(objective.Side, [new Continuation(values, 0)], arrivals);
+                abstraction.Backup(objective, arrivals, values, actions, loyalty: 0);
+                foreach (var ((cell, xi, _), byAction) in probes.Zip(expected))
+                {
+                    double bound = method == Method.Taylor ? Quadratic.At([.. Enumerable.Range(0, 6).Select(term => values[(term * all.Length) + cell])], xi) : values[cell];
+                    double truth = !objective.CoversAllActions ? byAction[actions[cell]] : objective.Side == Side.Upper ? byAction.Max() : byAction.Min();
+                    Assert.True(objective.Sign * (truth - bound) >= -1e-9, $"{objective}: {bound} against {truth} in cell {cell}");
+                    narrowest = truth is > 0.01 and < 0.99 ? Math.Min(narrowest, Math.Abs(truth - bound)) : narrowest;
+                }
+            }
+        }
+
+        // The bounds come near the truth somewhere, so the test is not passed by [0, 1].
+        Assert.InRange(narrowest, 0, method == Method.Taylor ? 0.002 : 0.05);
+    }
+
+    private static double[] Chances(Move[] moves, double[] from, Cell[] cells, Grid target)
+    {
+        double[] chances = new double[cells.Length];
+        foreach (var move in moves)
+        {
+            double[] mean = move.Mean(from);
+            for (int cell = 0; cell < cells.Length; cell++)
+            {
+                foreach (var (x, y, weight) in cells[cell].Grid == target ? cells[cell].Nodes : [])
+                    chances[cell] += move.Probability * weight * move.Density(x - mean[0], y - mean[1]);
+            }
+        }
+
+        return chances;
+    }
+
+    private sealed class Cell
+    {
+        private readonly Interval[] box;
+
+        public Cell(Grid grid, int number)
+        {
+            (Grid, Number, box) = (grid, number, grid.Box(number));
+            double[] origin = At([-1, -1]), first = At([1, -1]), second = At([-1, 1]);
+            IsInside = new[] { origin, first, second, At([1, 1]) }.All(corner => corner.All(x => Math.Abs(x) <= 1));
+            double area = Math.Abs(((first[0] - origin[0]) * (second[1] - origin[1])) - ((first[1] - origin[1]) * (second[0] - origin[0])));
+            var rule = Quadrature.Along(-1, 1, [], 2, area > 0.1 ? 10 : area > 0.02 ? 7 : 5).ToArray();
+            Nodes = !IsInside ? [] : [.. rule.SelectMany(u => rule.Select(v => (At([u.At, v.At])[0], At([u.At, v.At])[1], area * u.Weight * v.Weight / 4)))];
+        }
+
+        public Grid Grid { get; }
+
+        public int Number { get; }
+
+        public bool IsInside { get; }
+
+        public (double X, double Y, double Weight)[] Nodes { get; }
+
+        public double[] At(double[] xi)
+        {
+            double[] state = new double[2];
+            Grid.ToState([double.Lerp(box[0].Low, box[0].High, (xi[0] + 1) / 2), double.Lerp(box[1].Low, box[1].High, (xi[1] + 1) / 2)], state);
+            return state;
+        }
+    }
+}

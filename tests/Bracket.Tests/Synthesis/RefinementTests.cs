@@ -1,0 +1,96 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using Bracket.Tests.Soundness;
+using static Bracket.Tests.Solving;
+
+namespace Bracket.Tests.Synthesis;
+
+public class RefinementTests
+{
+    [Theory]
+    [InlineData(Method.Taylor, 40, 3.5)]
+    [InlineData(Method.Nested, 40, 1.8)]
+    [InlineData(Method.Imdp, 20, 1.8)]
+    public void Halving_the_cells_narrows_the_gap_at_the_order_of_the_method(Method method, int cells, double factor)
+    {
+        var problem = Example("car-parking").WithProperty("!taken U<=2 spot");
+        Assert.InRange(Solve(problem, On(method, cells)).Gap.Mean / Solve(problem, On(method, 2 * cells)).Gap.Mean, factor, 20);
+    }
+
+    [Theory]
+    [InlineData(Method.Imdp)]
+    [InlineData(Method.Nested)]
+    [InlineData(Method.Taylor)]
+    public void Each_method_refines_to_a_tolerance(Method method)
+    {
+        var solution = Solve(Example("safety-2d-table1"), new() { Method = method, Tolerance = 0.09 });
+        Assert.Equal((method, true), (solution.Method, solution.Converged));
+        Assert.InRange(solution.Gap.Max, 0, 0.09);
+    }
+
+    [Fact]
+    public void Auto_takes_nested_where_the_noise_is_singular_or_the_grid_coarse()
+    {
+        Assert.Equal(Method.Nested, Solve(new RandomProblem(Kind.NoiselessAxis, 1).Problem, new() { Tolerance = 0.3, Over = GapMeasure.Mean }).Method);
+        Assert.Equal(Method.Nested, Solve(Example("ring-6d"), On(Method.Auto, 3)).Method);
+        Assert.Equal(Method.Taylor, Solve(Example("switched-2d"), On(Method.Auto, 60)).Method);
+    }
+
+    [Fact]
+    public void The_memory_budget_ends_refinement_with_the_bounds_so_far()
+    {
+        var solution = Solve(Example("car-parking"), new() { Method = Method.Taylor, Tolerance = 1e-9, MaxMemory = 130_000_000 });
+        Assert.Equal(StopReason.MemoryLimit, solution.StopReason);
+        Assert.InRange(solution.Gap.Max, 1e-9, 0.05);
+    }
+
+    [Fact]
+    public void An_interruption_keeps_the_last_finished_grid()
+    {
+        using var interruption = new CancellationTokenSource();
+        double seen = 1;
+        var progress = new Watcher(report => (seen = report.Gap) < 1, interruption);
+
+        var solution = Solver.Solve(Example("switched-2d"), new() { Tolerance = 1e-9, Progress = progress }, interruption.Token);
+
+        Assert.Equal((StopReason.Interrupted, seen), (solution.StopReason, solution.Gap.Max));
+        Assert.InRange(seen, 1e-4, 0.5);
+    }
+
+    [Fact]
+    public void An_iteration_that_is_cut_short_returns_only_what_it_has_proved()
+    {
+        var whole = Solve(Example("switched-2d"), On(Method.Taylor, 50));
+        foreach (int sweeps in (int[])[1, 5, 12, 25, 60])
+        {
+            using var interruption = new CancellationTokenSource();
+            int reports = 0;
+            var cut = Solver.Solve(Example("switched-2d"), On(Method.Taylor, 50) with { Progress = new Watcher(_ => ++reports > sweeps, interruption) }, interruption.Token);
+            Assert.Equal(StopReason.Interrupted, cut.StopReason);
+            Assert.All(cut.Points.Zip(whole.Points), pair => Assert.True(pair.First.Lower <= pair.Second.Lower + 2e-3 && pair.First.Best >= pair.Second.Best - 2e-3));
+        }
+    }
+
+    [Theory]
+    [InlineData(Method.Imdp, "switched-2d", 100_000)]
+    [InlineData(Method.Taylor, "switched-2d", int.MaxValue)]
+    [InlineData(Method.Nested, "scaling-11d", 1000)]
+    public void A_grid_that_cannot_fit_is_refused_with_one_that_does(Method method, string example, int cells)
+    {
+        var options = On(method, cells) with { MaxMemory = 110_000_000 };
+        var problem = Example(example).WithProperty("X domain");
+        string message = Assert.Throws<InputException>(() => Solve(problem, options)).Message;
+        int fitting = int.Parse(Regex.Match(message, @"(\d+) cells per axis would fit").Groups[1].Value, CultureInfo.InvariantCulture);
+
+        Assert.True(Solve(problem, options with { Cells = [fitting] }).Converged);
+    }
+
+    private sealed class Watcher(Func<SolveProgress, bool> stops, CancellationTokenSource interruption) : IProgress<SolveProgress>
+    {
+        public void Report(SolveProgress value)
+        {
+            if (stops(value))
+                interruption.Cancel();
+        }
+    }
+}
