@@ -21,6 +21,9 @@ internal sealed unsafe class Band
     /// <summary>A multiple of the vector width.</summary>
     public int Outputs { get; }
 
+    /// <summary>The multiply-adds for one line whose weight is not 0.</summary>
+    public int UsefulWeights => weights.Length - weights.AsSpan().Count(0);
+
     /// <summary>A band whose weights are then <see cref="Set"/> one by one. Each output's inputs start and end no earlier than the one before.</summary>
     public static Band Sparse(int lanes, int inputs, IReadOnlyList<(int First, int End)> windows)
     {

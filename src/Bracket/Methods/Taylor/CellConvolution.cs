@@ -49,6 +49,9 @@ internal sealed unsafe class CellConvolution
     /// <summary>The function to smooth: each field for all cells, one field after another.</summary>
     public double[] Source => tensors[0];
 
+    /// <summary>The useful multiply-adds of one run, leaving out the padding of vectors.</summary>
+    public double MultiplyAdds => passes.Sum(pass => (double)pass.Lines * pass.Terms.Sum(term => term.Band.UsefulWeights));
+
     /// <summary>The power of each axis in each field.</summary>
     public static int[][] Fields(int dimension, bool withEnvelope) =>
         [.. Quadratic.Powers(dimension), .. withEnvelope ? [[.. Enumerable.Repeat(Envelope, dimension)]] : Array.Empty<int[]>()];

@@ -1,0 +1,23 @@
+using Bracket.Benchmarks;
+using Bracket.Benchmarks.Suites;
+
+// Each suite prints Markdown tables, and says whether it met its targets.
+Dictionary<string, Func<Bench, bool>> suites = new()
+{
+    ["targets"] = Targets.Run,
+    ["paper"] = Paper.Run,
+    ["convergence"] = Convergence.Run,
+    ["convolution"] = Convolution.Run,
+};
+
+string[] flags = ["--runs", "--tool", "--prism"];
+string? Flag(string name) => args.SkipWhile(word => word != name).Skip(1).FirstOrDefault();
+string[] chosen = [.. args.Where((word, i) => !flags.Contains(word) && (i == 0 || !flags.Contains(args[i - 1])))];
+if (!chosen.All(suites.ContainsKey) || !int.TryParse(Flag("--runs") ?? "5", out int runs) || runs < 1)
+{
+    Console.Error.WriteLine($"usage: [{string.Join('|', suites.Keys)}]... [--runs N] [--tool PATH] [--prism PATH]");
+    return 2;
+}
+
+using var bench = new Bench(runs, Flag("--tool"), Flag("--prism"));
+return Array.ConvertAll(chosen.Length > 0 ? chosen : [.. suites.Keys], name => suites[name](bench)).Contains(false) ? 1 : 0;
