@@ -70,7 +70,7 @@ internal sealed unsafe class CellConvolution
     internal static void Moments(double low, double high, double cutoff, Span<double> moments)
     {
         moments.Clear();
-        double from = Math.Max(low, -cutoff - 2), to = Math.Min(high, cutoff + 2), middle = 0.5 * (low + high), scale = 2 / (high - low);
+        double from = Math.Max(low, -cutoff - 3), to = Math.Min(high, cutoff + 3), middle = 0.5 * (low + high), scale = 2 / (high - low);
         int panels = (int)Math.Ceiling((to - from) / LongestPanel);
         double half = 0.5 * (to - from) / panels;
         for (int panel = 0; panel < panels; panel++)
