@@ -44,6 +44,7 @@ internal static class SolutionText
         {
             StopReason.TimeLimit => "Going further needs more time (--time-limit)",
             StopReason.MemoryLimit => "A finer grid needs more memory (--max-memory)",
+            StopReason.Stalled when solution.IsVerification => "Finer grids no longer narrow it; it includes the difference between the best controller and the worst",
             StopReason.Stalled => "More work no longer narrowed the bounds",
             StopReason.Interrupted => "The solve was interrupted",
             _ => null,

@@ -10,6 +10,9 @@ internal sealed record Scene(Plant Plant, Requirement Requirement)
     public Landscape Landscape => Requirement.Landscape;
 
     public int Dimension => Plant.Dimension;
+
+    /// <summary>The typical slopes of each drift.</summary>
+    public double[][,] Slopes => field ??= [.. Plant.Drifts.Select(drift => drift.TypicalSlopes(Landscape.Box))];
 }
 
 /// <summary>How fine a grid is: by cells on each axis, or else by the longest side of a cell.</summary>

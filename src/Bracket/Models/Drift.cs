@@ -25,6 +25,24 @@ internal sealed class Drift(Interval[,] matrix, Expression?[] nonlinear)
             mean[i] += nonlinear[i]?.Evaluate(state) ?? 0;
     }
 
+    /// <summary>The typical size of each entry of the Jacobian over a box. It guides the choice of a grid, and bounds nothing.</summary>
+    public double[,] TypicalSlopes(IReadOnlyList<Interval> box)
+    {
+        const int Samples = 16;
+        int size = Dimension;
+        double[] centre = new double[size], jacobian = new double[size * size], remainder = new double[size];
+        var slopes = Matrices.Create(size, size, (i, j) => IsLinear ? Math.Abs(Middle[i, j]) : 0);
+        for (int sample = 0; sample < Samples && !IsLinear; sample++)
+        {
+            Interval[] small = [.. box.Select((side, axis) => side.Low + (side.Width * (((sample * ((6 * axis) + 1) % Samples) + new Interval(0.49, 0.51)) / Samples)))];
+            Linearise(small, centre, jacobian, remainder);
+            for (int entry = 0; entry < jacobian.Length; entry++)
+                slopes[entry / size, entry % size] += Math.Abs(jacobian[entry]) / (0.5 * small[entry % size].Width) / Samples;
+        }
+
+        return slopes;
+    }
+
     /// <summary>Encloses the image of a box within the domain's box: the better of the plain and the mean value enclosure.</summary>
     public void Enclose(ReadOnlySpan<Interval> box, Span<Interval> image)
     {

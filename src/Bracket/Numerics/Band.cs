@@ -8,8 +8,8 @@ namespace Bracket.Numerics;
 /// </summary>
 internal sealed unsafe class Band
 {
-    /// <summary>The lines that the kernel keeps in registers at once.</summary>
-    public const int LinesAtOnce = 8;
+    // The lines that the kernel keeps in registers at once.
+    private const int LinesAtOnce = 8;
 
     private readonly (int First, int Count, int Offset)[] tiles;
     private readonly double[] weights;
@@ -37,6 +37,9 @@ internal sealed unsafe class Band
 
     /// <summary>A band whose weight depends only on output - ratio × input, and is 0 but for <paramref name="width"/> values of that. See <see cref="Slide"/>.</summary>
     public static Band Periodic(int lanes, int inputs, int outputs, int ratio, int width) => new(lanes, inputs, outputs, width + (2 * lanes), -ratio);
+
+    /// <summary>How many lines to convolve in one call: enough to read whole runs of memory, and few enough to stay in the cache.</summary>
+    public static int Strip(int lines) => LinesAtOnce * Math.Clamp(lines / 64, 1, 8);
 
     public void Set(int output, int input, double weight)
     {
@@ -85,12 +88,11 @@ internal sealed unsafe class Band
         where T : struct, ILanes<T>
     {
         nint outputs = Outputs, step = stride;
-        for (nint line = start; line < end; line += end - line >= LinesAtOnce ? LinesAtOnce : 1)
+        foreach (var (first, count, offset) in tiles)
         {
-            double* result = target + (line * outputs);
-            foreach (var (first, count, offset) in tiles)
+            for (nint line = start; line < end; line += end - line >= LinesAtOnce ? LinesAtOnce : 1)
             {
-                double* weight = weights.Start() + offset, entry = source + (first * lines) + line;
+                double* weight = weights.Start() + offset, entry = source + (first * lines) + line, result = target + (line * outputs);
                 T s0 = T.All(0), s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0, s6 = s0, s7 = s0;
                 if (end - line >= LinesAtOnce)
                 {
@@ -122,8 +124,9 @@ internal sealed unsafe class Band
                 }
 
                 Put(s0, result, add);
-                result += T.Count;
             }
+
+            target += T.Count;
         }
     }
 }

@@ -18,6 +18,9 @@ internal sealed record Job(Scene Scene, bool Verifies, IReadOnlyList<double[]> P
 
     public Schedule Schedule { get; } = new(Scene.Requirement.Automaton);
 
+    /// <summary>Whether the gap includes the difference between the best controller and the worst, which no grid removes.</summary>
+    public bool SpansControllers => Verifies && Scene.Plant.Actions.Length > 1;
+
     /// <summary>How many automaton states keep a picture of their bounds, besides the opening ones.</summary>
     public int PictureCount(double cells) => (int)Math.Min(Schedule.StateCount, KeptCellLayers / cells);
 

@@ -55,6 +55,10 @@ internal sealed class SolveRun
             reason = StopReason.TimeLimit;
         }
 
+        // Bounds for every controller are as narrow as they can be once they settle, so no default aim was missed.
+        if (reason == StopReason.Stalled && verifies && options.Tolerance is null && !options.HasGrid && run.blocks.Any(block => block.Copies[0].Actions.Count > 1))
+            reason = StopReason.Converged;
+
         return run.Assemble(reason != StopReason.Converged && cancellation.IsCancellationRequested ? StopReason.Interrupted : reason);
     }
 

@@ -37,6 +37,33 @@ public class RefinementTests
     }
 
     [Fact]
+    public void Verification_stops_once_only_the_difference_between_controllers_is_left()
+    {
+        // One step from anywhere: the better input centres the noise, and the worse puts it on the edge.
+        var problem = ModelFile.Parse("{ state: { x: [-1, 1] }, inputs: { u: { values: [0, 1] } }, dynamics: { A: 0, B: [[1]], noise: { std: 0.5 } }, property: X true }");
+
+        var solution = Verify(problem, new());
+
+        Assert.True(solution.Converged);
+        Assert.Equal(Quadrature.NormalMass(-4, 0), solution.At(0).Lower, 0.01);
+        Assert.Equal(Quadrature.NormalMass(-2, 2), solution.At(0).Upper, 0.01);
+        Assert.Equal(StopReason.Stalled, Verify(problem, new() { Tolerance = 0.01 }).StopReason);
+    }
+
+    [Fact]
+    public void Cells_are_finer_along_a_variable_that_drives_a_quiet_one()
+    {
+        var solution = Solve(ModelFile.Parse("""
+            state: { position: [-0.2, 0.2], speed: [-1, 1] }
+            dynamics: { A: [[1, 0.1], [-1, 0.8]], noise: { std: [0.004, 0.2] } }
+            property: G<=3 domain
+            """), new());
+
+        Assert.Equal((Method.Taylor, true), (solution.Method, solution.Converged));
+        Assert.InRange(solution.Controller.Parts[0].Policy.Grids[0].Counts[1], 2 * 0.1 / 0.004, 2000);
+    }
+
+    [Fact]
     public void The_memory_budget_ends_refinement_with_the_bounds_so_far()
     {
         var solution = Solve(Example("car-parking"), new() { Method = Method.Taylor, Tolerance = 1e-9, MaxMemory = 130_000_000 });

@@ -60,7 +60,7 @@ internal sealed unsafe class CellConvolution
     public ReadOnlySpan<double> Run()
     {
         for (axis = 0; axis < passes.Length; axis++)
-            workers.For(passes[axis].Lines, Band.LinesAtOnce * (1 + (passes[axis].Lines / 512)), convolve);
+            workers.For(passes[axis].Lines, Band.Strip(passes[axis].Lines), convolve);
 
         return tensors[^1];
     }

@@ -24,7 +24,7 @@ internal sealed class DriftImages
         this.plant = plant;
         int size = plant.Dimension, length = Length(size);
         kept = [.. plant.Drifts.Select(drift => drift.IsLinear || KeptBytes(plant, grid.Count) == 0 ? null : new double[grid.Count * length])];
-        reach = [.. plant.Drifts.Select(drift => LinearReach(drift, widest))];
+        reach = [.. plant.Drifts.Select(drift => LinearReach(drift.Middle, widest))];
         foreach (int drift in Enumerable.Range(0, kept.Length).Where(drift => !plant.Drifts[drift].IsLinear))
         {
             double[][] furthest = workers.Each(() => new double[size]);
@@ -57,9 +57,9 @@ internal sealed class DriftImages
     public static double KeptBytes(Plant plant, double cells) =>
         8 * cells * Length(plant.Dimension) * plant.Drifts.Count(drift => !drift.IsLinear) is var bytes and <= MostKeptBytes ? bytes : 0;
 
-    /// <summary>How far the linear part of a drift carries a point from the centre of the widest cell.</summary>
-    public static double[] LinearReach(Drift drift, double[] widest) =>
-        [.. widest.Select((_, i) => widest.Select((width, j) => Math.Abs(drift.Middle[i, j]) * width / 2).Sum())];
+    /// <summary>How far a linear map carries a point from the centre of the widest cell.</summary>
+    public static double[] LinearReach(double[,] map, double[] widest) =>
+        [.. widest.Select((_, i) => widest.Select((width, j) => Math.Abs(map[i, j]) * width / 2).Sum())];
 
     /// <summary>How far the sheared image of a cell reaches along each axis, under any drift that comes with a noise.</summary>
     public static double[] ShearedReach(Plant plant, int noise, double[,] shear, Func<int, double[]> reachOf)

@@ -47,7 +47,7 @@ internal sealed unsafe class Spline
             signed[i] = sign * arrivals[i];
 
         for (axis = 0; axis < lines.Length; axis++)
-            workers.For(lines[axis], Band.LinesAtOnce * (2 + (lines[axis] / 512)), convolve);
+            workers.For(lines[axis], Band.Strip(lines[axis]), convolve);
 
         Bounds.Update();
     }

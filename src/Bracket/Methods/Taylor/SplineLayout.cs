@@ -9,6 +9,9 @@ namespace Bracket.Methods.Taylor;
 /// </summary>
 internal sealed class SplineLayout
 {
+    /// <summary>How many times wider than the noise suggests a cell may usefully be, where its image is small.</summary>
+    public const double WidestCell = 3;
+
     // An image that reaches further than this many deviations is of no use to a Taylor expansion.
     private const double FurthestReach = 3;
 
@@ -21,11 +24,15 @@ internal sealed class SplineLayout
         Shear = rest.Rows;
         double CommonCovariance(int k, int l) => axes.Sum(i => Shear[k, i] * Shear[l, i] * common.Deviations[i] * common.Deviations[i]);
         double[] totals = [.. axes.Select(k => Math.Sqrt((rest.Deviations[k] * rest.Deviations[k]) + CommonCovariance(k, k)))];
-        Ratios = [.. axes.Select(k => (int)Math.Ceiling(common.Lattice[k].Step / (totals[k] * Spacing(widest[k] / totals[k]))))];
+        double[] reaches = reachOf(noise, Shear);
+
+        // The spline need be no more exact than the cells' expansions, which the coarsest axis limits.
+        double[] coarseness = [.. axes.Select(k => Math.Clamp(2 * reaches[k], widest[k] / WidestCell, widest[k]) / totals[k])];
+        Ratios = [.. axes.Select(k => (int)Math.Ceiling(common.Lattice[k].Step / (totals[k] * Spacing(Math.Max(coarseness[k], 0.7 * coarseness.Max())))))];
         double[] steps = [.. axes.Select(k => common.Lattice[k].Step / Ratios[k])];
         Deviations = [.. axes.Select(k => Math.Sqrt((rest.Deviations[k] * rest.Deviations[k]) - (steps[k] * steps[k] / 3)))];
 
-        double[] reach = [.. reachOf(noise, Shear).Select((length, k) => (Math.Min(length, FurthestReach * totals[k]) * (1 + 1e-9)) + (1e-9 * steps[k]))];
+        double[] reach = [.. reaches.Select((length, k) => (Math.Min(length, FurthestReach * totals[k]) * (1 + 1e-9)) + (1e-9 * steps[k]))];
         Interval[] near = [.. axes.Select(k => Shear.Exactly().Apply(k, [.. scene.Landscape.Box]).Widen(common.Cutoff * totals[k]))];
         var images = Images(scene, noise);
         (Axes, Phases) = (new LatticeAxis[size], new int[size]);

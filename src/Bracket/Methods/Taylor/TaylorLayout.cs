@@ -27,8 +27,8 @@ internal sealed class TaylorLayout
         Deviations = CommonDeviations(scene);
 
         // In one and two dimensions accuracy is cheap, and one lattice for all grids lets each start exactly where the last ended.
-        double finest = Enumerable.Range(0, size).Min(axis => SplineLayout.Spacing(widest[axis] / (Math.Sqrt(2) * Deviations[axis])));
-        double accuracy = size <= 2 ? 1e-11 : Math.Clamp(SplineLayout.InterpolationError(finest) / 4, 1e-11, 2e-5);
+        double typical = SplineLayout.Spacing(widest.Select((width, axis) => width / (2 * Deviations[axis])).Order().ElementAt((size - 1) / 2));
+        double accuracy = size <= 2 ? 1e-11 : Math.Clamp(SplineLayout.InterpolationError(typical) / 4, 1e-11, 2e-5);
         Cutoff = Gaussian.Cutoff(accuracy / 8);
         Spacing = Math.PI * Math.Sqrt(0.85 / Math.Log(2 / accuracy));
         Lattice = [.. scene.Landscape.Box.Zip(Deviations, (side, deviation) =>

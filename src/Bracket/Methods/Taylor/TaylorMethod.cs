@@ -9,8 +9,7 @@ internal sealed class TaylorMethod : IMethod
     // A variable with less than this share of its variance to itself would need millions of cells.
     private const double SmallestShare = 1e-6;
 
-    // The widths of cells, in deviations of the common noise: on the first grid, and past which first-order bounds do better.
-    private const double FirstWidth = 1;
+    // Past this many natural widths of a cell, first-order bounds do better.
     private const double WidestUseful = 2;
 
     public Method Name => Method.Taylor;
@@ -18,13 +17,13 @@ internal sealed class TaylorMethod : IMethod
     public double Order => 2;
 
     public static bool Suits(Scene scene, Resolution resolution) =>
-        AxisEdges.Measure(scene, resolution).Zip(TaylorLayout.CommonDeviations(scene)).All(axis => axis.First.Widest <= WidestUseful * axis.Second);
+        AxisEdges.Measure(scene, resolution).Zip(NaturalWidths(scene)).All(axis => axis.First.Widest <= WidestUseful * axis.Second);
 
     public string? Objection(Scene scene) => scene.Plant.Innovations.Zip(scene.Plant.Noises)
         .Any(noise => noise.First.Deviations.Index().Any(axis => !(axis.Item * axis.Item > SmallestShare * noise.Second[axis.Index, axis.Index].High))) ? "singular noise" : null;
 
-    public double[] FirstCells(Scene scene) => [.. TaylorLayout.CommonDeviations(scene).Select((deviation, axis) =>
-        Math.Ceiling(Math.Max(scene.Landscape.Box[axis].Width / (FirstWidth * deviation), 2) * (scene.Dimension <= 2 ? 1.5 : 1)) + scene.Landscape.Crossings(axis).Length)];
+    public double[] FirstCells(Scene scene) => [.. NaturalWidths(scene).Select((width, axis) =>
+        Math.Ceiling(Math.Max(scene.Landscape.Box[axis].Width / width, 2) * (scene.Dimension <= 2 ? 1.5 : 1)) + scene.Landscape.Crossings(axis).Length)];
 
     public Footprint Estimate(Scene scene, Resolution resolution)
     {
@@ -38,7 +37,7 @@ internal sealed class TaylorMethod : IMethod
             return new Footprint(counts, cells, double.PositiveInfinity, 0, 0, double.PositiveInfinity, double.PositiveInfinity);
 
         var layout = new TaylorLayout(scene, widest, (noise, shear) =>
-            DriftImages.ShearedReach(plant, noise, shear, drift => plant.Drifts[drift].IsLinear ? DriftImages.LinearReach(plant.Drifts[drift], widest) : widest));
+            DriftImages.ShearedReach(plant, noise, shear, drift => DriftImages.LinearReach(scene.Slopes[drift], widest)));
         double[] points = [.. layout.Lattice.Select(axis => (double)axis.Count)];
         double window = 2 * layout.Cutoff / layout.Spacing, doubles = 0, work = 0, longest = 0;
         void Tensor(double length, double workEach) => (doubles, work, longest) = (doubles + length, work + (length * workEach), Math.Max(longest, length));
@@ -66,6 +65,19 @@ internal sealed class TaylorMethod : IMethod
     }
 
     public IGridAbstraction Build(Scene scene, Resolution resolution, Workers workers) => new TaylorAbstraction(scene, resolution, workers);
+
+    /// <summary>
+    /// Along each axis, the step that moves the mean by one deviation of the common noise. A variable that the next state hardly
+    /// depends on can have wider cells, unless a face cuts them obliquely.
+    /// </summary>
+    private static double[] NaturalWidths(Scene scene)
+    {
+        double[] deviations = TaylorLayout.CommonDeviations(scene);
+        double Pull(double[,] slopes, int axis) => Math.Sqrt(deviations.Select((deviation, k) => Math.Pow(slopes[k, axis] / deviation, 2)).Sum());
+        return [.. deviations.Select((deviation, axis) => Math.Min(
+            deviation * (scene.Landscape.Faces.Any(face => face.Axis < 0 && face.Normal[axis] != 0) ? 1 : SplineLayout.WidestCell),
+            1 / scene.Slopes.Max(slopes => Pull(slopes, axis))))];
+    }
 
     private static double Product(double[] factors) => factors.Aggregate(1.0, (product, factor) => product * factor);
 }

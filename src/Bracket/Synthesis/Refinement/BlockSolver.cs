@@ -43,8 +43,9 @@ internal sealed class BlockSolver
     {
         bool slowStart = ladders[^1].RungCount == 0 && job.Seconds(preferred.Method.Estimate(job.Scene, preferred.First)) > QuickSeconds;
 
-        // Once the preferred method is stuck, the other goes on only if it has been doing about as well.
-        var ladder = slowStart ? ladders[^1] : ladders.FirstOrDefault(ladder => ladder.Limit is null && (ladder == ladders[0] || Gap > 0.3 * ladder.Gap));
+        // Once the preferred method is out of budget, the other goes on only if it may do about as well.
+        bool othersTurn = ladders[0].Limit is not (null or StopReason.Stalled) && ladders[^1].Limit is null && Gap > 0.3 * ladders[^1].Gap;
+        var ladder = slowStart || othersTurn ? ladders[^1] : ladders[0].Limit is null ? ladders[0] : null;
         if (ladder is null)
         {
             Limit = ladders.Last(stuck => stuck.Limit is not null).Limit;

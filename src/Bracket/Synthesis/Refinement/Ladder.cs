@@ -37,7 +37,7 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first)
         double needed = Math.Pow(last.Gap / (Aim * target), 1 / order);
 
         // A gap near 1 says nothing about the rate, and a long stride is taken in two so that the last grid is well aimed.
-        double most = Math.Min(8, Math.Pow(last.Gap > 0.5 ? MostGrowth / 4 : MostGrowth, 1 / dimension)), least = Math.Pow(LeastGrowth, 1 / dimension);
+        double most = Math.Min(8, Math.Pow(last.Gap > 0.5 || job.SpansControllers ? MostGrowth / 4 : MostGrowth, 1 / dimension)), least = Math.Pow(LeastGrowth, 1 / dimension);
         double scale = Math.Max(least, needed <= most ? needed : Math.Min(most, Math.Max(Math.Sqrt(needed), needed / most)));
         while ((Limit = rungsWithoutGain >= MostRungsWithoutGain ? StopReason.Stalled : Obstacle(Scaled(scale))) is not null)
         {
@@ -46,7 +46,7 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first)
         }
 
         double expected = Math.Max(target, last.Gap / Math.Pow(scale, order));
-        return new Plan(method, Scaled(scale), target, Math.Min(expected / 20, last.Plan.Precision / 2));
+        return new Plan(method, Scaled(scale), target, Math.Min((job.SpansControllers ? target : expected) / 20, last.Plan.Precision / 2));
     }
 
     public void Record(Plan plan, Outcome outcome, double gap, double seconds)
@@ -55,6 +55,12 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first)
         double meanGap = outcome.Summary.Gap.Mean;
         bool gained = rungs.Count == 0 || meanGap > 0.9 || gap < 0.97 * rungs[^1].Gap || meanGap < 0.97 * rungs[^1].MeanGap;
         rungsWithoutGain = gained ? 0 : rungsWithoutGain + 1;
+
+        // What is left is then the difference between controllers. A first-order gap near 1 may just be a coarse grid, though.
+        if (job.SpansControllers && rungs is [.., var last] && (method.Order > 1 || meanGap < 0.9) && Math.Max(last.Gap - gap, last.MeanGap - meanGap) < plan.Tolerance
+            && gap > 2 * plan.Tolerance)
+            rungsWithoutGain = MostRungsWithoutGain;
+
         rungs.Add(new Rung(plan, footprint, gap, meanGap, seconds));
         shape = method.Order == 1 ? AxisBalance.Rebalance(footprint.Counts, outcome.Policy) : footprint.Counts;
     }
