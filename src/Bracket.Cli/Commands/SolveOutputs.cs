@@ -7,20 +7,29 @@ namespace Bracket.Cli.Commands;
 internal sealed class SolveOutputs
 {
     private readonly Option<string> result = Flags.Create("--out", "FILE", "Save the result, for simulate, report and export.");
+    private readonly Option<string> report = Flags.Create("--report", "FILE.html", "Write a page of maps and simulated runs.");
 
-    public IEnumerable<Option> All => [result];
+    public IEnumerable<Option> All => [result, report];
 
     /// <summary>Checks the paths before a long solve, and returns what writes the files after it.</summary>
     public Action<Solution> Prepare(ParseResult parsed, string modelPath, Shell shell)
     {
-        string? resultPath = parsed.GetValue(result);
+        string? resultPath = parsed.GetValue(result), reportPath = parsed.GetValue(report);
         if (resultPath is not null)
             OutputFile.Check(resultPath, modelPath);
+
+        if (reportPath is not null)
+            OutputFile.Check(reportPath, resultPath is null ? [modelPath] : [modelPath, resultPath]);
 
         return solution =>
         {
             if (resultPath is not null)
                 ResultFile.Save(solution, resultPath);
+
+            // The Ctrl-C that ended a solve asked for what there is so far, and must not cancel its report too.
+            var interruption = shell.Interruption.IsCancellationRequested ? CancellationToken.None : shell.Interruption;
+            if (reportPath is not null)
+                ReportCommand.Write(solution, reportPath, shell with { Interruption = interruption });
         };
     }
 }

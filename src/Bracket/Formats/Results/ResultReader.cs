@@ -60,7 +60,7 @@ internal static class ResultReader
             if (version > Manifest.CurrentVersion)
             {
                 throw InputException.Because(
-                    $"the result has format version {version}, but this Bracket reads up to {Manifest.CurrentVersion}; install a newer one");
+                    $"the result has format version {version}, but this Bracket reads up to {Manifest.CurrentVersion}; get a newer one");
             }
 
             Require(version >= 1, $"{Manifest.Entry} has no version");

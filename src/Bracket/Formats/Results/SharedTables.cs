@@ -9,17 +9,20 @@ namespace Bracket.Formats.Results;
 /// <param name="IndexOf">For each automaton state, its table's index; -1 for action 0 everywhere.</param>
 internal sealed record SharedTables(IReadOnlyList<ushort[]> Distinct, int[] IndexOf)
 {
+    /// <summary>Compares tables by their entries, hashing many at a time.</summary>
+    public static IEqualityComparer<ushort[]> ByContent { get; } = new ContentComparer();
+
     public static SharedTables Of(Policy policy)
     {
         // An array that many states share is hashed once.
         var arrays = new Numbering<ushort[]>();
-        var contents = new Numbering<ushort[]>(new ByContent());
+        var contents = new Numbering<ushort[]>(ByContent);
         int[] arrayOf = [.. policy.Tables.Select(table => table is null ? -1 : arrays.Add(table))];
         int[] contentOf = [.. arrays.Items.Select(contents.Add)];
         return new SharedTables(contents.Items, [.. arrayOf.Select(array => array < 0 ? -1 : contentOf[array])]);
     }
 
-    private sealed class ByContent : IEqualityComparer<ushort[]>
+    private sealed class ContentComparer : IEqualityComparer<ushort[]>
     {
         public bool Equals(ushort[]? x, ushort[]? y) => x.AsSpan().SequenceEqual(y);
 

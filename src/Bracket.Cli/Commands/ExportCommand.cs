@@ -1,0 +1,52 @@
+using System.CommandLine;
+using Bracket.Formats;
+
+namespace Bracket.Cli.Commands;
+
+/// <summary><c>bracket export</c>.</summary>
+internal sealed class ExportCommand(Shell shell)
+{
+    private readonly Argument<string> result = ResultCommands.Result();
+    private readonly Option<string> to = Flags.Choice<Target>("--to", "The controller as C, or bounds and actions as a table.");
+    private readonly Option<string> output = Flags.Create("--out", "PATH", "The file to write. For C, the header goes beside it.");
+    private readonly Option<string> rows =
+        Flags.Choice<CsvRows>("--rows", "For CSV: each cell as the initial state (default), or in every state of the automaton.");
+
+    private enum Target
+    {
+        C,
+        Csv,
+    }
+
+    public Command Declare()
+    {
+        to.Required = output.Required = true;
+        var command = new Command("export", "Write a saved controller as C, or bounds and actions as CSV.") { result, to, output, rows };
+        command.SetAction(Run);
+        return command;
+    }
+
+    private int Run(ParseResult parsed)
+    {
+        string input = parsed.GetRequiredValue(result), path = parsed.GetRequiredValue(output);
+        var layout = parsed.Choice<CsvRows>(rows);
+        if (parsed.Choice<Target>(to) == Target.Csv)
+        {
+            OutputFile.Check(path, input);
+            CsvExport.Save(ResultFile.Load(input), path, layout ?? CsvRows.Initial, shell.Interruption);
+            return ExitCode.Done;
+        }
+
+        if (layout is not null)
+            throw new InputException("--rows applies only with --to csv");
+
+        var (header, source) = CExport.CheckPaths(path, input);
+        var solution = ResultFile.Load(input);
+        if (solution.IsVerification)
+            shell.Warn(new Diagnostic("this comes from verify, so its controller is the one that seemed worst; use solve", input));
+
+        CExport.Save(solution, path);
+        shell.Error.WriteLine(Text.Printable($"wrote {header} and {source}"));
+        return ExitCode.Done;
+    }
+}

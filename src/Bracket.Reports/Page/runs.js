@@ -1,0 +1,67 @@
+// Simulated runs over the regions, and the simulated rates beside the proved bounds.
+
+// Outcomes differ in their marks as well as their colours.
+const OUTCOMES = {
+  met: { name: 'met', colour: BLUE, symbol: 'circle' },
+  failed: { name: 'failed', colour: VERMILION, symbol: 'x' },
+  open: { name: 'undecided', colour: MUTED, symbol: 'square-open' },
+};
+
+// On a plane with one variable, runs are drawn against time.
+function drawRuns(plane) {
+  const { data, across, up } = plane, overTime = up === undefined;
+  const place = (state, step) => overTime ? [step, state[across]] : [state[across], state[up]];
+  const scatter = (places, more) => ({ x: places.map(([x]) => x), y: places.map(([, y]) => y), hoverinfo: 'x+y', ...more });
+  const traces = Object.entries(OUTCOMES).flatMap(([outcome, { name, colour, symbol }]) => {
+    const runs = data.runs.filter(run => run.outcome === outcome);
+    const paths = runs.flatMap(({ states }) => [...states.map(place), [null, null]]);
+    const ends = runs.filter(run => run.isWhole).map(({ states }) => place(states.at(-1), states.length - 1));
+    const opacity = paths.length > 600 ? 0.35 : 0.6, entry = { name: `${name} (${runs.length})`, legendgroup: name };
+    return runs.length === 0 ? [] : [
+      scatter(paths, { ...entry, mode: 'lines', line: { color: colour, width: 1 }, opacity, showlegend: ends.length === 0 }),
+      scatter(ends, { ...entry, mode: 'markers', marker: { color: colour, symbol, size: 8, line: { color: 'white', width: 0.5 } } }),
+    ];
+  }).sort((a, b) => a.mode.localeCompare(b.mode));
+  const startMark = { color: 'white', symbol: 'diamond', size: 10, line: { color: INK, width: 2 } };
+  traces.push(scatter(data.points.map(point => place(point.x, 0)), { name: 'start', mode: 'markers', marker: startMark }));
+
+  // A margin round the domain shows the runs that fail by leaving it.
+  const padded = variable => {
+    const [low, high] = plane.range(variable), margin = 0.08 * (high - low);
+    return variableAxis(plane, variable, { range: [low - margin, high + margin] });
+  };
+  const layout = overTime
+    ? { xaxis: axis('step'), yaxis: padded(across), ...bands(plane, 'y') }
+    : { xaxis: padded(across), yaxis: padded(up), ...outlines(plane, true) };
+  const [x0, x1] = overTime ? [0, 1] : plane.range(across), [y0, y1] = plane.range(overTime ? across : up);
+  layout.shapes.push({ type: 'rect', xref: overTime ? 'paper' : 'x', x0, x1, y0, y1, line: { color: MUTED, width: 1, dash: 'dot' } });
+  return draw('runs', traces, { ...layout, showlegend: true });
+}
+
+// Each point has an axis of its own, since its intervals are often narrow beside the differences between points.
+function drawRates({ points }) {
+  const layout = { showlegend: true, annotations: [], margin: { l: 16, r: 24, t: 26, b: 40 } }, rows = Math.max(points.length, 2);
+  const traces = points.flatMap(({ label, proved, interval, successes, runs }, row) => {
+    const number = row === 0 ? '' : row + 1, rate = successes / runs, top = 1 - row / rows;
+    const low = Math.min(proved[0], interval[0]), high = Math.max(proved[1], interval[1]), margin = 0.15 * (high - low);
+    const title = row === points.length - 1 ? 'probability of meeting the property' : undefined;
+    layout[`xaxis${number}`] = axis(title, [low - margin, high + margin], { anchor: `y${number}`, mirror: false });
+    layout[`yaxis${number}`] = { domain: [top - 0.68 / rows, top - 0.2 / rows], range: [-0.7, 1.7], visible: false, fixedrange: true };
+    layout.annotations.push({
+      text: `from ${label}`, xref: 'paper', yref: 'paper', x: 0, y: top, xanchor: 'left', yanchor: 'top', showarrow: false,
+    });
+
+    const bar = (name, ends, y, color, width) => ({
+      name, x: ends, y: [y, y], xaxis: `x${number}`, yaxis: `y${number}`, legendgroup: name, showlegend: row === 0, mode: 'lines+markers',
+      line: { color, width }, marker: { symbol: 'line-ns-open', color, size: 10 },
+      hovertemplate: `${name}: ${ends[0]} to ${ends[1]}<extra></extra>`,
+    });
+    const simulated = bar('simulated, with 99.9% interval', interval, 0, INK, 1.5);
+    return [bar('proved', proved, 1, BLUE, 10), simulated, {
+      ...simulated, x: [rate], y: [0], mode: 'markers', marker: { color: INK, size: 8 }, showlegend: false,
+      hovertemplate: `${successes} of ${runs} runs<extra></extra>`,
+    }];
+  });
+  byId('rates').style.minHeight = `${90 * rows + 66}px`;
+  return draw('rates', traces, layout);
+}
