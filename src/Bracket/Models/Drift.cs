@@ -113,7 +113,7 @@ internal sealed class Drift(Interval[,] matrix, Expression?[] nonlinear)
             spread += slopes[j].Width * 0.5 * box[j].Width;
         }
 
-        bool smooth = doubt is null && spread <= range.Width;
+        bool smooth = doubt is null && range.IsFinite && spread <= range.Width;
         var value = smooth ? Calculus.Enclose(nonlinear[variable]!, middle, [], ref doubt) : range;
         for (int j = 0; j < box.Length; j++)
             slopes[j] = matrix[variable, j] + (smooth ? slopes[j] : 0);

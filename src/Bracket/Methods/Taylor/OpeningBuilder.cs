@@ -14,6 +14,7 @@ internal sealed class OpeningBuilder(
 {
     // No cell is split for a gap within this factor of what splitting cannot remove.
     private const double Excess = 1.1;
+    private const double SpanResolution = 0.01;
     private const int MostHalvingsPerAxis = 14;
 
     // Covers the rounding of a difference of quadratics, of its range, and of evaluating the shape.
@@ -38,14 +39,19 @@ internal sealed class OpeningBuilder(
         fresh = Array.FindAll(fresh, cell => opens[abstraction.Letters.SetOf[cell]]);
         double inherent = fresh.Select(cell => entries[cell].Inherent).DefaultIfEmpty().Max();
         double allowed = inherent > 0.25 ? 1 : Math.Max(Excess * inherent, 0.99 * request.Tolerance);
+
+        // A gap that spans the controllers varies across a cell in its own right, so there it is the excess over the centre that counts.
+        bool spans = request.Choice == Choice.Minimise && scene.Plant.Actions.Length > 1;
+        bool IsWide(int cell) => spans ? entries[cell].Gap - entries[cell].Inherent > Math.Max(SpanResolution, request.Tolerance) : entries[cell].Gap > allowed;
+        bool IsWideForPoint(int cell) => entries[cell].Gap > (spans ? entries[cell].Inherent + abstraction.Allowance : Excess * entries[cell].Inherent);
         for (int halvings = 0; halvings < MostHalvingsPerAxis * lattice.Dimension; halvings++)
         {
             // A reported point is worth splitting for even where the gap is already small.
             var pointCells = request.Points.Where(point => scene.Requirement.StateAt(point) == solved.State).Select(point => grid.Locate(point));
             int[] wide =
             [
-                .. fresh.Where(cell => entries[cell].Gap > allowed).Take((int)MostSplits(lattice.Count) - splits.Count)
-                    .Union(pointCells.Where(cell => entries[cell].Gap > Excess * entries[cell].Inherent))
+                .. fresh.Where(IsWide).Take((int)MostSplits(lattice.Count) - splits.Count)
+                    .Union(pointCells.Where(IsWideForPoint))
                     .Where(cell => entries[cell].Axis >= 0),
             ];
             if (wide.Length == 0)

@@ -81,8 +81,8 @@ internal sealed unsafe class Spline
     /// <summary>The Gaussian weights from the arrivals' lattice to the spline's along one axis.</summary>
     private sealed class Kernel(TaylorLayout common, SplineLayout layout, int axis)
     {
-        private readonly Band band = Band.Periodic(
-            Lanes.Count, common.Lattice[axis].Count, layout.Axes[axis].Count, layout.Ratios[axis], 2 + (int)(2 * common.Cutoff * layout.Deviations[axis] / layout.Axes[axis].Step));
+        private readonly Band band =
+            Band.Periodic(Lanes.Count, common.Lattice[axis].Count, layout.Axes[axis].Count, layout.Ratios[axis], (int)layout.KernelWidths[axis]);
 
         private double currentShift = double.NaN;
 

@@ -44,6 +44,7 @@ internal sealed class SplineLayout
             Axes[k] = LatticeAxis.Covering(common.Lattice[k].Origin + (Phases[k] * steps[k]), steps[k], to + (3 * steps[k]));
         }
 
+        KernelWidths = [.. axes.Select(k => 2 + Math.Floor(2 * common.Cutoff * Deviations[k] / steps[k]))];
         Reach = [.. axes.Select(k => reach[k] / steps[k])];
         Near = [.. axes.Select(k => (near[k] - Axes[k].Origin) / steps[k])];
 
@@ -66,6 +67,9 @@ internal sealed class SplineLayout
 
     /// <summary>The standard deviations of the kernels that make the coefficients.</summary>
     public double[] Deviations { get; }
+
+    /// <summary>The steps that those kernels span. Where one noise dwarfs another, they are too many to index.</summary>
+    public double[] KernelWidths { get; }
 
     public LatticeAxis[] Axes { get; }
 

@@ -49,10 +49,15 @@ internal sealed class TaylorMethod : IMethod
 
         // The opening holds a second set of splines, and each worker a copy and a half of the coefficients.
         double fields = 2 + size + (size * (size + 1) * (size + 2) / 6);
-        foreach (double[] nodes in layout.Splines.Select(spline => spline.Axes.Select(axis => (double)axis.Count).ToArray()))
+        foreach (var spline in layout.Splines)
         {
-            for (int axis = 0; axis <= size; axis++)
-                Tensor(2 * Product([.. nodes[..axis], .. points[axis..]]), 0.05 * window);
+            double[] nodes = [.. spline.Axes.Select(axis => (double)axis.Count)];
+            Tensor(2 * Product(points), 1);
+            for (int axis = 0; axis < size; axis++)
+            {
+                Tensor(2 * Product([.. nodes[..(axis + 1)], .. points[(axis + 1)..]]), 0.05 * Math.Min(points[axis], spline.KernelWidths[axis] / spline.Ratios[axis]));
+                Tensor(2 * Environment.ProcessorCount * spline.KernelWidths[axis], 0);
+            }
 
             Tensor(2 * Product(nodes) * ((1.5 * Math.Min(fields, Environment.ProcessorCount)) + (fields / Math.Pow(2, size))), 0.3 * fields);
         }
