@@ -4,86 +4,104 @@ using Bracket.Numerics;
 namespace Bracket.IntervalMdps;
 
 /// <summary>
-/// The inner problem of an interval MDP: the least expected value over the distributions with lower ≤ p ≤ lower + gap.
-/// For every λ it is at least λ + Σ lower·(V - λ) - Σ gap·max(λ - V, 0), with equality where λ is the quantile of V, weighted
-/// by the gaps, at which the spare mass 1 - Σ lower runs out. So the search for λ affects tightness only, and needs no sort.
-/// For the greatest value, negate the values and the result.
+/// The inner problem of an interval MDP: the least expected value over the distributions with lower ≤ p ≤ upper.
+/// For every λ it is at least λ + Σ lower·max(V - λ, 0) - Σ upper·max(λ - V, 0), with equality where λ is the quantile of V,
+/// weighted by the gaps, at which the spare mass 1 - Σ lower runs out. So the search for λ affects tightness only, and needs no sort.
+/// For the greatest value, negate the values and the result. docs/finite-certificates.md derives the allowances.
 /// </summary>
 internal static unsafe class BellmanStep
 {
-    // Misplacing this much mass changes the value by no more than rounding does.
-    private const double NegligibleMass = 1e-15;
-
     // Between sweeps the quantile seldom moves far; past this many neighbours, selection is quicker.
     private const int NeighbourSteps = 2;
+
+    /// <summary>Twice the most that rounding can move a sum of so many probabilities, from their text onwards.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public static double Tolerance(int count) => (count + 8) * Rounding.Epsilon;
 
     /// <summary>A lower bound, rounding included, on the least expected value of a row whose values lie in [-1, 1].</summary>
     /// <param name="row">The row, which has at least one entry.</param>
     /// <param name="pivot">The entry that held the quantile last time; updated.</param>
     /// <param name="scratch">Room for the row's length.</param>
     [MethodImpl(Lanes.Inline)]
-    public static double Minimum(in Row row, ref int pivot, QuantileSelector scratch) => Lanes.Count switch
+    public static double Minimum(in Row row, ref int pivot, QuantileSelector scratch) => Solve(row, ref pivot, scratch).Floor(row.Count);
+
+    /// <summary>The least expected value of a row, in a form from which both a lower and an upper bound follow.</summary>
+    /// <inheritdoc cref="Minimum"/>
+    [MethodImpl(Lanes.Inline)]
+    public static RowMinimum Solve(in Row row, ref int pivot, QuantileSelector scratch) => Lanes.Count switch
     {
-        8 => Minimum<Lanes512>(row, ref pivot, scratch),
-        4 => Minimum<Lanes256>(row, ref pivot, scratch),
-        _ => Minimum<Lanes128>(row, ref pivot, scratch),
+        8 => Solve<Lanes512>(row, ref pivot, scratch),
+        4 => Solve<Lanes256>(row, ref pivot, scratch),
+        _ => Solve<Lanes128>(row, ref pivot, scratch),
     };
 
     [MethodImpl(Lanes.Hot)]
-    public static double Minimum<T>(in Row row, ref int pivot, QuantileSelector scratch)
+    public static RowMinimum Solve<T>(in Row row, ref int pivot, QuantileSelector scratch)
         where T : struct, ILanes<T>
     {
+        // Of several quantiles this finds the lowest, so a row that can put all its mass on its least value is exact.
+        double tolerance = Tolerance(row.Count), needed = row.Spare - tolerance;
         double first = row.Values[pivot], quantile = first;
-        var pass = Pass<T>(row, quantile);
-        for (int step = 0; step <= NeighbourSteps; step++)
+        (double Gain, double Loss, double Below, double UpTo) pass;
+        for (int step = 0; ; step++)
         {
-            bool rise = pass.UpTo < row.Spare - NegligibleMass;
-            if (!rise && pass.Below <= row.Spare + NegligibleMass)
+            pass = Pass<T>(row, quantile);
+            bool rise = pass.UpTo < needed;
+            if ((!rise && (pass.Below < needed || pass.Below <= 0)) || step > NeighbourSteps)
                 break;
 
-            double next = step < NeighbourSteps ? Neighbour<T>(row, quantile, rise ? 1 : -1) : scratch.Select(row, quantile, rise ? pass.UpTo : 0, rise);
+            double next = step < NeighbourSteps
+                ? Neighbour<T>(row, quantile, rise ? 1 : -1)
+                : scratch.Select(row, quantile, rise ? needed - pass.UpTo : needed, rise);
             if (!double.IsFinite(next))
                 break;
 
-            pass = Pass<T>(row, quantile = next);
+            quantile = next;
         }
 
         if (quantile != first)
             pivot = new ReadOnlySpan<double>(row.Values, row.Count).IndexOf(quantile);
 
-        // Each sum has Count terms; Σ lower·|V - λ| ≤ 2, and the shortfall's terms all have one sign.
-        return quantile + pass.Fixed + pass.Shortfall - ((row.Count + 4) * Rounding.Epsilon * (2 - pass.Shortfall));
+        double overfilled = pass.Below > 0 ? pass.Below - (needed + (tolerance / 2)) : 0;
+        double misplaced = double.MaxNative(0, double.MaxNative(needed - pass.UpTo, overfilled));
+        return new RowMinimum(quantile, pass.Gain, pass.Loss, misplaced);
     }
 
-    [MethodImpl(Lanes.Hot)]
-    private static (double Fixed, double Shortfall, double Below, double UpTo) Pass<T>(in Row row, double quantile)
+    [MethodImpl(Lanes.Inline)]
+    private static (double Gain, double Loss, double Below, double UpTo) Pass<T>(in Row row, double quantile)
         where T : struct, ILanes<T>
     {
-        double* lower = row.Lower, gaps = row.Gap, values = row.Values;
-        T level = T.All(quantile), justAbove = T.All(Math.BitIncrement(quantile)), zero = T.All(0);
-        T fixedPart = zero, shortfall = zero, below = zero, upTo = zero;
+        double* lowers = row.Lower, gaps = row.Gap, values = row.Values;
+        double gainSum = 0, lossSum = 0, belowSum = 0, upToSum = 0;
         nint i = 0, count = row.Count;
-        for (; i <= count - T.Count; i += T.Count)
+
+        // On a short row, adding up the lanes would cost more than they save.
+        if (count >= 2 * T.Count)
         {
-            T value = T.Load(values + i), gap = T.Load(gaps + i), excess = value - level;
-            T gapBelow = T.Keep(T.Less(value, level), gap);
-            fixedPart = T.MultiplyAdd(T.Load(lower + i), excess, fixedPart);
-            shortfall = T.MultiplyAdd(gapBelow, excess, shortfall);
-            below += gapBelow;
-            upTo += T.Keep(T.Less(value, justAbove), gap);
+            T level = T.All(quantile), zero = T.All(0), gain = zero, loss = zero, below = zero, upTo = zero;
+            for (; i <= count - T.Count; i += T.Count)
+            {
+                T value = T.Load(values + i), lower = T.Load(lowers + i), gap = T.Load(gaps + i);
+                T excess = value - level, above = T.Max(excess, zero);
+                gain = T.MultiplyAdd(lower, above, gain);
+                loss = T.MultiplyAdd(lower + gap, above - excess, loss);
+                below += T.Keep(T.Less(value, level), gap);
+                upTo += T.Select(T.Less(level, value), zero, gap);
+            }
+
+            (gainSum, lossSum, belowSum, upToSum) = (gain.Sum(), loss.Sum(), below.Sum(), upTo.Sum());
         }
 
-        var (fixedSum, shortfallSum, belowSum, upToSum) = (fixedPart.Sum(), shortfall.Sum(), below.Sum(), upTo.Sum());
         for (; i < count; i++)
         {
-            double excess = values[i] - quantile;
-            fixedSum += lower[i] * excess;
-            shortfallSum += gaps[i] * double.MinNative(excess, 0);
-            belowSum += excess < 0 ? gaps[i] : 0;
-            upToSum += excess <= 0 ? gaps[i] : 0;
+            double excess = values[i] - quantile, above = double.MaxNative(excess, 0);
+            gainSum += lowers[i] * above;
+            lossSum += (lowers[i] + gaps[i]) * (above - excess);
+            belowSum += gaps[i] * Unsafe.BitCast<bool, byte>(excess < 0);
+            upToSum += gaps[i] * Unsafe.BitCast<bool, byte>(excess <= 0);
         }
 
-        return (fixedSum, shortfallSum, belowSum, upToSum);
+        return (gainSum, lossSum, belowSum, upToSum);
     }
 
     /// <summary>The nearest value beyond the quantile in a direction (±1); infinite if there is none.</summary>
@@ -108,6 +126,39 @@ internal static unsafe class BellmanStep
     }
 }
 
+/// <summary>A row's least expected value, as Level + Gain - Loss before rounding is allowed for.</summary>
+/// <param name="Level">The quantile λ.</param>
+/// <param name="Gain">Σ lower·max(V - λ, 0).</param>
+/// <param name="Loss">Σ upper·max(λ - V, 0).</param>
+/// <param name="Misplaced">The mass by which λ misses being a quantile; nearly always 0.</param>
+internal readonly record struct RowMinimum(double Level, double Gain, double Loss, double Misplaced)
+{
+    /// <summary>A lower bound whose allowance also covers underflow, and an absolute error of a few roundings in the row's ends.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public double Floor(int count) => Level + Gain - Loss - ((count + 4) * Rounding.Epsilon * (2 + Gain + Loss));
+
+    /// <summary>Both sums have terms of one sign, so their errors are relative. This is 0 where the row's values are equal.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public double Error(int count) => 4 * BellmanStep.Tolerance(count) * (Gain + Loss);
+
+    /// <summary>
+    /// Both bounds, if no product underflows. The lower holds for every λ. The upper is the value of one distribution: upper ends
+    /// below λ and lower ends above it, after the misplaced mass has been moved across the range of the values.
+    /// </summary>
+    [MethodImpl(Lanes.Inline)]
+    public Interval Enclosure(int count) =>
+        new(AddDown(Level, Gain - Loss - Error(count)), -AddDown(-Level, Loss - Gain - Error(count) - (4 * Misplaced)));
+
+    /// <summary><see cref="Rounding.AddDown"/> for finite numbers, without its branch, which is mispredicted every other time.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private static double AddDown(double a, double b)
+    {
+        double sum = a + b, share = sum - a;
+        long bits = BitConverter.DoubleToInt64Bits(sum), roundedUp = Unsafe.BitCast<bool, byte>((a - (sum - share)) + (b - share) < 0);
+        return BitConverter.Int64BitsToDouble(bits - (roundedUp * ((bits >> 63) | 1)));
+    }
+}
+
 /// <summary>One state and action of an interval MDP, with the values of its successors side by side. The arrays are pinned.</summary>
 internal readonly unsafe struct Row(double* lower, double* gap, double* values, int count, double spare)
 {
@@ -120,6 +171,6 @@ internal readonly unsafe struct Row(double* lower, double* gap, double* values, 
 
     public int Count { get; } = count;
 
-    /// <summary>1 - Σ lower, roughly.</summary>
+    /// <summary>1 - Σ lower: roughly for a lower bound, and as summed in doubles for an upper one.</summary>
     public double Spare { get; } = spare;
 }

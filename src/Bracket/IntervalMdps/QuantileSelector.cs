@@ -13,15 +13,15 @@ internal sealed unsafe class QuantileSelector(int longestRow)
     /// <summary>The quantile, given that it lies above or below <paramref name="tried"/>; infinite if no value does.</summary>
     /// <param name="row">The row.</param>
     /// <param name="tried">A level that is not the quantile.</param>
-    /// <param name="passed">The weight of the values below all the candidates.</param>
+    /// <param name="needed">The weight that the candidates up to the quantile must reach.</param>
     /// <param name="rise">Whether the quantile is above that level.</param>
     [MethodImpl(Lanes.Hot)]
-    public double Select(in Row row, double tried, double passed, bool rise)
+    public double Select(in Row row, double tried, double needed, bool rise)
     {
         fixed (double* value = values, weight = weights)
         {
             int count = Keep(row.Values, row.Gap, row.Count, tried, rise ? 1 : -1, value, weight);
-            double needed = row.Spare - passed, level = double.PositiveInfinity;
+            double level = double.PositiveInfinity;
             for (int rounds = 4 + (2 * BitOperations.Log2((uint)count + 1)); count > 0; rounds--)
             {
                 if (rounds == 0)
@@ -31,7 +31,7 @@ internal sealed unsafe class QuantileSelector(int longestRow)
                 double a = value[(int)(count * 0.137)], b = value[(int)(count * 0.414)], c = value[(int)(count * 0.732)];
                 level = Math.Max(Math.Min(a, b), Math.Min(Math.Max(a, b), c));
                 var (below, upTo) = Weigh(value, weight, count, level);
-                if (below <= needed && needed <= upTo)
+                if (below < needed && needed <= upTo)
                     break;
 
                 count = Keep(value, weight, count, level, upTo < needed ? 1 : -1, value, weight);

@@ -14,9 +14,12 @@ internal sealed record Component(int[] States, int[] Feedback)
 /// <summary>The order in which to solve the automaton's states: components from the last to the first.</summary>
 internal sealed class Schedule
 {
-    public Schedule(Automaton automaton)
+    /// <param name="automaton">The automaton.</param>
+    /// <param name="wholeCycles">Whether every state on a cycle is a feedback state, for a search that finds them all at once.</param>
+    public Schedule(Automaton automaton, bool wholeCycles = false)
     {
-        Components = FindComponents(automaton);
+        Components = [.. FindComponents(automaton)
+            .Select(found => wholeCycles && found.Feedback.Length > 0 ? new Component(found.States, found.States) : found)];
         int[] lastUse = new int[automaton.StateCount];
         foreach (var (index, component) in Components.Index())
         {

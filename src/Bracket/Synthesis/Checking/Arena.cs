@@ -1,0 +1,188 @@
+using System.Runtime.CompilerServices;
+using Bracket.IntervalMdps;
+using Bracket.Logic;
+using Bracket.Methods;
+using Bracket.Numerics;
+
+namespace Bracket.Synthesis.Checking;
+
+/// <summary>
+/// The product of a model with one cycle of the automaton, as a graph. A node is an entry of a <see cref="Cycle"/>'s candidate: a
+/// state that is arrived in, with the automaton about to read it. A node is <em>open</em> unless it leaves the cycle or its value is 0.
+/// </summary>
+internal sealed class Arena
+{
+    private readonly int[] automatonStates;
+    private readonly int[] order;
+    private readonly int[] firstInPart;
+
+    /// <param name="game">The game.</param>
+    /// <param name="cycle">The automaton's component.</param>
+    /// <param name="upper">The upper bounds of the automaton states after it.</param>
+    public Arena(Game game, Component cycle, Chain upper)
+    {
+        (Game, Table, automatonStates) = (game, game.Table, cycle.States);
+        var offsets = cycle.States.Index().ToDictionary(state => state.Item, state => state.Index * Table.StateCount);
+        Offset = new int[cycle.States.Length * Table.StateCount];
+        for (int node = 0; node < Count; node++)
+            Offset[node] = offsets.GetValueOrDefault(Next(node), -1);
+
+        Successors = FindSuccessors();
+        Predecessors = Successors.Reversed();
+        var open = FindPositive(TrivialCandidate(upper, openValue: 0));
+        bool[] isOpen = new bool[Count];
+        open.ForEach(node => isOpen[node] = true);
+        PartOf = Successors.Components(node => isOpen[node], out int parts);
+
+        // A counting sort by part, which keeps the nodes nearest to the goal first.
+        (order, firstInPart) = (new int[open.Count], new int[parts + 1]);
+        open.ForEach(node => firstInPart[PartOf[node]]++);
+        for (int part = 0; part < parts; part++)
+            firstInPart[part + 1] += firstInPart[part];
+
+        for (int i = open.Count - 1; i >= 0; i--)
+            order[--firstInPart[PartOf[open[i]]]] = open[i];
+    }
+
+    public Game Game { get; }
+
+    public TransitionTable Table { get; }
+
+    public int Count => Offset.Length;
+
+    /// <summary>For each node, what to add to a successor state to get its node; -1 if the node leaves the cycle.</summary>
+    public int[] Offset { get; }
+
+    public Graph Successors { get; }
+
+    public Graph Predecessors { get; }
+
+    /// <summary>Each open node's strongly connected part, which depends only on parts with lower numbers; -1 for the other nodes.</summary>
+    public int[] PartOf { get; }
+
+    public int PartCount => firstInPart.Length - 1;
+
+    public ReadOnlySpan<int> Part(int part) => order.AsSpan(firstInPart[part]..firstInPart[part + 1]);
+
+    public (int First, int End) RowsOf(int node) =>
+        (Table.FirstRow[node % Table.StateCount], Table.FirstRow[(node % Table.StateCount) + 1]);
+
+    /// <summary>A candidate in which only the open nodes are left to find. A lower bound starts just low enough to be strict.</summary>
+    public double[] TrivialCandidate(Chain chain, double openValue)
+    {
+        double[] values = new double[Count];
+        for (int node = 0; node < Count; node++)
+        {
+            int next = Next(node);
+            double value = Offset[node] >= 0 ? (openValue > 0 && PartOf[node] >= 0 ? openValue : 0)
+                : Automaton.IsOpen(next) ? chain[next].Values[node % Table.StateCount]
+                : next == Automaton.Met ? 1 : 0;
+            values[node] = chain.Objective.Side == Side.Lower ? JustBelow(value) : value;
+        }
+
+        return values;
+    }
+
+    public static double JustBelow(double value) => value > 0 ? Math.BitDecrement(value) : 0;
+
+    /// <summary>Whether nature can give all of a row's mass to the nodes that have the given mark.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public bool CanStay(int node, int row, int[] marks, int mark)
+    {
+        var header = Table.Rows[row];
+        double room = 0;
+        for (int entry = header.Start, offset = Offset[node]; entry < header.End; entry++)
+        {
+            if (marks[offset + Table.Targets[entry]] == mark)
+                room += Table.Gap[entry];
+            else if (Table.Lower[entry] > 0)
+                return false;
+        }
+
+        return room >= header.Spare - BellmanStep.Tolerance(header.Count);
+    }
+
+    private int Next(int node) => Game.Automaton.Next(automatonStates[node / Table.StateCount], Game.LetterOf[node % Table.StateCount]);
+
+    [MethodImpl(Lanes.Hot)]
+    private Graph FindSuccessors()
+    {
+        var graph = new Graph(Count);
+        for (int node = 0; node < Count; node++, graph.EndNode())
+        {
+            for (var (row, end) = RowsOf(node); row < end && Offset[node] >= 0; row++)
+            {
+                foreach (int target in Table.Rows[row].RepeatsTargets ? [] : Table.TargetsOf(row))
+                    graph.Add(Offset[node] + target);
+            }
+        }
+
+        return graph;
+    }
+
+    /// <summary>The nodes from which the minimisers cannot avoid every positive exit, in the order in which that is found.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private List<int> FindPositive(double[] exits)
+    {
+        int[] positive = Array.ConvertAll(exits, value => value > 0 ? 1 : 0);
+        var (found, pending) = (new List<int>(), new Worklist(Count));
+        for (int node = 0; node < Count; node++)
+            pending.Add(positive[node] == 1 ? Predecessors[node] : []);
+
+        while (pending.TryTake(out int node))
+        {
+            if (positive[node] == 1 || !Escapes(node, positive))
+                continue;
+
+            positive[node] = 1;
+            found.Add(node);
+            pending.Add(Predecessors[node]);
+        }
+
+        return found;
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private bool Escapes(int node, int[] positive)
+    {
+        for (var (row, end) = RowsOf(node); row < end; row++)
+        {
+            bool escapes = !Game.NatureMaximises && !CanStay(node, row, positive, 0);
+            foreach (int target in Game.NatureMaximises ? Table.TargetsOf(row) : [])
+                escapes |= positive[Offset[node] + target] == 1;
+
+            if (escapes == Game.ControllerMaximises)
+                return escapes;
+        }
+
+        return !Game.ControllerMaximises;
+    }
+}
+
+/// <summary>A queue of nodes to look at again, in which none waits twice.</summary>
+internal sealed class Worklist(int nodeCount)
+{
+    private readonly Queue<int> queue = [];
+    private readonly bool[] waiting = new bool[nodeCount];
+
+    [MethodImpl(Lanes.Hot)]
+    public void Add(params ReadOnlySpan<int> nodes)
+    {
+        foreach (int node in nodes)
+        {
+            if (!waiting[node])
+                queue.Enqueue(node);
+
+            waiting[node] = true;
+        }
+    }
+
+    public bool TryTake(out int node)
+    {
+        if (!queue.TryDequeue(out node))
+            return false;
+
+        waiting[node] = false;
+        return true;
+    }
+}
