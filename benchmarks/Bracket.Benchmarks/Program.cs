@@ -8,6 +8,7 @@ Dictionary<string, Func<Bench, bool>> suites = new()
     ["paper"] = Paper.Run,
     ["convergence"] = Convergence.Run,
     ["convolution"] = Convolution.Run,
+    ["check"] = FiniteModels.Run,
 };
 
 string[] flags = ["--runs", "--tool", "--prism"];
