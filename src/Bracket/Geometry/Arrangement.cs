@@ -41,7 +41,7 @@ internal sealed class Arrangement
             double blur = (relative * Math.Abs(face.Offset))
                 + Enumerable.Range(0, dimension).Sum(i => Math.Abs(normal[i]) * ((relative * landscape.Box[i].Magnitude) + (2 * drift[i])));
             double chance = 4 * blur * Gaussian.Peak / deviation;
-            BlurChance += chance <= LargestBlurChance ? chance : 0;
+            (BlurChance, ZoneChance) = (BlurChance + (chance <= LargestBlurChance ? chance : 0), ZoneChance + chance);
             frame?.ToState.Transpose().Apply(face.Normal, normal);
             return new Face(new(normal, face.Offset), Axis: -1, blur, Crossed: chance <= LargestBlurChance);
         }
@@ -57,6 +57,9 @@ internal sealed class Arrangement
 
     /// <summary>A bound on the chance that one step lands so near a face that its piece may be missing.</summary>
     public double BlurChance { get; private set; }
+
+    /// <summary>The same for landing so near any oblique face, whether or not contact counts, that the pieces' volumes may misplace it.</summary>
+    public double ZoneChance { get; private set; }
 
     /// <summary>Whether a box clearly has no point of the domain, not even by contact.</summary>
     public bool IsBeyond(Interval[] box) => parts[0].Faces.Any(face => face.Constraint.Excess(box).Low > face.Blur);

@@ -67,6 +67,9 @@ internal sealed class Grid
 
     public Interval Extent(int axis) => new(edges[axis][0], edges[axis][^1]);
 
+    /// <summary>The widths of the lattice's cells along an axis.</summary>
+    public IEnumerable<double> Widths(int axis) => edges[axis].Zip(edges[axis].Skip(1), (low, high) => high - low);
+
     public Grid With(Split[] latticeSplits) => new(edges, Frame, latticeSplits);
 
     public void ToGrid(ReadOnlySpan<double> state, Span<double> coordinates)

@@ -50,7 +50,10 @@ internal sealed class Innovations
 
     public bool IsSingular => Deviations.Contains(0);
 
-    /// <summary>Factorises a covariance, taking next the noisy variable with the highest <paramref name="priority"/> (variable, variance left).</summary>
+    /// <summary>
+    /// Factorises a covariance, taking next the variable with the highest <paramref name="priority"/> (variable, variance left).
+    /// One whose priority is negative is left as noiseless.
+    /// </summary>
     public static Innovations Of(Interval[,] covariance, Func<int, double, double> priority)
     {
         var (order, lower, variances, _) = Factorise(covariance.Middle(), priority, SmallestShare);
@@ -92,7 +95,7 @@ internal sealed class Innovations
         var loadings = new double[size, size];
         double[] variances = new double[size];
         List<int> order = [], rest = [.. Enumerable.Range(0, size)];
-        while (rest.Where(i => left[i, i] > smallestShare * covariance[i, i] && covariance[i, i] > 0).ToArray() is { Length: > 0 } noisy)
+        while (rest.Where(i => left[i, i] > smallestShare * covariance[i, i] && covariance[i, i] > 0 && priority(i, left[i, i]) >= 0).ToArray() is { Length: > 0 } noisy)
         {
             int pivot = noisy.MaxBy(i => priority(i, left[i, i]));
             rest.Remove(pivot);

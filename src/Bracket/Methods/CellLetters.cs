@@ -10,16 +10,23 @@ internal sealed class CellLetters
     // The set of the cells that do not even touch the domain. Nothing is computed for them.
     private const int Beyond = 0;
 
+    private readonly Scene scene;
     private readonly Grid grid;
     private readonly Alphabet alphabet;
     private readonly Arrangement arrangement;
     private readonly Budget budget;
     private readonly Numbering<int[]> sets = new(SequenceComparer<int>.Instance);
+    private CellLetters? byVolume, byContact;
 
     public CellLetters(Scene scene, Grid grid, Budget budget)
+        : this(scene, grid, budget, scene.Plant.LeastDeviation)
     {
-        (this.grid, this.budget, alphabet) = (grid, budget, scene.Requirement.Automaton.Alphabet);
-        arrangement = new Arrangement(scene.Landscape, grid.Frame, scene.Plant.LeastDeviation);
+    }
+
+    private CellLetters(Scene scene, Grid grid, Budget budget, Func<HalfSpace, double>? leastDeviation)
+    {
+        (this.scene, this.grid, this.budget, alphabet) = (scene, grid, budget, scene.Requirement.Automaton.Alphabet);
+        arrangement = new Arrangement(scene.Landscape, grid.Frame, leastDeviation);
         sets.Add([]);
         SetOf = new int[grid.Count];
         Fill(new int[grid.Dimension], [.. grid.Counts]);
@@ -41,9 +48,19 @@ internal sealed class CellLetters
     /// <inheritdoc cref="Arrangement.BlurChance"/>
     public double BlurChance => arrangement.BlurChance;
 
+    /// <inheritdoc cref="Arrangement.ZoneChance"/>
+    public double ZoneChance => arrangement.ZoneChance;
+
     public int[] this[int cell] => Sets[SetOf[cell]];
 
     public bool IsBeyond(int cell) => SetOf[cell] == Beyond;
+
+    /// <summary>The letters by which to find the initial states that some letters stand for: those with volume or, if none has any, all.</summary>
+    public CellLetters OfInitialStates(Func<int, bool> wanted)
+    {
+        byVolume ??= scene.Plant.IsSingular ? new CellLetters(scene, grid, budget, _ => double.PositiveInfinity) : this;
+        return byVolume.Sets.Any(set => set.Any(wanted)) ? byVolume : byContact ??= new CellLetters(scene, grid, budget, null);
+    }
 
     /// <summary>The convex pieces of a box in the grid, each with its letter.</summary>
     public IEnumerable<(int Letter, Piece Piece)> Pieces(Interval[] box) =>

@@ -13,7 +13,7 @@ internal sealed record Summary(Statistics Lower, Statistics Error, Statistics Ga
     public static Summary Unknown { get; } = new(new(0, 0, 0), new(1, 1, 1), new(1, 1, 1), 1);
 
     /// <summary>Summarises openings whose grids are <paramref name="grid"/>, or that with more splits.</summary>
-    public static Summary Of(Scene scene, IReadOnlyDictionary<int, Opening> openings, Grid grid, CellLetters letters)
+    public static Summary Of(Scene scene, IReadOnlyDictionary<int, Opening> openings, Grid grid, CellLetters gridLetters)
     {
         var automaton = scene.Requirement.Automaton;
         Tally lower = new(), error = new(), gap = new(), best = new();
@@ -23,6 +23,7 @@ internal sealed record Summary(Statistics Lower, Statistics Error, Statistics Ga
         foreach (var (state, opening) in openings)
         {
             bool Leads(int letter) => automaton.Next(automaton.Initial, letter) == state;
+            var letters = gridLetters.OfInitialStates(Leads);
             var bySet = letters.Sets.Select(set => (Some: set.Any(Leads), All: set.All(Leads))).ToArray();
             for (int cell = 0; cell < opening.Grid.Count; cell++)
             {
@@ -40,8 +41,11 @@ internal sealed record Summary(Statistics Lower, Statistics Error, Statistics Ga
 
                 var (range, mean) = opening.Variation(cell);
                 double low = opening.Lower[cell], least = Cut(low + range.Low);
-                void AddWidth(Tally tally, double high) =>
-                    tally.Add(range.IsZero ? Cut(high) - Cut(low) : 0, Cut(high + mean) - Cut(low + mean), Math.Min(high - low, Cut(high + range.High) - least), volume);
+                void AddWidth(Tally tally, double high) => tally.Add(
+                    range.IsZero ? Rounding.AddDown(Cut(high), -least) : 0,
+                    Cut(high + mean) - Cut(low + mean),
+                    Math.Min(Rounding.AddUp(high, -low), Rounding.AddUp(Cut(high + range.High), -least)),
+                    volume);
 
                 lower.Add(least, Cut(low + mean), Cut(low + range.High), volume);
                 best.Add(0, 0, Cut(opening.Best[cell] + range.High), volume);

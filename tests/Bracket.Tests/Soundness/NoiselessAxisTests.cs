@@ -35,6 +35,23 @@ public class NoiselessAxisTests
     public void Exact_arithmetic_does_not_leak_over_an_edge(string next, string property) =>
         Assert.InRange(Solve(Model(next, "{ x: [0.125, 0.5] }", property), On(Method.Nested, 8, 2, 4)).At(0.25, 0.5, 0).Lower, 0.9999, 1);
 
+    [Theory]
+    [InlineData("1e-7")]
+    [InlineData("1e-12")]
+    [InlineData("1e-40")]
+    public void Tiny_noise_is_as_good_as_none(string deviation)
+    {
+        var problem = ModelFile.Parse($$"""{ state: { x: [-1, 1], y: [-1, 1] }, dynamics: { A: 0.5, noise: { std: [{{deviation}}, 0.05] } }, property: G<=20 domain }""");
+        Assert.InRange(Solve(problem, On(Method.Nested, 100)).At(0, 0).Lower, 0.9999, 1);
+    }
+
+    [Fact]
+    public void A_constant_in_a_closed_box_does_not_hold_the_gap_open()
+    {
+        var problem = ModelFile.Parse("{ state: { x: [0, 1] }, dynamics: { A: 1, noise: { std: 0 } }, regions: { a: { x: [0.25, 0.5] } }, property: G<=9 a }");
+        Assert.InRange(Solve(problem, new() { Decompose = false }).Gap.Max, 0, 1e-6);
+    }
+
     [Fact]
     public void Noise_along_a_line_stays_on_it()
     {

@@ -167,6 +167,35 @@ public class SolverTests
         Assert.Equal((true, 0, 0, least, greatest), (solution.Converged, solution.Sweeps, solution.Gap.Max, solution.Lower.Min, solution.Lower.Max));
     }
 
+    [Theory]
+    [MemberData(nameof(Methods))]
+    public void Initial_states_without_volume_are_summarised_and_refined(Method method)
+    {
+        var problem = ModelFile.Parse("{ state: { x: [-1, 1] }, dynamics: { A: 1, noise: { std: 0.5 } }, regions: { start: { x: [0.5, 0.5] } }, property: start & X true }");
+        double exact = Quadrature.NormalMass(-3, 1);
+
+        var solution = Solve(problem, new() { Method = method, Tolerance = 0.002 });
+
+        Encloses(solution.At(0.5), exact, 1e-12);
+        Assert.InRange(solution.At(0.5).Best - solution.At(0.5).Lower, 0, solution.Gap.Max + 1e-15);
+        Assert.InRange(solution.Gap.Max, 1e-12, 0.002);
+        Assert.Equal(exact, solution.Lower.Mean, 0.05);
+    }
+
+    [Fact]
+    public void A_domain_far_from_the_origin_is_no_harder()
+    {
+        static Solution Around(double middle) => Solve(
+            ModelFile.Parse(Invariant($$"""
+                state: { x: [{{middle - 1}}, {{middle + 1}}], y: [{{middle - 1}}, {{middle + 1}}] }
+                dynamics: { A: 1, noise: { covariance: [[0.09, 0.05], [0.05, 0.09]] } }
+                property: G<=2 domain
+                """)),
+            On(Method.Taylor, 120));
+
+        Assert.Equal(Around(0).At(0.5, 0.5).Lower, Around(1e8).At(1e8 + 0.5, 1e8 + 0.5).Lower, 1e-3);
+    }
+
     [Fact]
     public void Means_are_by_volume_over_the_open_part()
     {

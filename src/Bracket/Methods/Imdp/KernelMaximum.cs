@@ -83,7 +83,7 @@ internal sealed class KernelMaximum(int size)
         for (int steps = 0; steps < MostSteps; steps++)
         {
             double rise = Rise(slopes);
-            bound = value + rise < bound ? value + rise : bound;
+            bound = value + rise < bound && IsInCell() ? value + rise : bound;
             if ((confined && IsSettled(value, rise)) || !FindStep(fixedAxes, confined))
                 break;
 
@@ -101,6 +101,17 @@ internal sealed class KernelMaximum(int size)
         }
 
         return bound;
+    }
+
+    /// <summary>A tangent plane from further away would be a bound too, but the error of its slope is not allowed for.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private bool IsInCell()
+    {
+        double furthest = 0;
+        foreach (double coordinate in Point)
+            furthest = Math.Max(furthest, Math.Abs(coordinate));
+
+        return furthest <= 1 + 1e-6;
     }
 
     [MethodImpl(Lanes.Hot)]

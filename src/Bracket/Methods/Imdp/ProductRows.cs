@@ -17,7 +17,7 @@ internal sealed unsafe class ProductRows : IRows
     {
         var target = images.Target;
         (dimension, counts) = (target.Dimension, target.Counts);
-        relativeError = images.RelativeError(Enumerable.Range(0, dimension).Min(axis => target.Extent(axis).Width / counts[axis] / images.Deviations[axis]));
+        relativeError = images.RelativeError(Enumerable.Range(0, dimension).Min(axis => target.Widths(axis).Min() / images.Deviations[axis]));
         marginals = new Marginal[images.Source.Count * dimension];
         Dictionary<(int, Interval), Marginal> known = [];
         Span<Interval> image = stackalloc Interval[dimension];

@@ -62,7 +62,7 @@ internal sealed class LipschitzMethod() : ImdpMethod(Extrema.Convex)
             int size = scene.Dimension;
             int[] axes = [.. Enumerable.Range(0, size)];
             var whiten = Matrices.Create(size, size, (k, i) => (whitening.Frame?.ToGrid[k, i] ?? (k == i ? 1 : 0)) / whitening.Deviations[k]);
-            double[] radii = [.. axes.Select(j => Enumerable.Range(0, grid.Counts[j]).Max(i => grid.Edges(j)[i + 1] - grid.Edges(j)[i]) / 2)];
+            double[] radii = [.. axes.Select(j => grid.Widths(j).Max() / 2)];
             var sides = Matrices.Create(size, size, (i, j) => (grid.Frame?.ToState[i, j] ?? (i == j ? 1 : 0)) * radii[j]);
             double Reach(double[,] matrix) => Math.Sqrt(matrix.Transpose().Times(matrix).Entries().Sum(Math.Abs));
 

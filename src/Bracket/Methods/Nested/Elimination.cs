@@ -53,18 +53,18 @@ internal sealed unsafe class Elimination
         tensors = workers.Each(() => (double[][])[root, .. levels.Skip(1).Select(Tensor)]);
         descend = (worker, start, end) => Descend(tensors[worker], 0, start, end);
 
-        // A mean that is off by r deviations changes a probability by less than r, and every edge's weight errs like a tail.
-        double resolution = Enumerable.Range(0, size).Where(axis => innovations.Deviations[axis] > 0)
-            .Sum(axis => 16 * Rounding.Epsilon * (grid.Extent(axis).Magnitude / innovations.Deviations[axis] + Stencil.Cutoff));
-        Allowance = innovations.Inexactness + (size * 2 * Stencil.CutMass) + grid.Counts.Sum(count => (count + 1) * (Gaussian.TailError + resolution));
+        Allowance = innovations.Inexactness + axes.Sum(axis => axis.Allowance);
     }
 
     /// <summary>What a bound gives up for cut tails and rounding.</summary>
     public double Allowance { get; }
 
-    /// <summary>The noise one axis at a time, taking first the axis where it spans the most cells.</summary>
-    public static Innovations Factorise(Scene scene, int noise, double[] counts) =>
-        Innovations.Of(scene.Plant.Noises[noise], (axis, variance) => Math.Sqrt(variance) * counts[axis] / scene.Landscape.Box[axis].Width);
+    /// <summary>The noise one axis at a time, taking first the axis where it spans the most cells. Noise that is lost in rounding is only bounded.</summary>
+    public static Innovations Factorise(Scene scene, int noise, double[] counts) => Innovations.Of(scene.Plant.Noises[noise], (axis, variance) =>
+    {
+        var (range, deviation) = (scene.Landscape.Box[axis], Math.Sqrt(variance));
+        return deviation < Math.Min(1e-5 * range.Width, 1e-7 * range.Magnitude) ? -1 : deviation * counts[axis] / range.Width;
+    });
 
     /// <summary>A lower bound, before the allowance, on the expectation of the values last run from a cell under a branch.</summary>
     [MethodImpl(Lanes.Inline)]

@@ -42,6 +42,14 @@ internal sealed unsafe class NestedAxis
 
     public int Cells => edges.Length - 1;
 
+    /// <summary>
+    /// What eliminating this axis gives up: the cut tails, and for each edge within a stencil's reach the error of its weights,
+    /// which is that of a tail and less than that of its argument.
+    /// </summary>
+    public double Allowance => (2 * Stencil.CutMass) + (deviation == 0 ? 0
+        : Math.Min(edges.Length, 2 + (((2 * Stencil.Cutoff) + Stencil.LongestStretch) * deviation / edges.Zip(edges.Skip(1)).Min(cell => cell.Second - cell.First)))
+            * (Gaussian.TailError + (16 * Rounding.Epsilon * near.Magnitude / deviation)));
+
     public int IntervalCount => intervals.Length;
 
     /// <summary>Numbers the intervals of all the items, so that items with one number can share their work.</summary>

@@ -32,11 +32,13 @@ internal sealed class OpeningBuilder(
     public Opening Build()
     {
         var automaton = scene.Requirement.Automaton;
-        bool[] opens = [.. abstraction.Letters.Sets.Select(set => set.Any(letter => automaton.Next(automaton.Initial, letter) == solved.State))];
+        bool Leads(int letter) => automaton.Next(automaton.Initial, letter) == solved.State;
+        var letters = abstraction.Letters.OfInitialStates(Leads);
+        bool[] opens = [.. letters.Sets.Select(set => set.Any(Leads))];
         var grid = lattice;
         int[] fresh = [.. Enumerable.Range(0, lattice.Count)];
         Evaluate(grid, fresh);
-        fresh = Array.FindAll(fresh, cell => opens[abstraction.Letters.SetOf[cell]]);
+        fresh = Array.FindAll(fresh, cell => opens[letters.SetOf[cell]]);
         double inherent = fresh.Select(cell => entries[cell].Inherent).DefaultIfEmpty().Max();
         double allowed = inherent > 0.25 ? 1 : Math.Max(Excess * inherent, 0.99 * request.Tolerance);
 

@@ -35,12 +35,12 @@ internal sealed class SplineLayout
         double[] reach = [.. reaches.Select((length, k) => (Math.Min(length, FurthestReach * totals[k]) * (1 + 1e-9)) + (1e-9 * steps[k]))];
         Interval[] near = [.. axes.Select(k => Shear.Exactly().Apply(k, [.. scene.Landscape.Box]).Widen(common.Cutoff * totals[k]))];
         var images = Images(scene, noise);
-        (Axes, Phases) = (new LatticeAxis[size], new int[size]);
+        (Axes, Phases) = (new LatticeAxis[size], new long[size]);
         foreach (int k in axes)
         {
             var (wanted, useful) = (images[k].Widen(scene.Plant.IsLinear ? 0 : 2 * reach[k]), near[k].Widen(2 * reach[k]));
             double from = Math.Clamp(wanted.Low, useful.Low, useful.High), to = Math.Clamp(wanted.High, useful.Low, useful.High);
-            Phases[k] = (int)Math.Clamp(Math.Floor((from - common.Lattice[k].Origin) / steps[k]) - 2, -1e9, 1e9);
+            Phases[k] = (long)Math.Clamp(Math.Floor((from - common.Lattice[k].Origin) / steps[k]) - 2, -1e17, 1e17);
             Axes[k] = LatticeAxis.Covering(common.Lattice[k].Origin + (Phases[k] * steps[k]), steps[k], to + (3 * steps[k]));
         }
 
@@ -77,7 +77,7 @@ internal sealed class SplineLayout
     public int[] Ratios { get; }
 
     /// <summary>The steps from the origin of the arrivals' lattice to this one's.</summary>
-    public int[] Phases { get; }
+    public long[] Phases { get; }
 
     /// <summary>How many steps from its centre an image may reach and still be covered by the spline's local bounds.</summary>
     public double[] Reach { get; }

@@ -29,7 +29,7 @@ internal sealed class TaylorAbstraction : IGridAbstraction
         (this.scene, this.workers, terms) = (scene, workers, Quadratic.Terms(scene.Dimension));
         grid = new Grid(AxisEdges.Aligned(scene, resolution));
         Letters = new CellLetters(scene, grid, workers.Budget);
-        double[] widest = [.. AxisEdges.Measure(scene, resolution).Select(axis => axis.Widest)];
+        double[] widest = [.. Enumerable.Range(0, grid.Dimension).Select(axis => grid.Widths(axis).Max())];
         images = new DriftImages(scene.Plant, grid, widest, workers);
         layout = new TaylorLayout(scene, widest, images.ShearedReach);
         int[] cut = Letters.Sets.Any(set => set.Length > 1) ? [.. Enumerable.Range(0, grid.Count).Where(cell => Letters[cell].Length > 1)] : [];
@@ -43,7 +43,7 @@ internal sealed class TaylorAbstraction : IGridAbstraction
 
         // A convolution's sums have as many terms as an axis has cells, and a cover as many as there are actions; their sizes stay below 16.
         double rounding = 16 * Rounding.Epsilon * ((3.0 * grid.Counts.Sum()) + (scene.Plant.Actions.Length * terms));
-        Allowance = layout.Splines.Max(spline => spline.Error) + Letters.BlurChance + scene.Plant.MixtureError + rounding;
+        Allowance = Math.Min(1, layout.Splines.Max(spline => spline.Error) + Letters.ZoneChance + scene.Plant.MixtureError + rounding);
         expectation = NewExpectation();
         (GridAfter, ArrivalLength) = (new int[scene.Plant.Actions.Length], layout.Lattice.Aggregate(1, (product, axis) => product * axis.Count));
         (backupRange, gatherRange, cutRange) = (BackupRange, GatherRange, CutRange);

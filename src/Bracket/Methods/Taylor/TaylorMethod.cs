@@ -55,7 +55,9 @@ internal sealed class TaylorMethod : IMethod
             Tensor(2 * Product(points), 1);
             for (int axis = 0; axis < size; axis++)
             {
-                Tensor(2 * Product([.. nodes[..(axis + 1)], .. points[(axis + 1)..]]), 0.05 * Math.Min(points[axis], spline.KernelWidths[axis] / spline.Ratios[axis]));
+                // A single line cannot share the kernel's weights with others, and goes several times slower.
+                double taps = Math.Min(points[axis], spline.KernelWidths[axis] / spline.Ratios[axis]);
+                Tensor(2 * Product([.. nodes[..(axis + 1)], .. points[(axis + 1)..]]), (size == 1 ? 0.4 : 0.05) * taps);
                 Tensor(2 * Environment.ProcessorCount * spline.KernelWidths[axis], 0);
             }
 

@@ -1,0 +1,54 @@
+using Bracket.Reports;
+
+namespace Bracket.Tests.Docs;
+
+/// <summary>The code of docs/library.md, which <see cref="ManualTests"/> holds to be word for word the same.</summary>
+#pragma warning disable xUnit1051 // The manual's code passes no cancellation token.
+public class LibrarySnippets
+{
+    [Fact]
+    public void The_library_page_runs()
+    {
+        using var scratch = new ScratchFolder();
+        string folder = scratch.Path;
+
+        var system = new StochasticSystem(
+            state: [new Variable("position", -2, 2), new Variable("speed", -1, 1)],
+            dynamics: Dynamics.Linear(
+                a: new[,] { { 1, 0.5 }, { 0, 0.8 } },
+                b: new[,] { { 0.0 }, { 0.3 } },
+                noise: Noise.FromStd(0.1, 0.1)),
+            inputs: [Input.Range("force", -1, 1, points: 5)]);
+        var regions = new Dictionary<string, Region>
+        {
+            ["dock"] = Region.Box(("position", 0.8, 1.2), ("speed", -0.3, 0.3)),
+            ["danger"] = Region.Where("position + speed >= 1.7"),
+        };
+        var problem = new Problem(system, "!danger U<=12 dock", regions, initial: [[-1, 0]]);
+
+        Solution solution = Solver.Solve(problem, new SolveOptions { Tolerance = 0.02, TimeLimit = TimeSpan.FromMinutes(5) });
+        PointBounds bounds = solution.At(-1, 0);
+        Simulation simulation = solution.Simulate([-1, 0], new SimulationOptions { Runs = 5000, Seed = 1 });
+
+        Assert.True(solution.Converged && simulation.Low <= bounds.Upper && bounds.Lower <= simulation.High);
+
+        ControllerRun run = solution.Controller.Start();
+        double position = -1, speed = 0;
+        while (run.Step(position, speed) is { } action)
+            (position, speed) = (position + (0.5 * speed), (0.8 * speed) + (0.3 * action.Inputs[0]));
+
+        bool docked = run.Status == PropertyStatus.Met;
+
+        Assert.True(docked);
+        Assert.InRange(position, 0.8, 1.2);
+
+        ResultFile.Save(solution, Path.Combine(folder, "dock.zip"));
+        Solution loaded = ResultFile.Load(Path.Combine(folder, "dock.zip"));
+        CExport.Save(loaded, Path.Combine(folder, "dock.c"));
+        CsvExport.Save(loaded, Path.Combine(folder, "dock.csv"));
+        Report.Save(loaded, Path.Combine(folder, "dock.html"));
+
+        Assert.Equal(bounds.Lower, loaded.Points[0].Lower);
+        Assert.Equal(5, Directory.GetFiles(folder).Length);
+    }
+}

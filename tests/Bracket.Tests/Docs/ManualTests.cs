@@ -1,0 +1,132 @@
+using System.Diagnostics;
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+namespace Bracket.Tests.Docs;
+
+/// <summary>The README and the manual say what the product does. .ci/run also runs the README's own commands and its program.</summary>
+public partial class ManualTests
+{
+    public static TheoryData<string> Pages { get; } =
+        ["README.md", .. Directory.GetFiles(Path.Combine(Repository.Root, "docs"), "*.md").Select(path => "docs/" + Path.GetFileName(path))];
+
+    [Fact]
+    public void The_readme_shows_what_its_command_prints()
+    {
+        var blocks = Blocks("README.md");
+        string[] words = blocks.First(block => block.Language == "sh").Lines[0].Split(" -- ")[1].Split(' ');
+        Matches(blocks.First(block => block.Language == "text").Lines, CliRun.Succeeds(words[0], Path.Combine(Repository.Root, words[1])).Output);
+    }
+
+    [Fact]
+    public void The_tutorial_runs_as_written()
+    {
+        using var folder = new ScratchFolder();
+        foreach (var (language, lines, saveAs) in Blocks("docs/tutorial.md"))
+        {
+            if (saveAs != "")
+                folder.Write(saveAs, string.Join('\n', lines) + "\n");
+
+            for (int line = 0; language == "console" && line < lines.Length; line++)
+            {
+                string[] words = [.. Word().Matches(lines[line][2..]).Select(word => word.Value.Trim('"'))];
+                string[] shown = [.. lines.Skip(line + 1).TakeWhile(next => !next.StartsWith('$'))];
+                string printed = Run(words, folder.Path);
+                if (shown.Length > 0)
+                    Matches(shown, printed);
+
+                line += shown.Length;
+            }
+        }
+
+        Assert.True(File.Exists(folder["tanks.html"]));
+    }
+
+    [Fact]
+    public void The_library_page_shows_code_that_is_run()
+    {
+        string source = string.Join('\n', File.ReadAllLines(Path.Combine(Repository.Root, "tests/Bracket.Tests/Docs/LibrarySnippets.cs")).Select(line => line.Trim()));
+        Assert.All(Blocks("docs/library.md"), block => Assert.Contains(string.Join('\n', block.Lines.Select(line => line.Trim())), source));
+    }
+
+    [Theory]
+    [InlineData("solve", "docs/commands.md")]
+    [InlineData("simulate", "docs/commands.md")]
+    [InlineData("report", "docs/reports.md")]
+    [InlineData("export", "docs/reports.md")]
+    [InlineData("check", "docs/interval-mdps.md")]
+    public void Every_flag_is_in_the_manual(string command, string page)
+    {
+        string text = File.ReadAllText(Path.Combine(Repository.Root, page));
+        Assert.All(Flag().Matches(CliRun.Succeeds(command, "--help").Output).Where(flag => flag.Value != "--help"), flag => Assert.Contains(flag.Value, text));
+    }
+
+    [Theory]
+    [MemberData(nameof(Pages))]
+    public void Links_lead_to_a_file_and_a_heading(string page)
+    {
+        string path = Path.Combine(Repository.Root, page);
+        foreach (Match link in Link().Matches(File.ReadAllText(path)))
+        {
+            string target = link.Groups[1].Value == "" ? path : Path.Combine(Path.GetDirectoryName(path)!, link.Groups[1].Value);
+            Assert.True(Path.Exists(target), link.Value);
+            if (link.Groups[2].Success)
+                Assert.Contains(link.Groups[2].Value, File.ReadLines(target).Where(line => line.StartsWith('#')).Select(Anchor));
+        }
+
+        Assert.True(page == "README.md" || File.ReadAllText(Path.Combine(Repository.Root, "README.md")).Contains($"({page})", StringComparison.Ordinal));
+    }
+
+    private static string Anchor(string heading) =>
+        string.Concat(heading.TrimStart('#', ' ').ToLowerInvariant().Where(c => char.IsLetterOrDigit(c) || c is ' ' or '-')).Replace(' ', '-');
+
+    /// <summary>The words must be the same, and probabilities close; counts and times may differ between machines.</summary>
+    private static void Matches(string[] shown, string printed)
+    {
+        static string Skeleton(string text) => string.Join(' ', Number().Replace(text, "#").Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+        Assert.Equal(Skeleton(string.Join('\n', shown)), Skeleton(printed));
+        foreach (var (expected, actual) in Number().Matches(string.Join('\n', shown)).Zip(Number().Matches(printed)))
+        {
+            if (expected.Value.StartsWith("0.", StringComparison.Ordinal) && expected.Length > 4)
+                Assert.Equal(double.Parse(expected.Value, CultureInfo.InvariantCulture), double.Parse(actual.Value, CultureInfo.InvariantCulture), 0.01);
+        }
+    }
+
+    private static string Run(string[] words, string folder)
+    {
+        Assert.SkipWhen(words[0] == "cc" && !Environment.GetEnvironmentVariable("PATH")!.Split(Path.PathSeparator).Any(bin => File.Exists(Path.Combine(bin, "cc"))), "There is no C compiler.");
+        string[] command = words[0] switch
+        {
+            "bracket" => ["dotnet", Path.Combine(AppContext.BaseDirectory, "Bracket.Cli.dll"), .. words[1..]],
+            ['.', '/', ..] => [Path.Combine(folder, words[0])],
+            _ => words,
+        };
+        using var process = Process.Start(new ProcessStartInfo(command[0], command[1..]) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true })!;
+        var error = process.StandardError.ReadToEndAsync();
+        string output = process.StandardOutput.ReadToEnd();
+        process.WaitForExit();
+        Assert.True(process.ExitCode == 0, $"{string.Join(' ', words)}: {error.Result}");
+        return output;
+    }
+
+    private static (string Language, string[] Lines, string SaveAs)[] Blocks(string page) =>
+    [
+        .. Block().Matches(File.ReadAllText(Path.Combine(Repository.Root, page)))
+            .Select(block => (block.Groups[2].Value, block.Groups[3].Value.Split('\n'), block.Groups[1].Value)),
+    ];
+
+    [GeneratedRegex(@"(?:Save this as `([^`]+)`:\n\n)?```(\w+)\n(.*?)\n```", RegexOptions.Singleline)]
+    private static partial Regex Block();
+
+    [GeneratedRegex("\"[^\"]*\"|\\S+")]
+    private static partial Regex Word();
+
+    [GeneratedRegex(@"\d+(,\d{3})*(\.\d+)?")]
+    private static partial Regex Number();
+
+    [GeneratedRegex(@"--[a-z-]+")]
+    private static partial Regex Flag();
+
+    [GeneratedRegex(@"\]\(([\w./-]*)(?:#([\w-]+))?\)")]
+    private static partial Regex Link();
+}
