@@ -6,7 +6,7 @@ namespace Bracket.Reports;
 
 /// <summary>
 /// Bounds and actions on the cells of a canvas. Each cell takes the least lower bound, and the greatest best and gap, of all that it
-/// overlaps, so they hold at every state in it. Its action is that at its centre.
+/// overlaps, so they hold at every state of the domain in it. Its action is that at its centre.
 /// </summary>
 internal sealed class Picture
 {

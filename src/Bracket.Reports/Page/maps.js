@@ -44,12 +44,15 @@ function drawMaps(field, quantity) {
 
   const valuesOf = key => field.rows.map(row => row.map(pixel => pixel && pixel[key]));
   const extreme = (z, pick, start) => z.flat().reduce((most, value) => value === null ? most : pick(most, value), start);
-  const lower = valuesOf('lower'), gap = valuesOf('gap'), least = extreme(lower, Math.min, 1), greatest = extreme(lower, Math.max, 0);
-  const [zmin, zmax] = least < greatest ? [least, greatest] : [0, 1];
+  const rangeOf = z => {
+    const zmin = extreme(z, Math.min, Infinity), zmax = extreme(z, Math.max, -Infinity);
+    return zmin < zmax ? { zmin, zmax } : { zmin: 0, zmax: zmax > 0 ? zmax : 1 };
+  };
+  const lower = valuesOf('lower'), gap = valuesOf('gap');
   const drawn = [
-    map('lower', lower, `at least %{z${BOUND}}`, { colorscale: 'Viridis', zmin, zmax, colorbar: colourBar('lower bound') }),
+    map('lower', lower, `at least %{z${BOUND}}`, { colorscale: 'Viridis', ...rangeOf(lower), colorbar: colourBar('lower bound') }),
     map('gap', gap, `gap at most %{z${BOUND}}`, {
-      colorscale: GAP_COLOURS, zmin: 0, zmax: extreme(gap, Math.max, 0) || 1, colorbar: colourBar('gap', { exponentformat: 'e' }),
+      colorscale: GAP_COLOURS, ...rangeOf(gap), colorbar: colourBar('gap', { exponentformat: 'e' }),
     }),
   ];
   if (!quantity) return drawn;
@@ -57,9 +60,8 @@ function drawMaps(field, quantity) {
   const { values, isMode } = quantity, indices = choices(field, quantity), title = plain(quantity.name);
   const lookUp = list => indices.map(row => row.map(index => index === null ? null : list[index]));
   if (!isMode) {
-    const range = { zmin: extreme([values], Math.min, Infinity), zmax: extreme([values], Math.max, -Infinity) };
     const ticks = values.length <= 9 ? { tickvals: values, tickformat: '.3~g' } : {};
-    const style = { colorscale: 'Cividis', ...range, colorbar: colourBar(title, ticks) };
+    const style = { colorscale: 'Cividis', ...rangeOf([values]), colorbar: colourBar(title, ticks) };
     return [...drawn, map('action', lookUp(values), `${title} = %{z:.6~g}`, style)];
   }
 

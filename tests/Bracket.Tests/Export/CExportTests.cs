@@ -2,6 +2,8 @@ using System.Runtime.InteropServices;
 using System.Text;
 using Bracket.Formats.Export;
 using Bracket.Geometry;
+using Bracket.Methods;
+using Bracket.Numerics;
 using Bracket.Tests.Results;
 
 namespace Bracket.Tests.Export;
@@ -63,6 +65,32 @@ public sealed class CExportTests : IDisposable
     {
         var solution = Specimens.Named(name);
         AssertSameDecisions(solution, Specimens.Runs(solution, 100_000).Concat(AwkwardRuns(solution)));
+    }
+
+    [Fact]
+    public void Deeply_halved_cells_take_little_room_and_are_read_back()
+    {
+        // The first action flips across a circle, which splits follow down to a small size.
+        var small = Specimens.Named("nested");
+        var (subsystem, policy) = small.Controller.Parts[0];
+        var grid = policy.Grids[0];
+        static bool IsInside(double x, double y) => double.Hypot(x, y) < 1.3;
+        bool IsCrossed(Interval[] box) =>
+            IsInside(box[0].Low, box[1].Low) != IsInside(box[0].High, box[1].High)
+            || IsInside(box[0].Low, box[1].High) != IsInside(box[0].High, box[1].Low);
+        for (int round = 0; round < 14; round++)
+        {
+            int[] crossed = [.. Enumerable.Range(0, grid.Count).Where(cell => IsCrossed(grid.Box(cell)))];
+            grid = grid.With([.. grid.Splits, .. crossed.Select(cell => new Split(cell, round % 2, grid.Box(cell)[round % 2].Middle))]);
+        }
+
+        ushort[] actions = [.. Enumerable.Range(0, grid.Count).Select(grid.Centre).Select(x => (ushort)(IsInside(x[0], x[1]) ? 1 : 0))];
+        double[] zeros = new double[grid.Count];
+        policy = policy with { Openings = new Dictionary<int, Opening> { [2] = new(grid, actions, zeros, zeros, zeros, null) } };
+        var solution = new Solution(small.Problem, new(small.Problem.System, small.Controller.Requirement, [new(subsystem, policy)]));
+        AssertSameDecisions(solution, AwkwardRuns(solution));
+        Assert.InRange(grid.Splits.Length, 5000, int.MaxValue);
+        Assert.InRange(new FileInfo(folder["pilot.c"]).Length, 0, 20_000 + (6 * grid.Splits.Length));
     }
 
     [Fact]

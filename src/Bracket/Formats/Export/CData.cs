@@ -20,7 +20,8 @@ internal sealed class CData(Controller controller, TextWriter writer)
         WriteInputs();
 
         var choices = new Choices(policies.Items);
-        WriteGrids(choices.Grids);
+        WriteGrids([.. choices.Grids.Select(tree => tree.Grid)]);
+        WriteSplits(choices.Grids);
         WriteChoices(choices);
     }
 
@@ -134,23 +135,31 @@ internal sealed class CData(Controller controller, TextWriter writer)
         writer.WriteDoubles("input_values", system.Inputs.SelectMany(input => input.Values));
     }
 
-    private void WriteGrids(IReadOnlyList<Grid> grids)
+    private void WriteGrids(Grid[] grids)
     {
-        // The outer edges are left out, since a state beyond one counts as in the nearest cell.
-        double[][] axes =
-            [.. grids.SelectMany(grid => Enumerable.Range(0, grid.Dimension).Select(axis => grid.Edges(axis)[1..^1].ToArray()))];
+        double[][] axes = [.. grids.SelectMany(grid => Enumerable.Range(0, grid.Dimension).Select(axis => grid.Edges(axis).ToArray()))];
         double[][] frames = [.. grids.Select(grid => grid.Frame?.ToGrid.Entries() ?? [])];
-        static IEnumerable<string> Splits(Grid grid) => grid.Splits.ToArray().Index().OrderBy(split => split.Item.Cell)
-            .Select(split => CText.Struct(split.Item.At, split.Item.Cell, grid.LatticeCount + split.Index, split.Item.Axis));
-
-        Heading("The grids. One without a frame lies along the state's own axes. Splits are listed by cell, and then in order.");
+        Heading("The lattices. One without a frame lies along the state's own axes.");
         writer.WriteIndices("first_axis", Starts(grids.Select(grid => grid.Dimension)));
         writer.WriteIndices("first_edge", Starts(axes.Select(edges => edges.Length)));
         writer.WriteDoubles("edges", axes.SelectMany(edges => edges));
         writer.WriteIndices("first_frame_entry", Starts(frames.Select(entries => entries.Length)));
         writer.WriteDoubles("frame_entries", frames.SelectMany(entries => entries));
-        writer.WriteIndices("first_split", Starts(grids.Select(grid => grid.Splits.Length)));
-        writer.WriteStructs("split", "splits", grids.SelectMany(Splits));
+    }
+
+    private void WriteSplits(IReadOnlyList<SplitTree> trees)
+    {
+        var groups = trees.Select(tree => tree.Divided.Select(split => split.Node).GroupBy(node => node / 32).ToArray()).ToArray();
+        var all = groups.SelectMany(ofTree => ofTree).ToArray();
+        Heading("The nodes that are divided, as the set bits of groups of 32. Groups with none are left out.");
+        writer.WriteIndices("first_group", Starts(groups.Select(ofTree => ofTree.Length)));
+        writer.WriteIndices("group_number", [.. all.Select(group => group.Key)]);
+        writer.WriteWords("group_bits", all.Select(group => group.Aggregate(0u, (bits, node) => bits | (1u << (node % 32)))));
+        writer.WriteIndices("first_split", Starts(all.Select(group => group.Count())));
+
+        var cuts = new Numbering<Cut>();
+        writer.WriteIndices("split_cut", [.. trees.SelectMany(tree => tree.Divided).Select(split => cuts.Add(split.Cut))]);
+        writer.WriteStructs("cut", "cuts", cuts.Items.Select(cut => CText.Struct(cut.At ?? 0.0, cut.Axis, cut.At is null ? 1 : 0)));
     }
 
     private void WriteChoices(Choices choices)
@@ -164,6 +173,6 @@ internal sealed class CData(Controller controller, TextWriter writer)
         Heading("The action tables, in which equal blocks are stored once.");
         Define("STAGE_TOTAL", packed.Stages.Count);
         writer.WriteStructs("stage", "stages", packed.Stages.Select(stage => CText.Struct(stage.FirstWord, stage.Width, stage.Shift)));
-        writer.WriteArray("static const uint32_t words", packed.Words.Select(word => $"0x{word:x}"));
+        writer.WriteWords("words", packed.Words);
     }
 }

@@ -68,13 +68,13 @@ internal static class CTemplates
         #error "This controller must be compiled without fast math, which would let a NaN pass for a state."
         #endif
 
-        /* Moves the part of a cell from `at` upward along an axis into the cell `above`. */
-        struct split { double at; uint32_t cell, above, axis; };
+        /* Divides a node of a grid along an axis: in its middle if `halves`, or else `at` a given place. */
+        struct cut { double at; uint32_t axis, halves; };
 
-        /* A grid, and where the table over its cells starts in the first stage. */
+        /* A grid, and where the table over its nodes starts in the first stage. */
         struct choice { uint32_t grid, start; };
 
-        /* Entries of `width` bits, each standing for 2^shift cells: a block of the next stage, or in the last an action. */
+        /* Entries of `width` bits, each standing for 2^shift nodes: a block of the next stage, or in the last an action. */
         struct stage { uint32_t first_word, width, shift; };
 
         /* The number (action of a part) / stride % count. */
@@ -125,57 +125,71 @@ internal static class CTemplates
             return node == 0 ? VERDICT_FAILURE : successors[automaton * LETTER_TOTAL + node - 1];
         }
 
-        /* The first of a grid's splits that is of this cell or a later one. */
-        static uint32_t find_split(uint32_t grid, uint32_t cell)
+        /* Whether a node is divided; and if so, which split of all the grids' does it. */
+        static int find_split(uint32_t grid, uint32_t node, uint32_t *split)
         {
-            uint32_t low = first_split[grid], high = first_split[grid + 1];
+            uint32_t bits, bit = (uint32_t)1 << node % 32, low = first_group[grid], high = first_group[grid + 1];
             while (low < high) {
                 uint32_t middle = low + (high - low) / 2;
-                if (splits[middle].cell < cell)
+                if (group_number[middle] < node / 32) {
                     low = middle + 1;
+                } else if (group_number[middle] > node / 32) {
+                    high = middle;
+                } else {
+                    *split = first_split[middle];
+                    for (bits = group_bits[middle] & (bit - 1); bits != 0; bits &= bits - 1)
+                        ++*split;
+                    return (group_bits[middle] & bit) != 0;
+                }
+            }
+            return 0;
+        }
+
+        /* The last of an axis's edges at or below a coordinate, kept within the axis. */
+        static uint32_t find_edge(uint32_t axis, double coordinate)
+        {
+            uint32_t low = first_edge[axis], high = (uint32_t)first_edge[axis + 1] - 1;
+            while (high - low > 1) {
+                uint32_t middle = low + (high - low) / 2;
+                if (edges[middle] <= coordinate)
+                    low = middle;
                 else
                     high = middle;
             }
             return low;
         }
 
-        /* How many of an axis's inner edges lie at or below a coordinate. */
-        static uint32_t find_slab(uint32_t axis, double coordinate)
-        {
-            uint32_t low = first_edge[axis], high = first_edge[axis + 1];
-            while (low < high) {
-                uint32_t middle = low + (high - low) / 2;
-                if (edges[middle] <= coordinate)
-                    low = middle + 1;
-                else
-                    high = middle;
-            }
-            return low - first_edge[axis];
-        }
-
-        /* The cell of a grid that holds a part's share of the state. */
+        /* The node that holds a part's share of the state. The lattice's cells come first, and then two for each split. */
         static uint32_t locate(uint32_t grid, uint32_t part, const double *state)
         {
-            double point[MOST_AXES] = {0};
-            uint32_t i, j, split, cell = 0, variables = first_variable[part], entry = first_frame_entry[grid];
+            struct { double at, low, high; } sides[MOST_AXES] = {{0, 0, 0}};
+            uint32_t i, j, split = 0, node = 0, cells = 1, variables = first_variable[part], entry = first_frame_entry[grid];
             uint32_t axis = first_axis[grid], axes = first_axis[grid + 1] - axis;
             int rotated = entry != first_frame_entry[grid + 1];
             for (i = 0; i != MOST_AXES && i != axes; i++, axis++) {
+                uint32_t edge, count = (uint32_t)first_edge[axis + 1] - first_edge[axis] - 1;
                 if (!rotated)
-                    point[i] = state[part_variables[variables + i]];
+                    sides[i].at = state[part_variables[variables + i]];
                 for (j = 0; rotated && j != axes; j++)
-                    point[i] = add_product(point[i], frame_entries[entry++], state[part_variables[variables + j]]);
-                cell = cell * ((uint32_t)first_edge[axis + 1] + 1 - first_edge[axis]) + find_slab(axis, point[i]);
+                    sides[i].at = add_product(sides[i].at, frame_entries[entry++], state[part_variables[variables + j]]);
+                edge = find_edge(axis, sides[i].at);
+                sides[i].low = edges[edge];
+                sides[i].high = edges[edge + 1];
+                node = node * count + edge - first_edge[axis];
+                cells *= count;
             }
-            for (split = find_split(grid, cell); split != first_split[grid + 1] && splits[split].cell == cell;) {
-                if (point[splits[split].axis] >= splits[split].at) {
-                    cell = splits[split].above;
-                    split = find_split(grid, cell);
+            while (find_split(grid, node, &split)) {
+                const struct cut *cut = cuts + split_cut[split];
+                double at = cut->halves ? add_product(0.5 * sides[cut->axis].low, 0.5, sides[cut->axis].high) : cut->at;
+                node = cells + 2 * (split - first_split[first_group[grid]]);
+                if (sides[cut->axis].at >= at) {
+                    sides[cut->axis].low = at;
+                    node++;
                 } else {
-                    split++;
+                    sides[cut->axis].high = at;
                 }
             }
-            return cell;
+            return node;
         }
 
         static uint32_t unpack(const struct stage *stage, uint32_t index)
@@ -186,12 +200,12 @@ internal static class CTemplates
             return (uint32_t)(pair >> (bit & 31)) & (((uint32_t)1 << stage->width) - 1);
         }
 
-        static uint16_t look_up(uint32_t start, uint32_t cell)
+        static uint16_t look_up(uint32_t start, uint32_t node)
         {
-            uint32_t i, entry = unpack(stages, start + (uint32_t)((uint64_t)cell >> stages[0].shift));
+            uint32_t i, entry = unpack(stages, start + (uint32_t)((uint64_t)node >> stages[0].shift));
             for (i = 1; i != STAGE_TOTAL; i++) {
                 uint32_t block = (uint32_t)1 << (stages[i - 1].shift - stages[i].shift);
-                entry = unpack(stages + i, entry * block + (cell >> stages[i].shift & (block - 1)));
+                entry = unpack(stages + i, entry * block + (node >> stages[i].shift & (block - 1)));
             }
             return (uint16_t)entry;
         }

@@ -85,6 +85,9 @@ internal static class CText
         $"static const {numbers.DefaultIfEmpty().Max() switch { < 1 << 8 => "uint8_t", < 1 << 16 => "uint16_t", _ => "uint32_t" }} {name}",
         numbers.Select(number => number.ToString(CultureInfo.InvariantCulture)));
 
+    public static void WriteWords(this TextWriter writer, string name, IEnumerable<uint> words) =>
+        writer.WriteArray($"static const uint32_t {name}", words.Select(word => $"0x{word:x}"));
+
     public static void WriteDoubles(this TextWriter writer, string name, IEnumerable<double> numbers) =>
         writer.WriteArray($"static const double {name}", numbers.Select(Exact));
 

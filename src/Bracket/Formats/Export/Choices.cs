@@ -5,15 +5,15 @@ using Bracket.Numerics;
 
 namespace Bracket.Formats.Export;
 
-/// <summary>Every way in which some policies choose an action, each as a reduced grid and a table over its cells.</summary>
+/// <summary>Every way in which some policies choose an action, each as a reduced grid and a table over its nodes.</summary>
 internal sealed class Choices
 {
     // It has no axes and one cell, and serves the automaton states that have no table.
-    private static readonly Grid Everywhere = new([]);
+    private static readonly SplitTree Everywhere = new(new Grid([]));
     private static readonly ushort[] FirstAction = [0];
 
-    private readonly List<(Grid Grid, ushort[] Table)> choices = [(Everywhere, FirstAction)];
-    private readonly Numbering<Grid> grids = new();
+    private readonly List<(Grid Grid, ushort[] Table)> choices = [(Everywhere.Grid, FirstAction)];
+    private readonly Numbering<SplitTree> grids = new();
     private readonly Numbering<ushort[]> tables = new(SharedTables.ByContent);
 
     public Choices(IEnumerable<Policy> policies)
@@ -25,15 +25,14 @@ internal sealed class Choices
         foreach (var sharing in choices.Index().GroupBy(choice => choice.Item.Grid))
         {
             var (grid, oldCell) = GridReduction.Reduce(sharing.Key, [.. sharing.Select(choice => choice.Item.Table)]);
+            var tree = grid.Count == 1 ? Everywhere : new SplitTree(grid);
+            int[] sources = [.. tree.CellOf.Select(cell => oldCell[cell])];
             foreach (var (index, (_, table)) in sharing)
-            {
-                ushort[] reduced = oldCell.Length == table.Length ? table : Array.ConvertAll(oldCell, cell => table[cell]);
-                Items[index] = (grids.Add(grid.Count == 1 ? Everywhere : grid), tables.Add(reduced));
-            }
+                Items[index] = (grids.Add(tree), tables.Add(Array.ConvertAll(sources, cell => table[cell])));
         }
     }
 
-    public IReadOnlyList<Grid> Grids => grids.Items;
+    public IReadOnlyList<SplitTree> Grids => grids.Items;
 
     public IReadOnlyList<ushort[]> Tables => tables.Items;
 
