@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Net;
+using Bracket.Formats;
 using static System.FormattableString;
 
 namespace Bracket.Reports;

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.IO.Compression;
 using System.Text.Json;
 using Bracket.Control;
+using Bracket.Formats;
 using Bracket.Geometry;
 using Bracket.Numerics;
 
@@ -130,9 +131,9 @@ internal sealed class PageData(Solution solution, Trials trials, Timeline timeli
     private object Describe(Picture picture) => new
     {
         Canvas = canvases.Add(picture.Canvas),
-        Shortfall = Differences(picture.Lower.Select(lower => Outward.Code(Rounding.AddUp(1, -lower)))),
-        Best = Differences(picture.Best.Select(Outward.Code)),
-        Gap = Differences(picture.Gap.Select(Outward.Code)),
+        Shortfall = Differences(picture.Lower.Select(lower => ProbabilityCode.Above(Rounding.AddUp(1, -lower)))),
+        Best = Differences(picture.Best.Select(ProbabilityCode.Above)),
+        Gap = Differences(picture.Gap.Select(ProbabilityCode.Above)),
         Actions = Differences(picture.Actions),
     };
 }

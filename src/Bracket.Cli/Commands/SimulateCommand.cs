@@ -37,8 +37,9 @@ internal sealed class SimulateCommand(Shell shell)
 
         var outcomes = ProgressBar.While(shell, report => points.Select((point, index) =>
         {
-            report($"{Text.Count(options.Runs, "run")} from point {index + 1} of {points.Length}", (double)index / points.Length);
-            return (point, solution.Simulate(point.X, options, shell.Interruption));
+            string label = $"{Text.Count(options.Runs, "run")} from point {index + 1} of {points.Length}";
+            var progress = new Relay<double>(share => report(label, (index + share) / points.Length));
+            return (point, solution.Simulate(point.X, options with { Progress = progress }, shell.Interruption));
         }).ToArray());
 
         if (parsed.GetValue(json))

@@ -47,7 +47,7 @@ internal sealed class SolveCommand(Shell shell, bool verifies)
 
         var solution = ProgressBar.While(shell, report =>
         {
-            var watched = options with { Progress = new Relay(report) };
+            var watched = options with { Progress = new Relay<SolveProgress>(progress => report(Label(progress), progress.Fraction)) };
             return verifies ? Solver.Verify(problem, watched, shell.Interruption) : Solver.Solve(problem, watched, shell.Interruption);
         });
 
@@ -66,16 +66,7 @@ internal sealed class SolveCommand(Shell shell, bool verifies)
             : ExitCode.Done;
     }
 
-    private sealed class Relay(ProgressReport report) : IProgress<SolveProgress>
-    {
-        private (long Cells, string Text) label = (-1, "");
-
-        public void Report(SolveProgress value)
-        {
-            if (value.Cells != label.Cells)
-                label = (value.Cells, $"{Text.Name(value.Method)} on {Text.Count(value.Cells, "cell")}{(value.Gap < 1 ? $", gap so far {Text.Width(value.Gap)}" : "")}");
-
-            report(label.Text, value.Fraction);
-        }
-    }
+    private static string Label(SolveProgress progress) =>
+        $"{Text.Name(progress.Method)} on {Text.Count(progress.Cells, "cell")}"
+        + (progress.Gap < 1 ? $", gap so far {Text.Width(progress.Gap)}" : "");
 }

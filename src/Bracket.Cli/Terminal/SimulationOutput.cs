@@ -1,4 +1,5 @@
 using System.Globalization;
+using Bracket.Formats;
 using Outcome = (Bracket.PointBounds Bounds, Bracket.Simulation Simulation);
 
 namespace Bracket.Cli;
@@ -58,15 +59,15 @@ internal static class SimulationOutput
     private static string[] Row(Outcome outcome)
     {
         var (bounds, simulation) = outcome;
-        int decimals = Text.DecimalsFor(simulation.High - simulation.Low);
-        string Between(double low, double high, int places) => $"[{Text.Down(low, places)}, {Text.Up(high, places)}]";
+        int decimals = Outward.DecimalsFor(simulation.High - simulation.Low);
+        string Between(double low, double high, int places) => $"[{Outward.Down(low, places)}, {Outward.Up(high, places)}]";
         return
         [
             From(bounds),
             simulation.Successes.ToString("N0", CultureInfo.InvariantCulture),
             ((double)simulation.Successes / simulation.Runs).ToString($"F{decimals}", CultureInfo.InvariantCulture),
             Between(simulation.Low, simulation.High, decimals),
-            Between(bounds.Lower, bounds.Upper, Text.DecimalsFor(bounds.Upper - bounds.Lower)),
+            Between(bounds.Lower, bounds.Upper, Outward.DecimalsFor(bounds.Upper - bounds.Lower)),
             simulation.Undecided.ToString("N0", CultureInfo.InvariantCulture),
         ];
     }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Bracket.Formats;
 
 namespace Bracket.Cli;
 
@@ -23,15 +24,15 @@ internal static class SolutionText
             Text.Table(output, [.. rows.Select(row => chooses ? row : row[..3])]);
         }
 
-        int decimals = Text.DecimalsFor(solution.Gap.Max);
+        int decimals = Outward.DecimalsFor(solution.Gap.Max);
         output.WriteLine();
         Text.Table(
             output,
             [
                 ["over the domain", "least", "mean", "greatest"],
-                ["lower bound", Text.Down(solution.Lower.Min, decimals), Text.Down(solution.Lower.Mean, decimals), Text.Up(solution.Lower.Max, decimals)],
-                ["error (upper - lower)", "", Text.Up(solution.Error.Mean, decimals), Text.Up(solution.Error.Max, decimals)],
-                ["gap (best - lower)", "", Text.Up(solution.Gap.Mean, decimals), Text.Up(solution.Gap.Max, decimals)],
+                ["lower bound", Outward.Down(solution.Lower.Min, decimals), Outward.Down(solution.Lower.Mean, decimals), Outward.Up(solution.Lower.Max, decimals)],
+                ["error (upper - lower)", "", Outward.Up(solution.Error.Mean, decimals), Outward.Up(solution.Error.Max, decimals)],
+                ["gap (best - lower)", "", Outward.Up(solution.Gap.Mean, decimals), Outward.Up(solution.Gap.Max, decimals)],
             ]);
         output.WriteLine();
         output.WriteLine($"{Text.Name(solution.Method)}: {blocks}{Text.Count(solution.Cells, "cell")}, {Text.Count(solution.Sweeps, "sweep")}, {Text.Seconds(solution.Elapsed)}");
@@ -64,8 +65,8 @@ internal static class SolutionText
 
     private static string[] Row(PointBounds point)
     {
-        int decimals = Text.DecimalsFor(point.Best - point.Lower);
+        int decimals = Outward.DecimalsFor(point.Best - point.Lower);
         string from = point.X.Count <= MostCoordinatesShown ? Text.Point(point.X) : Text.Point(point.X.Take(MostCoordinatesShown - 2))[..^1] + ", ...)";
-        return [from, Text.Down(point.Lower, decimals), Text.Up(point.Upper, decimals), Text.Up(point.Best, decimals), point.Action?.ToString() ?? "none: already decided"];
+        return [from, Outward.Down(point.Lower, decimals), Outward.Up(point.Upper, decimals), Outward.Up(point.Best, decimals), point.Action?.ToString() ?? "none: already decided"];
     }
 }

@@ -1,19 +1,19 @@
 using System.Globalization;
+using Bracket.Formats;
 
 namespace Bracket.Cli;
 
-/// <summary>Numbers and tables for people. A printed bound is rounded outward, so it is still a bound.</summary>
+/// <summary>Numbers and tables for people.</summary>
 internal static class Text
 {
-    public static string Down(double bound, int decimals) => Directed(bound, decimals, -1);
+    public static string Down(double bound, int decimals) => Outward.Down(bound, decimals);
 
-    public static string Up(double bound, int decimals) => Directed(bound, decimals, 1);
+    public static string Up(double bound, int decimals) => Outward.Up(bound, decimals);
 
-    /// <summary>Enough decimals to show three digits of an interval's width.</summary>
-    public static int DecimalsFor(double width) => width > 0 ? Math.Clamp(2 - (int)Math.Floor(Math.Log10(width)), 3, 12) : 3;
+    public static int DecimalsFor(double width) => Outward.DecimalsFor(width, digits: 3);
 
     /// <summary>A width to three digits, rounded up.</summary>
-    public static string Width(double width) => Up(width, DecimalsFor(width));
+    public static string Width(double width) => Outward.Up(width, Outward.DecimalsFor(width, digits: 3));
 
     public static string Point(IEnumerable<double> point) => $"({string.Join(", ", point.Select(x => x.ToString(CultureInfo.InvariantCulture)))})";
 
@@ -32,13 +32,5 @@ internal static class Text
         int[] widths = [.. rows[0].Select((_, column) => rows.Max(row => row[column].Length))];
         foreach (string[] row in rows)
             output.WriteLine(Printable("  " + string.Join("   ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd()));
-    }
-
-    private static string Directed(double bound, int decimals, int direction)
-    {
-        // The fused product is exact in sign, so it tells whether the nearest decimal is on the right side.
-        double scale = Math.Pow(10, decimals), units = Math.Round(bound * scale);
-        units += Math.FusedMultiplyAdd(bound, scale, -units) * direction > 0 ? direction : 0;
-        return ((units / scale) + 0.0).ToString("F" + decimals.ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
     }
 }

@@ -18,6 +18,9 @@ public sealed record SimulationOptions
 
     /// <summary>The number of threads; by default one for each core.</summary>
     public int? Threads { get; init; }
+
+    /// <summary>Receives the share of the runs that is done, on the thread that simulates.</summary>
+    public IProgress<double>? Progress { get; init; }
 }
 
 /// <summary>The outcome of simulating from one initial state.</summary>
@@ -58,6 +61,9 @@ public sealed class Simulation
         {
             for (int run = start; run < end; run++)
                 Interlocked.Increment(ref counts[(int)loops[worker].Run(initial, new RandomStream(options.Seed, run), StepLimit(controller, options))]);
+
+            if (worker == 0)
+                options.Progress?.Report((double)end / options.Runs);
         });
         return new Simulation(options.Runs, counts[(int)PropertyStatus.Met], counts[(int)PropertyStatus.Open]);
     }

@@ -35,6 +35,9 @@ internal static class Decomposition
         return [.. blocks.Select(block => new Block([.. block.Copies], block.Requirement))];
     }
 
+    /// <summary>What a requirement that was decomposed asks of one block.</summary>
+    public static Requirement RequirementOf(Subsystem block, Requirement whole) => Restrict(whole, SafeBox(whole) ?? new Polytope([]), block);
+
     /// <summary>The box to stay in, if the automaton is a countdown that goes on exactly while the state is in that box.</summary>
     private static Polytope? SafeBox(Requirement requirement)
     {

@@ -1,5 +1,5 @@
 using System.Globalization;
-using Bracket.Cli;
+using Bracket.Formats;
 
 namespace Bracket.Tests.Cli;
 
@@ -46,7 +46,7 @@ public class SolveCommandTests
     public void An_interruption_is_status_130_and_the_result_is_saved()
     {
         using var folder = new ScratchFolder();
-        var run = CliRun.Of(["solve", Switched, "--tolerance", "1e-9", "--out", folder["result.zip"]], new CancellationToken(canceled: true));
+        var run = CliRun.Interruptible(["solve", Switched, "--tolerance", "1e-9", "--out", folder["result.zip"]], new CancellationToken(canceled: true));
         Assert.Equal((130, StopReason.Interrupted), (run.ExitCode, ResultFile.Load(folder["result.zip"]).StopReason));
     }
 
@@ -101,9 +101,9 @@ public class SolveCommandTests
     [Fact]
     public void Printed_bounds_round_outward()
     {
-        Assert.Equal(("0.299", "0.300", "0.500", "0.500", "0.000", "0.001"), (Text.Down(0.3, 3), Text.Up(0.3, 3), Text.Down(0.5, 3), Text.Up(0.5, 3), Text.Down(1e-30, 3), Text.Up(1e-30, 3)));
+        Assert.Equal(("0.299", "0.300", "0.500", "0.500", "0.000", "0.001"), (Outward.Down(0.3, 3), Outward.Up(0.3, 3), Outward.Down(0.5, 3), Outward.Up(0.5, 3), Outward.Down(1e-30, 3), Outward.Up(1e-30, 3)));
         var random = new Random(1);
         foreach (double bound in Enumerable.Range(0, 1000).Select(_ => random.NextDouble()))
-            Assert.InRange(bound, double.Parse(Text.Down(bound, 5), CultureInfo.InvariantCulture), double.Parse(Text.Up(bound, 5), CultureInfo.InvariantCulture));
+            Assert.InRange(bound, double.Parse(Outward.Down(bound, 5), CultureInfo.InvariantCulture), double.Parse(Outward.Up(bound, 5), CultureInfo.InvariantCulture));
     }
 }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Bracket.Formats;
 using Bracket.Geometry;
 using Bracket.Reports;
 using Bracket.Tests.Results;
@@ -45,7 +46,7 @@ public sealed partial class ReportTests
     [InlineData(0.00012341, 0.0001235)]
     [InlineData(1e-30, 1e-9)]
     public void A_code_keeps_four_digits_and_rounds_up(double probability, double decoded) =>
-        Assert.Equal(decoded, Outward.Code(probability) % 10001 / Math.Pow(10, 4 + (Outward.Code(probability) / 10001)));
+        Assert.Equal(decoded, ProbabilityCode.Above(probability) % 10001 / Math.Pow(10, 4 + (ProbabilityCode.Above(probability) / 10001)));
 
     [Theory]
     [InlineData(30)]

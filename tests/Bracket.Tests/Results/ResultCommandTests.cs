@@ -102,7 +102,7 @@ public sealed class ResultCommandTests : IDisposable
     {
         folder.Write("model.yaml", Model.Replace("initial: [[0.9]]", "", StringComparison.Ordinal));
         Solve("--property", "G<=1 domain", "--method", "nested");
-        var refused = CliRun.Of(["simulate", folder["r.zip"]], TestContext.Current.CancellationToken);
+        var refused = CliRun.Of("simulate", folder["r.zip"]);
         Assert.Contains("give one with --at", refused.Error, StringComparison.Ordinal);
         CliRun.Succeeds("report", folder["r.zip"], "--out", folder["page.html"]);
         Assert.Contains("<td>0.5</td><td>0.682689", File.ReadAllText(folder["page.html"]), StringComparison.Ordinal);

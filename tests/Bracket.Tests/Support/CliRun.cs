@@ -9,9 +9,9 @@ internal sealed record CliRun(int ExitCode, string Output, string Error)
     /// <summary>The output, which must be exactly one JSON value.</summary>
     public JsonElement Json => JsonElement.Parse(Output);
 
-    public static CliRun Of(params string[] arguments) => Of(arguments, TestContext.Current.CancellationToken);
+    public static CliRun Of(params string[] arguments) => Interruptible(arguments, TestContext.Current.CancellationToken);
 
-    public static CliRun Of(string[] arguments, CancellationToken interruption)
+    public static CliRun Interruptible(string[] arguments, CancellationToken interruption)
     {
         using StringWriter output = new(), error = new();
         int exitCode = Tool.Run(arguments, new Shell(output, error, ShowsProgress: false, interruption));

@@ -4,6 +4,7 @@ using Bracket.Control;
 using Bracket.Geometry;
 using Bracket.Logic;
 using Bracket.Models;
+using Bracket.Synthesis;
 
 namespace Bracket.Formats.Export;
 
@@ -58,42 +59,19 @@ internal sealed partial class CsvTable(Solution solution, TextWriter writer, Can
     private void WriteInitial(int block, Part part)
     {
         var (subsystem, policy) = part;
-        var stateAt = HasBlocks ? BlockStateAt(subsystem)
-            : centre => requirement.Landscape.Contains(centre) ? requirement.StateAt(centre) : null;
+        var own = HasBlocks ? Decomposition.RequirementOf(subsystem, requirement) : requirement;
         for (int cell = 0; cell < policy.Grids[0].Count; cell++)
         {
             double[] centre = policy.Grids[0].Centre(cell);
-            if (stateAt(centre) is not { } state)
+            if (!own.Landscape.Contains(centre))
                 continue;
 
+            int state = own.StateAt(centre);
             double decided = state == Automaton.Met ? 1 : 0;
             var (lower, upper, best) = Automaton.IsOpen(state) ? policy.Openings[state].At(centre) : (decided, decided, decided);
             int action = Automaton.IsOpen(state) ? policy.Choose(state, Policy.NoAction, centre) : Policy.NoAction;
             WriteRow(block, [], centre, [lower, upper, best], action);
         }
-    }
-
-    /// <summary>
-    /// Blocks arise only where the property is to stay in a box, so a block's own variables leave it open exactly if they meet their
-    /// share of that box's faces. Null is for a point outside the domain.
-    /// </summary>
-    private Func<double[], int?> BlockStateAt(Subsystem subsystem)
-    {
-        var (automaton, landscape) = (requirement.Automaton, requirement.Landscape);
-        int[] safe =
-            [.. Enumerable.Range(0, automaton.Alphabet.Count).Where(letter => Automaton.IsOpen(automaton.Next(automaton.Initial, letter)))];
-        var boxes = landscape.Regions
-            .Where((region, atom) => region is [{ IsBox: true }] && safe.All(letter => automaton.Alphabet.Holds(letter, atom)));
-        Polytope Share(IEnumerable<HalfSpace> faces) => new(
-            from face in faces
-            let normal = Array.ConvertAll(subsystem.Variables, variable => face.Normal[variable])
-            where normal.Any(entry => entry != 0)
-            select new HalfSpace(normal, face.Offset));
-
-        var domain = new Landscape(subsystem.Box, Share(landscape.Cut.Faces), []);
-        var box = Share(boxes.SelectMany(region => region[0].Faces));
-        int open = automaton.OpeningStates.FirstOrDefault(Automaton.Failed);
-        return centre => !domain.Contains(centre) ? null : box.Contains(centre) ? open : Automaton.Failed;
     }
 
     private void WriteStates(int block, Part part)

@@ -28,7 +28,7 @@ internal sealed class SplineLayout
 
         // The spline need be no more exact than the cells' expansions, which the coarsest axis limits.
         double[] coarseness = [.. axes.Select(k => Math.Clamp(2 * reaches[k], widest[k] / WidestCell, widest[k]) / totals[k])];
-        Ratios = [.. axes.Select(k => (int)Math.Ceiling(common.Lattice[k].Step / (totals[k] * Spacing(Math.Max(coarseness[k], 0.7 * coarseness.Max())))))];
+        Ratios = [.. axes.Select(k => (int)Math.Ceiling(common.Lattice[k].Step / (totals[k] * Spacing(Math.Max(coarseness[k], 0.7 * coarseness.Max()), size))))];
         double[] steps = [.. axes.Select(k => common.Lattice[k].Step / Ratios[k])];
         Deviations = [.. axes.Select(k => Math.Sqrt((rest.Deviations[k] * rest.Deviations[k]) - (steps[k] * steps[k] / 3)))];
 
@@ -88,8 +88,9 @@ internal sealed class SplineLayout
     /// <summary>A bound on the difference between the spline of any value in [0, 1] and that value's true expectation.</summary>
     public double Error { get; }
 
-    /// <summary>The step, in deviations, that keeps the spline's error below that of cells of the given width.</summary>
-    public static double Spacing(double cellWidth) => Math.Clamp(0.65 * Math.Pow(cellWidth, 0.75), 0.01, 0.4);
+    /// <summary>The step, in deviations, that keeps the spline's error below that of cells of the given width, as far as it is cheap to.</summary>
+    public static double Spacing(double cellWidth, int dimension) =>
+        Math.Clamp((dimension <= 2 ? 0.48 : 0.62) * Math.Pow(cellWidth, 0.75), 0.01, 0.4);
 
     /// <summary>
     /// The weights of a cubic B-spline share three moments with a Gaussian of variance step²/3. The fourth differ by at most 1/16, the

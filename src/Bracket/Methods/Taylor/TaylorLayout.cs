@@ -27,7 +27,7 @@ internal sealed class TaylorLayout
         Deviations = CommonDeviations(scene);
 
         // In one and two dimensions accuracy is cheap, and one lattice for all grids lets each start exactly where the last ended.
-        double typical = SplineLayout.Spacing(widest.Select((width, axis) => width / (2 * Deviations[axis])).Order().ElementAt((size - 1) / 2));
+        double typical = SplineLayout.Spacing(widest.Select((width, axis) => width / (2 * Deviations[axis])).Order().ElementAt((size - 1) / 2), size);
         double accuracy = size <= 2 ? 1e-11 : Math.Clamp(SplineLayout.InterpolationError(typical) / 4, 1e-11, 2e-5);
         Cutoff = Gaussian.Cutoff(accuracy / 8);
         Spacing = Math.PI * Math.Sqrt(0.85 / Math.Log(2 / accuracy));
