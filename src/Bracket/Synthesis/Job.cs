@@ -40,7 +40,7 @@ internal sealed record Job(Scene Scene, bool Verifies, IReadOnlyList<double[]> P
             + (Scene.Requirement.Automaton.OpeningStates.Length * (footprint.VectorBytes + (24 * footprint.Cells)) * 2);
     }
 
-    /// <summary>A guess at the seconds that a grid takes, for when no grid has been timed yet.</summary>
-    public double Seconds(Footprint footprint) =>
-        1e-9 * footprint.Work * 2 * Schedule.Components.Sum(component => component.States.Length * (component.Feedback.Length > 0 ? 40.0 : 1)) / Workers.Count;
+    /// <summary>A guess at the seconds that a grid takes on one core, for when no grid has been timed yet.</summary>
+    public double CoreSeconds(Footprint footprint) =>
+        1e-9 * footprint.Work * 2 * Schedule.Components.Sum(component => component.States.Length * (component.Feedback.Length > 0 ? 40.0 : 1));
 }

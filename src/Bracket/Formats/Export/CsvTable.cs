@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Bracket.Control;
-using Bracket.Geometry;
 using Bracket.Logic;
 using Bracket.Models;
 using Bracket.Synthesis;

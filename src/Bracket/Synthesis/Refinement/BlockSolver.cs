@@ -10,7 +10,7 @@ internal sealed class BlockSolver
     private const double FullPrecision = 1e-7;
 
     // A first grid that takes longer than this is preceded by a quick one of the other method, to have something to show.
-    private const double QuickSeconds = 1;
+    private const double QuickSeconds = 2;
 
     private readonly Job job;
     private readonly GapMeasure measure;
@@ -41,7 +41,7 @@ internal sealed class BlockSolver
     /// <summary>Solves one more grid on the way to a gap of <paramref name="target"/>, or sets <see cref="Limit"/>.</summary>
     public void Improve(double target)
     {
-        bool slowStart = ladders[^1].RungCount == 0 && job.Seconds(preferred.Method.Estimate(job.Scene, preferred.First)) > QuickSeconds;
+        bool slowStart = ladders[^1].RungCount == 0 && job.CoreSeconds(preferred.Method.Estimate(job.Scene, preferred.First)) > QuickSeconds;
 
         // Once the preferred method is out of budget, the other goes on only if it may do about as well.
         bool othersTurn = ladders[0].Limit is not (null or StopReason.Stalled) && ladders[^1].Limit is null && Gap > 0.3 * ladders[^1].Gap;

@@ -12,7 +12,7 @@ internal static class MethodChoice
 {
     // Second-order bounds are worth waiting for, but their first grid must leave time for a finer one.
     private const double ShareOfTimeForFirstGrid = 0.3;
-    private const double LongestFirstGrid = 120;
+    private const double MostCoreSecondsForFirstGrid = 300;
 
     /// <summary>The methods to try, the most promising first, each with its first grid.</summary>
     public static (IMethod Method, Resolution First)[] For(Job job, SolveOptions options, Resolution? grid)
@@ -42,7 +42,8 @@ internal static class MethodChoice
         if (grid is not null)
             return [Start(job, fits && TaylorMethod.Suits(scene, grid) ? taylor : nested, grid)];
 
-        return fits && job.Seconds(footprint) <= Math.Min(LongestFirstGrid, ShareOfTimeForFirstGrid * job.Workers.Budget.Remaining)
+        double coreSecondsLeft = job.Workers.Budget.Remaining * job.Workers.Count;
+        return fits && job.CoreSeconds(footprint) <= Math.Min(MostCoreSecondsForFirstGrid, ShareOfTimeForFirstGrid * coreSecondsLeft)
             ? [(taylor, first), Start(job, nested, null)]
             : [Start(job, nested, null)];
     }
