@@ -1,5 +1,3 @@
-using Bracket.Reports;
-
 namespace Bracket.Tests.Docs;
 
 /// <summary>The code of docs/library.md, which <see cref="ManualTests"/> holds to be word for word the same.</summary>

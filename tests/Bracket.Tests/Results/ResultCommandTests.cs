@@ -81,7 +81,7 @@ public sealed class ResultCommandTests : IDisposable
             [.. Directory.GetFiles(folder.Path).Order().Select(file => file + Convert.ToHexString(File.ReadAllBytes(file)))];
         string[] before = Files(), arguments = [.. command.Split(' ').Select(word => word.StartsWith('@') ? folder[word[1..]] : word)];
 
-        var run = CliRun.Of(arguments, TestContext.Current.CancellationToken);
+        var run = CliRun.Of(arguments);
         Assert.Equal((2, ""), (run.ExitCode, run.Output));
         Assert.Contains(cause, run.Error, StringComparison.Ordinal);
         Assert.Equal(before, Files());
@@ -91,7 +91,7 @@ public sealed class ResultCommandTests : IDisposable
     public void An_interrupted_solve_still_saves_its_result_and_report()
     {
         string[] arguments = ["solve", Repository.Example("switched-2d"), "--out", folder["r.zip"], "--report", folder["page.html"]];
-        var run = CliRun.Of(arguments, new CancellationToken(canceled: true));
+        var run = CliRun.Interruptible(arguments, new CancellationToken(canceled: true));
         Assert.True(run.ExitCode == 130, run.Error);
         Assert.Equal(StopReason.Interrupted, ResultFile.Load(folder["r.zip"]).StopReason);
         Assert.Contains("It was interrupted", File.ReadAllText(folder["page.html"]), StringComparison.Ordinal);
