@@ -42,7 +42,7 @@ internal static unsafe class BellmanStep
         // Of several quantiles this finds the lowest, so a row that can put all its mass on its least value is exact.
         double tolerance = Tolerance(row.Count), needed = row.Spare - tolerance;
         double first = row.Values[pivot], quantile = first;
-        (double Gain, double Loss, double Below, double UpTo) pass;
+        (double Offset, double Spread, double Below, double UpTo) pass;
         for (int step = 0; ; step++)
         {
             pass = Pass<T>(row, quantile);
@@ -64,44 +64,44 @@ internal static unsafe class BellmanStep
 
         double overfilled = pass.Below > 0 ? pass.Below - (needed + (tolerance / 2)) : 0;
         double misplaced = double.MaxNative(0, double.MaxNative(needed - pass.UpTo, overfilled));
-        return new RowMinimum(quantile, pass.Gain, pass.Loss, misplaced);
+        return new RowMinimum(quantile, pass.Offset, pass.Spread, misplaced);
     }
 
     [MethodImpl(Lanes.Inline)]
-    private static (double Gain, double Loss, double Below, double UpTo) Pass<T>(in Row row, double quantile)
+    private static (double Offset, double Spread, double Below, double UpTo) Pass<T>(in Row row, double quantile)
         where T : struct, ILanes<T>
     {
         double* lowers = row.Lower, gaps = row.Gap, values = row.Values;
-        double gainSum = 0, lossSum = 0, belowSum = 0, upToSum = 0;
+        double offsetSum = 0, spreadSum = 0, belowSum = 0, upToSum = 0;
         nint i = 0, count = row.Count;
 
         // On a short row, adding up the lanes would cost more than they save.
         if (count >= 2 * T.Count)
         {
-            T level = T.All(quantile), zero = T.All(0), gain = zero, loss = zero, below = zero, upTo = zero;
+            T level = T.All(quantile), zero = T.All(0), offset = zero, spread = zero, below = zero, upTo = zero;
             for (; i <= count - T.Count; i += T.Count)
             {
-                T value = T.Load(values + i), lower = T.Load(lowers + i), gap = T.Load(gaps + i);
-                T excess = value - level, above = T.Max(excess, zero);
-                gain = T.MultiplyAdd(lower, above, gain);
-                loss = T.MultiplyAdd(lower + gap, above - excess, loss);
-                below += T.Keep(T.Less(value, level), gap);
+                T value = T.Load(values + i), gap = T.Load(gaps + i), excess = value - level;
+                T filled = T.Keep(T.Less(value, level), gap), weight = T.Load(lowers + i) + filled;
+                offset = T.MultiplyAdd(weight, excess, offset);
+                spread = T.MultiplyAdd(weight, T.Abs(excess), spread);
+                below += filled;
                 upTo += T.Select(T.Less(level, value), zero, gap);
             }
 
-            (gainSum, lossSum, belowSum, upToSum) = (gain.Sum(), loss.Sum(), below.Sum(), upTo.Sum());
+            (offsetSum, spreadSum, belowSum, upToSum) = (offset.Sum(), spread.Sum(), below.Sum(), upTo.Sum());
         }
 
         for (; i < count; i++)
         {
-            double excess = values[i] - quantile, above = double.MaxNative(excess, 0);
-            gainSum += lowers[i] * above;
-            lossSum += (lowers[i] + gaps[i]) * (above - excess);
-            belowSum += gaps[i] * Unsafe.BitCast<bool, byte>(excess < 0);
+            double excess = values[i] - quantile, filled = gaps[i] * Unsafe.BitCast<bool, byte>(excess < 0);
+            offsetSum += (lowers[i] + filled) * excess;
+            spreadSum += (lowers[i] + filled) * Math.Abs(excess);
+            belowSum += filled;
             upToSum += gaps[i] * Unsafe.BitCast<bool, byte>(excess <= 0);
         }
 
-        return (gainSum, lossSum, belowSum, upToSum);
+        return (offsetSum, spreadSum, belowSum, upToSum);
     }
 
     /// <summary>The nearest value beyond the quantile in a direction (±1); infinite if there is none.</summary>
@@ -126,20 +126,20 @@ internal static unsafe class BellmanStep
     }
 }
 
-/// <summary>A row's least expected value, as Level + Gain - Loss before rounding is allowed for.</summary>
+/// <summary>A row's least expected value, as Level + Offset before rounding is allowed for.</summary>
 /// <param name="Level">The quantile λ.</param>
-/// <param name="Gain">Σ lower·max(V - λ, 0).</param>
-/// <param name="Loss">Σ upper·max(λ - V, 0).</param>
+/// <param name="Offset">Σ w·(V - λ), where w is the upper end below λ and the lower end elsewhere.</param>
+/// <param name="Spread">Σ w·|V - λ|.</param>
 /// <param name="Misplaced">The mass by which λ misses being a quantile; nearly always 0.</param>
-internal readonly record struct RowMinimum(double Level, double Gain, double Loss, double Misplaced)
+internal readonly record struct RowMinimum(double Level, double Offset, double Spread, double Misplaced)
 {
     /// <summary>A lower bound whose allowance also covers underflow, and an absolute error of a few roundings in the row's ends.</summary>
     [MethodImpl(Lanes.Inline)]
-    public double Floor(int count) => Level + Gain - Loss - ((count + 4) * Rounding.Epsilon * (2 + Gain + Loss));
+    public double Floor(int count) => Level + Offset - ((count + 4) * Rounding.Epsilon * (2 + Spread));
 
-    /// <summary>Both sums have terms of one sign, so their errors are relative. This is 0 where the row's values are equal.</summary>
+    /// <summary>The error of a sum is relative to the sum of its terms' sizes, so this is 0 where the row's values are equal.</summary>
     [MethodImpl(Lanes.Inline)]
-    public double Error(int count) => 4 * BellmanStep.Tolerance(count) * (Gain + Loss);
+    public double Error(int count) => 4 * BellmanStep.Tolerance(count) * Spread;
 
     /// <summary>
     /// Both bounds, if no product underflows. The lower holds for every λ. The upper is the value of one distribution: upper ends
@@ -147,7 +147,7 @@ internal readonly record struct RowMinimum(double Level, double Gain, double Los
     /// </summary>
     [MethodImpl(Lanes.Inline)]
     public Interval Enclosure(int count) =>
-        new(AddDown(Level, Gain - Loss - Error(count)), -AddDown(-Level, Loss - Gain - Error(count) - (4 * Misplaced)));
+        new(AddDown(Level, Offset - Error(count)), -AddDown(-Level, -Offset - Error(count) - (4 * Misplaced)));
 
     /// <summary><see cref="Rounding.AddDown"/> for finite numbers, without its branch, which is mispredicted every other time.</summary>
     [MethodImpl(Lanes.Inline)]

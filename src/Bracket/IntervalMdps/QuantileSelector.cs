@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Bracket.Numerics;
 
 namespace Bracket.IntervalMdps;
@@ -7,6 +8,9 @@ namespace Bracket.IntervalMdps;
 /// <summary>Finds a row's weighted quantile by quickselect, and by sorting what is left if the pivots keep being bad.</summary>
 internal sealed unsafe class QuantileSelector(int longestRow)
 {
+    // For each mask of four doubles, the shuffle of their 32-bit halves that moves the marked ones to the front.
+    private static readonly int[] Packings = FindPackings();
+
     private readonly double[] values = new double[longestRow + 1];
     private readonly double[] weights = new double[longestRow + 1];
 
@@ -46,9 +50,21 @@ internal sealed unsafe class QuantileSelector(int longestRow)
     [MethodImpl(Lanes.Hot)]
     private static int Keep(double* value, double* weight, int count, double level, double direction, double* keptValue, double* keptWeight)
     {
-        nint kept = 0;
+        nint kept = 0, i = 0;
         level *= direction;
-        for (nint i = 0; i < count; i++)
+        ref int packings = ref Packings[0];
+        for (; Vector256.IsHardwareAccelerated && i <= count - 4; i += 4)
+        {
+            // This writes no further than it has read, so it may pack in place.
+            Vector256<double> entries = Vector256.Load(value + i), itsWeights = Vector256.Load(weight + i);
+            uint beyond = Vector256.GreaterThan(entries * direction, Vector256.Create(level)).ExtractMostSignificantBits();
+            var packing = Vector256.LoadUnsafe(ref packings, 8 * beyond);
+            Vector256.ShuffleNative(entries.AsInt32(), packing).AsDouble().Store(keptValue + kept);
+            Vector256.ShuffleNative(itsWeights.AsInt32(), packing).AsDouble().Store(keptWeight + kept);
+            kept += BitOperations.PopCount(beyond);
+        }
+
+        for (; i < count; i++)
         {
             double entry = value[i];
             keptValue[kept] = entry;
@@ -57,6 +73,21 @@ internal sealed unsafe class QuantileSelector(int longestRow)
         }
 
         return (int)kept;
+    }
+
+    private static int[] FindPackings()
+    {
+        int[] packings = new int[16 * 8];
+        for (int mask = 0; mask < 16; mask++)
+        {
+            for (int half = 0, at = 8 * mask; half < 8; half++)
+            {
+                if (((mask >> (half / 2)) & 1) == 1)
+                    packings[at++] = half;
+            }
+        }
+
+        return packings;
     }
 
     [MethodImpl(Lanes.Hot)]

@@ -45,7 +45,7 @@ internal sealed class LabelledView : IAbstractionView
 
     public IEnumerable<string> Notes =>
     [
-        Invariant($"States 0 to {Sink - 1} are cells, {Sink} is all outside them, and {Unlisted} is the cells too unlikely to list."),
+        Invariant($"The cells are states 0 to {Sink - 1}; {Sink} is all outside them, and {Unlisted} the cells too unlikely to list."),
         "A region's label is on the cells that lie wholly in it, and its maybe_ label on those that lie partly or wholly in it.",
     ];
 

@@ -82,7 +82,7 @@ internal sealed class CandidateSearch
     /// <summary>Gives sweeps and exact solving equal work, and more each time, since either can be by far the quicker.</summary>
     private bool Settle(Subgame subgame, int part, double slack)
     {
-        bool SolveExactly(double work) => new StrategyIteration(subgame, slack, budget).Run(work);
+        bool SolveExactly(double work) => new StrategyIteration(subgame, slack, work, budget).Run();
         if (subgame.Size <= SmallPart && SolveExactly(work: 1000.0 * SmallPart))
             return true;
 

@@ -1,101 +1,87 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Bracket.Numerics;
 
 namespace Bracket.Synthesis.Checking;
 
 /// <summary>
-/// Solves x = P·x + reward for a Markov chain that is left in the end, by sparse Gaussian elimination one row after another.
-/// A pivot is the sum of the ways out, not 1 less the way back, so nothing cancels however long the chain lingers.
+/// Solves a chain exactly, by sparse Gaussian elimination one row after another. It only adds and multiplies probabilities.
 /// </summary>
 internal sealed class ChainElimination(int count)
 {
+    // About 200 MB of fill-in.
     private const int MostEntries = 1 << 24;
+    private const double NegligibleProbability = 1e-150;
 
     // The rows that are done, which mention only later unknowns.
-    private readonly List<int> columns = [];
-    private readonly List<double> weights = [];
-    private readonly (int End, double Exit, double Reward)[] rows = new (int, double, double)[count];
+    private readonly FixedChain reduced = new(count);
 
     // The row in hand.
     private readonly double[] dense = new double[count];
     private readonly PriorityQueue<int, int> earlier = new();
     private readonly List<int> later = [];
-    private int current;
 
-    /// <summary>The multiplications done so far, over all chains.</summary>
-    public long Work { get; private set; }
-
-    public bool IsFull => columns.Count > MostEntries - count;
-
-    public void Clear()
-    {
-        columns.Clear();
-        weights.Clear();
-        current = 0;
-    }
-
-    /// <summary>Adds a transition to the row in hand. A self-loop only takes time, so it is dropped.</summary>
-    [MethodImpl(Lanes.Inline)]
-    public void Add(int unknown, double probability)
-    {
-        if (unknown == current || probability < 1e-150)
-            return;
-
-        if (dense[unknown] == 0 && unknown < current)
-            earlier.Enqueue(unknown, unknown);
-        else if (dense[unknown] == 0)
-            later.Add(unknown);
-
-        dense[unknown] += probability;
-    }
-
-    /// <summary>Finishes the row in hand, which leaves the chain with the positive probability <paramref name="exit"/>.</summary>
+    /// <summary>The solution, or null if it would take too much work or memory.</summary>
     [MethodImpl(Lanes.Hot)]
-    public void EndRow(double exit, double reward)
+    public double[]? Solve(FixedChain chain, Effort effort)
     {
-        while (earlier.TryDequeue(out int unknown, out _))
+        reduced.Clear();
+        for (int unknown = 0; unknown < count; unknown++)
         {
-            double share = dense[unknown];
-            (dense[unknown], exit, reward) = (0, exit + (share * rows[unknown].Exit), reward + (share * rows[unknown].Reward));
-            ReadOnlySpan<int> column = CollectionsMarshal.AsSpan(columns)[Entries(unknown)];
-            ReadOnlySpan<double> weight = CollectionsMarshal.AsSpan(weights)[Entries(unknown)];
-            for (int i = 0; i < column.Length; i++)
-                Add(column[i], share * weight[i]);
-
-            Work += column.Length + 10;
+            if (!effort.Spend(Reduce(chain, unknown)) || reduced.EntryCount > MostEntries)
+                return null;
         }
 
-        double pivot = exit;
-        foreach (int unknown in later)
-            pivot += dense[unknown];
-
-        foreach (int unknown in later)
-        {
-            columns.Add(unknown);
-            weights.Add(dense[unknown] / pivot);
-            dense[unknown] = 0;
-        }
-
-        later.Clear();
-        rows[current++] = (columns.Count, exit / pivot, reward / pivot);
-    }
-
-    [MethodImpl(Lanes.Hot)]
-    public double[] Solve()
-    {
         double[] solution = new double[count];
         for (int unknown = count - 1; unknown >= 0; unknown--)
-        {
-            double sum = rows[unknown].Reward;
-            for (int entry = Entries(unknown).Start.Value; entry < rows[unknown].End; entry++)
-                sum += weights[entry] * solution[columns[entry]];
-
-            solution[unknown] = sum;
-        }
+            solution[unknown] = reduced.Apply(unknown, solution);
 
         return solution;
     }
 
-    private Range Entries(int unknown) => (unknown == 0 ? 0 : rows[unknown - 1].End)..rows[unknown].End;
+    /// <summary>Replaces each earlier unknown in a row by its own reduced row, and returns the work done.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private long Reduce(FixedChain chain, int row)
+    {
+        var (exit, reward) = chain.Row(row, out var successors, out var probabilities);
+        long work = Scatter(row, successors, probabilities, 1);
+        while (earlier.TryDequeue(out int unknown, out _))
+        {
+            var (itsExit, itsReward) = reduced.Row(unknown, out successors, out probabilities);
+            double share = dense[unknown];
+            (dense[unknown], exit, reward) = (0, exit + (share * itsExit), reward + (share * itsReward));
+            work += Scatter(row, successors, probabilities, share);
+        }
+
+        foreach (int unknown in later)
+        {
+            reduced.Add(unknown, dense[unknown]);
+            dense[unknown] = 0;
+        }
+
+        later.Clear();
+        reduced.EndRow(exit, reward);
+        return work;
+    }
+
+    [MethodImpl(Lanes.Inline)]
+    private int Scatter(int row, ReadOnlySpan<int> successors, ReadOnlySpan<double> probabilities, double share)
+    {
+        const int QueueCost = 10;
+        for (int i = 0; i < successors.Length; i++)
+        {
+            int unknown = successors[i];
+            double probability = share * probabilities[i];
+            if (unknown == row || probability < NegligibleProbability)
+                continue;
+
+            if (dense[unknown] == 0 && unknown < row)
+                earlier.Enqueue(unknown, unknown);
+            else if (dense[unknown] == 0)
+                later.Add(unknown);
+
+            dense[unknown] += probability;
+        }
+
+        return successors.Length + QueueCost;
+    }
 }

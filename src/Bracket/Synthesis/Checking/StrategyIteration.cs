@@ -8,19 +8,24 @@ namespace Bracket.Synthesis.Checking;
 /// Solves a subgame by fixing both players' strategies and solving the Markov chain that is left, so its work does not grow with
 /// the time that play lasts. Each step is discounted by the slack, which gives the certificate its margin and every chain a solution.
 /// </summary>
-internal sealed class StrategyIteration(Subgame subgame, double slack, Budget budget)
+internal sealed class StrategyIteration(Subgame subgame, double slack, double work, Budget budget)
 {
     private const int MostRounds = 300;
+
+    // A round reads every transition about this often, besides solving the chain.
+    private const double RoundCost = 3;
 
     // Taken off a lower bound, so that values near underflow are 0 and need no proof.
     private const double Negligible = 1e-80;
 
     private readonly Move?[] held = new Move?[subgame.Count];
-    private readonly ChainElimination chain = new(subgame.Count);
+    private readonly FixedChain chain = new(subgame.Count);
+    private readonly ChainElimination elimination = new(subgame.Count);
+    private readonly Effort eliminating = new(work, budget), relaxing = new(work, budget);
     private readonly List<double> probabilities = [];
 
     /// <summary>Settles the subgame (true), or leaves it as it was if that would take more than the given work.</summary>
-    public bool Run(double work)
+    public bool Run()
     {
         double[] start = subgame.Snapshot();
         ChooseFirstMoves();
@@ -31,7 +36,7 @@ internal sealed class StrategyIteration(Subgame subgame, double slack, Budget bu
             bool replied = round > 0 && NatureHasReplied();
             bool switched = (replied || (round > 0 && game.ControllerMaximises == game.NatureMaximises)) && Improve();
             idle = replied && !switched ? idle + 1 : 0;
-            if (!Evaluate(work - (3.0 * round * subgame.Size)))
+            if (!Evaluate())
                 break;
 
             if (subgame.IsSettled(slack))
@@ -70,21 +75,22 @@ internal sealed class StrategyIteration(Subgame subgame, double slack, Budget bu
         return switched;
     }
 
-    private bool Evaluate(double work)
+    /// <summary>Eliminates while that is affordable, which it is not where the chain mixes well; but there sweeps are quick.</summary>
+    private bool Evaluate()
     {
         chain.Clear();
-        for (int unknown = 0; unknown < held.Length; unknown++)
-        {
-            AddRow(held[unknown]);
-            if (chain.Work > work || chain.IsFull || (unknown % 256 == 255 && budget.Remaining == 0))
-                return false;
-        }
+        foreach (var move in held)
+            AddRow(move);
 
-        double[] solution = chain.Solve();
-        for (int unknown = 0; unknown < held.Length; unknown++)
-            subgame[unknown] = Math.Clamp(solution[unknown] + (subgame.Side == Side.Lower ? -Negligible : Negligible), 0, 1);
+        double direction = subgame.Side == Side.Lower ? -1 : 1;
+        double[]? solution = eliminating.Spend(RoundCost * subgame.Size) ? elimination.Solve(chain, eliminating) : null;
+        if (solution is null && relaxing.Spend(RoundCost * subgame.Size))
+            solution = chain.Relax(subgame.Snapshot(), direction * slack, relaxing);
 
-        return true;
+        for (int unknown = 0; unknown < solution?.Length; unknown++)
+            subgame[unknown] = Math.Clamp(solution[unknown] + (direction * Negligible), 0, 1);
+
+        return solution is not null;
     }
 
     /// <summary>x = (1 - slack)·P·x, less twice the rounding allowance for a lower bound, or plus that and 2·slack for an upper.</summary>

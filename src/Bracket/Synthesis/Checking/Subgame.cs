@@ -130,7 +130,7 @@ internal sealed class Subgame(Arena arena, RowSolver solver, Side side, double[]
     }
 
     public static bool IsNear(double value, double image, double slack, double error) =>
-        Math.Abs(image - value) <= (3 * slack) + (4 * error);
+        Math.Abs(image - value) <= (4 * slack) + (4 * error);
 
     private void AddMoves(int node)
     {
