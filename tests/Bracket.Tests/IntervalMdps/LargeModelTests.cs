@@ -42,6 +42,19 @@ public class LargeModelTests
     }
 
     [Fact]
+    public void A_walk_that_can_drift_away_for_ages_still_gets_a_tight_upper_bound()
+    {
+        // State 2 gambles, and state 3 can go there at once. Drifting away from 3 comes back for certain, but after some 9¹⁰⁰ steps.
+        const int Far = 102;
+        var drift = Enumerable.Range(3, Far - 2).SelectMany(IEnumerable<IntervalTransition> (x) =>
+            [new(x, 0, x == 3 ? 1 : x - 1, 0.1, 0.1), new(x, 0, Math.Min(Far, x + 1), 0.9, 0.9)]);
+        var model = Model(Far + 1, [new(2, 0, 0, 0.7, 0.7), new(2, 0, 1, 0.3, 0.3), new(3, 1, 2, 1, 1), .. drift], [0]);
+        var result = Checker.Check(model, "Pmax=? [ F goal ]", null, Cancellation);
+        Assert.All(result.UpperBounds.Skip(2), upper => Assert.InRange(upper, 0.7, 0.7 + 1e-6));
+        Assert.InRange(result.LowerBounds[3], 0.7 - 1e-6, 0.7);
+    }
+
+    [Fact]
     public void Threads_do_not_change_the_bounds()
     {
         var model = Ring(20_000);

@@ -14,6 +14,7 @@ internal sealed class CandidateSearch
 
     // A part with fewer transitions is solved exactly straight away.
     private const int SmallPart = 20_000;
+    private const double SmallWork = 2e7;
     private const int FirstSweeps = 64;
     private const int MostSweeps = 1 << 16;
 
@@ -27,6 +28,9 @@ internal sealed class CandidateSearch
     private EndComponents? idling;
     private bool stalled;
 
+    // The width to stay within, and the greatest among the exits and the parts that have an upper bound in this round.
+    private double ceiling, reached;
+
     public CandidateSearch(Arena arena, Chain lower, Chain upper, RowSolver solver, Budget budget)
     {
         (this.arena, this.solver, this.budget) = (arena, solver, budget);
@@ -39,9 +43,11 @@ internal sealed class CandidateSearch
     public void Run(double allowance)
     {
         double inherited = Width(node => arena.Offset[node] < 0);
+        ceiling = inherited + allowance;
         for (double slack = Math.Max(LeastSlack, allowance * 1e-4); ;)
         {
             Improve(Side.Lower, slack, collapsed: null);
+            reached = inherited;
             Improve(Side.Upper, slack, new EndComponents(arena, solver, this[Side.Lower], budget));
             double excess = Width(_ => true) - inherited;
             if (excess <= allowance || slack == LeastSlack || stalled || budget.Remaining == 0)
@@ -73,6 +79,11 @@ internal sealed class CandidateSearch
             subgame.StartFrom(this[Side.Lower]);
             if (!Settle(subgame, part, slack))
                 Retreat(subgame, proved, slack);
+
+            if (side == Side.Upper && subgame.Excess(this[Side.Lower]) > ceiling)
+                Guess(subgame, (int)Math.Clamp(SmallWork / subgame.Size, FirstSweeps, MostSweeps));
+
+            reached = Math.Max(reached, subgame.Excess(this[Side.Lower]));
         }
 
         if (side == Side.Lower ? values.Sum() >= this[side].Sum() : values.Sum() <= this[side].Sum())
@@ -83,7 +94,7 @@ internal sealed class CandidateSearch
     private bool Settle(Subgame subgame, int part, double slack)
     {
         bool SolveExactly(double work) => new StrategyIteration(subgame, slack, work, budget).Run();
-        if (subgame.Size <= SmallPart && SolveExactly(work: 1000.0 * SmallPart))
+        if (subgame.Size <= SmallPart && SolveExactly(SmallWork))
             return true;
 
         // Where play can idle, a lower bound that overshoots comes down only by the slack at each sweep.
@@ -92,13 +103,31 @@ internal sealed class CandidateSearch
         for (int sweeps = FirstSweeps; sweeps <= MostSweeps && budget.Remaining > 0; sweeps *= 4)
         {
             double before = relaxation.Change;
-            if (relaxation.Run(sweeps, accelerate) || SolveExactly(work: SweepCost * sweeps * subgame.Size))
+            if (relaxation.Run(sweeps, accelerate) || Guess(subgame, sweeps) || SolveExactly(work: SweepCost * sweeps * subgame.Size))
                 return true;
 
             if (sweeps >= MostSweeps / 16 && relaxation.Change > before / 2)
                 break;
         }
 
+        return false;
+    }
+
+    /// <summary>
+    /// Where play can idle almost for ever, any slack adds up to 1. So this raises the lower bound by a constant instead, and sweeps
+    /// with no slack until nothing rises. It leaves the values as they were if that fails.
+    /// </summary>
+    private bool Guess(Subgame subgame, int sweeps)
+    {
+        if (subgame.Side == Side.Lower || reached >= ceiling)
+            return false;
+
+        double[] before = subgame.Snapshot();
+        subgame.StartFrom(this[Side.Lower], plus: reached + ((ceiling - reached) / 4));
+        if (new Relaxation(subgame, slack: 0, budget).Descend(sweeps))
+            return true;
+
+        subgame.Restore(before);
         return false;
     }
 
@@ -112,16 +141,16 @@ internal sealed class CandidateSearch
     private void Retreat(Subgame subgame, double[] proved, double slack)
     {
         stalled = true;
-        if (subgame.IsSettled(slack: 1))
+        if (subgame.Passes())
             return;
 
         subgame.Restore(proved);
         new Relaxation(subgame, slack, budget).Run(MostSweeps / 64, accelerate: false);
-        if (subgame.IsSettled(slack: 1))
+        if (subgame.Passes())
             return;
 
         subgame.Restore(proved);
-        if (!subgame.IsSettled(slack: 1))
+        if (!subgame.Passes())
             subgame.Restore([.. proved.Select(_ => subgame.Side == Side.Lower ? 0.0 : 1)]);
     }
 }

@@ -35,17 +35,32 @@ internal sealed class Relaxation(Subgame subgame, double slack, Budget budget)
         return false;
     }
 
-    [MethodImpl(Lanes.Hot)]
-    private void Sweep(double[] image)
+    /// <summary>Sweeps an upper bound until no value rises, so that it passes (true), or for the given number of sweeps.</summary>
+    public bool Descend(int sweeps)
     {
-        double change = 0;
+        for (double[] image = new double[subgame.Count]; sweeps > 0 && budget.Remaining > 0; sweeps--)
+        {
+            if (!Sweep(image) && subgame.Passes())
+                return true;
+        }
+
+        return false;
+    }
+
+    /// <summary>Says whether any value rose.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private bool Sweep(double[] image)
+    {
+        var (change, rose) = (0.0, false);
         for (int unknown = 0; unknown < image.Length; unknown++)
         {
             image[unknown] = double.ClampNative(subgame.Step(unknown).Value + shift, 0, 1);
             change = double.MaxNative(change, Math.Abs(image[unknown] - subgame[unknown]));
+            rose |= image[unknown] > subgame[unknown];
             subgame[unknown] = image[unknown];
         }
 
         Change = change;
+        return rose;
     }
 }

@@ -84,7 +84,11 @@ internal sealed class Subgame(Arena arena, RowSolver solver, Side side, double[]
     public double[] Snapshot() => [.. Enumerable.Range(0, Count).Select(unknown => this[unknown])];
 
     /// <summary>Takes this part's values from another candidate.</summary>
-    public void StartFrom(double[] other) => Restore([.. unknowns.Select(unknown => other[unknown.Node])]);
+    public void StartFrom(double[] other, double plus = 0) =>
+        Restore([.. unknowns.Select(unknown => Math.Min(1, other[unknown.Node] + plus))]);
+
+    /// <summary>The most by which this part's values exceed those of another candidate.</summary>
+    public double Excess(double[] other) => unknowns.Max(unknown => values[unknown.Node] - other[unknown.Node]);
 
     public void Restore(double[] snapshot)
     {
@@ -128,6 +132,8 @@ internal sealed class Subgame(Arena arena, RowSolver solver, Side side, double[]
 
         return true;
     }
+
+    public bool Passes() => IsSettled(slack: 1);
 
     public static bool IsNear(double value, double image, double slack, double error) =>
         Math.Abs(image - value) <= (4 * slack) + (4 * error);
