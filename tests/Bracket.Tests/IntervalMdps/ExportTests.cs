@@ -63,6 +63,7 @@ public sealed class ExportTests : IDisposable
         string[] lines = File.ReadAllLines(folder["out.tra"]);
         Assert.Contains(lines, line => line.StartsWith("# PRISM refuses a lower end of 0", StringComparison.Ordinal));
         Assert.All(lines.Skip(2).Where(line => line[0] != '#'), line => Assert.Matches(@"^\d+ \d+ \d+ \[(?!0,)\S+,\S+\] a\d$", line));
+        Assert.DoesNotContain(lines.Skip(1), line => line.Contains('"') || line.StartsWith("# States", StringComparison.Ordinal));
         Assert.Contains("\"tr_s_chaud\"", File.ReadAllText(folder["out.lab"]));
         Assert.Equal(2, CliRun.Succeeds("check", folder["out.tra"], "--json").Json.GetProperty("results").GetArrayLength());
     }

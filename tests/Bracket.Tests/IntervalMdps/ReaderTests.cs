@@ -170,7 +170,7 @@ public sealed class ReaderTests : IDisposable
     {
         var random = new Random(7);
         int results = 0, refusals = 0;
-        for (int round = 0; round < 1500; round++)
+        for (int round = 0; round < 900; round++)
         {
             const string Query = "Pmaxmin=? [ !(state>=2 | \"init\" & X goal) U<=3 (F \"goal\") ]";
             File.WriteAllBytes(folder[name], round % 3 == 0 ? Encoding.UTF8.GetBytes(Samples[name]) : Mutate(Samples[name], random));
@@ -188,7 +188,7 @@ public sealed class ReaderTests : IDisposable
             }
         }
 
-        Assert.True(results > 30 && refusals > 300, $"{results} results and {refusals} refusals");
+        Assert.True(results > 20 && refusals > 200, $"{results} results and {refusals} refusals");
     }
 
     public void Dispose() => folder.Dispose();

@@ -21,6 +21,7 @@ internal sealed class CheckRun
     private readonly double[][] bounds;
     private readonly ushort[]?[] tables;
     private readonly HashSet<int> openingStates;
+    private readonly int stateCount, cycleCount;
     private CandidateSearch? search;
     private ushort[]? lastTable;
     private int statesDone;
@@ -29,6 +30,7 @@ internal sealed class CheckRun
     {
         (this.game, this.options, budget) = (game, options, workers.Budget);
         schedule = new Schedule(game.Automaton, wholeCycles: true);
+        (stateCount, cycleCount) = (schedule.StateCount, schedule.CycleCount);
         CheckMemory();
         (abstraction, solver) = (new FiniteAbstraction(game, workers), new RowSolver(game));
         var choice = game.ControllerMaximises ? Choice.Maximise : Choice.Minimise;
@@ -67,12 +69,12 @@ internal sealed class CheckRun
 
     private void Solve()
     {
-        if (schedule.CycleCount == 0)
+        if (cycleCount == 0)
         {
             Solve([leader]);
 
             // A step moves no two vectors further apart, so the errors of the steps only add up, and one chain gives both bounds.
-            double error = Rounding.MultiplyUp(Math.BitIncrement(abstraction.StepError), schedule.StateCount);
+            double error = Rounding.MultiplyUp(Math.BitIncrement(abstraction.StepError), stateCount);
             if (error <= options.Precision / 2)
             {
                 Mirror(abstraction.StepError > 0 ? error : 0);
@@ -106,7 +108,7 @@ internal sealed class CheckRun
         if (chain == lower)
         {
             search = new CandidateSearch(new Arena(game, component, upper), lower, upper, solver, budget);
-            search.Run(0.9 * options.Precision / schedule.CycleCount);
+            search.Run(0.9 * options.Precision / cycleCount);
         }
 
         cycle.Try(search![cycle.Side], new double[cycle.Proved.Length], loyalty: 0);
@@ -124,7 +126,7 @@ internal sealed class CheckRun
                 bound[state] = Opening(game.LetterOf[state]) == automatonState ? values[state] : bound[state];
         }
 
-        options.Progress?.Report(Math.Min(1, (double)++statesDone / schedule.StateCount));
+        options.Progress?.Report(Math.Min(1, (double)++statesDone / stateCount));
     }
 
     private CheckResult Assemble(IntervalMdp model, Query query)
@@ -147,7 +149,7 @@ internal sealed class CheckRun
         var table = game.Table;
         double states = table.StateCount, cycle = schedule.Components.Select(component => component.Feedback.Length).DefaultIfEmpty().Max();
         double bytes = ((double)TransitionTable.BytesPerEntry * table.TransitionCount) + (36.0 * table.Rows.Length)
-            + (states * (40 + (36.0 * schedule.MostLive) + (options.KeepStrategy && table.HasChoices ? 2.0 * schedule.StateCount : 0)))
+            + (states * (40 + (36.0 * schedule.MostLive) + (options.KeepStrategy && table.HasChoices ? 2.0 * stateCount : 0)))
             + (cycle * ((12.0 * table.TransitionCount) + (18.0 * table.Rows.Length)))
             + (cycle * states * (200 + (16 * AndersonMixer.Depth(states))));
         double allowed = options.MaxMemory ?? (FiniteLimits.MachineBytes / 2);

@@ -12,18 +12,18 @@ internal sealed partial class PathFormula
 {
     /// <summary>The variable that is a state's number, unless the model has one of this name.</summary>
     private const string StateNumber = "state";
-    private const int MostTokens = 20_000;
+    private const int MostCharacters = 20_000;
 
     private readonly IntervalMdp model;
     private readonly Dictionary<string, Func<int, bool>> tests = [];
 
     public PathFormula(string text, IntervalMdp model)
     {
-        this.model = model;
-        Token[] tokens = [.. Lexeme().Matches(text).Take(MostTokens + 1).SelectMany(Read)];
-        if (tokens.Length > MostTokens)
-            throw InputException.Because($"a query may have at most {MostTokens:N0} symbols");
+        if (text.Length > MostCharacters)
+            throw InputException.Because($"a query may have at most {MostCharacters:N0} characters");
 
+        this.model = model;
+        Token[] tokens = [.. Lexeme().Matches(text).SelectMany(Read)];
         string plain = string.Join(' ', tokens.Select(token => token.Text));
         Property = Parse(plain);
         int position = 0;
