@@ -44,14 +44,27 @@ public class LargeModelTests
     [Fact]
     public void A_walk_that_can_drift_away_for_ages_still_gets_a_tight_upper_bound()
     {
-        // State 2 gambles, and state 3 can go there at once. Drifting away from 3 comes back for certain, but after some 9¹⁰⁰ steps.
+        // The only way to the goal is the gamble in state 2. Walking back to it is safe; drifting lasts some 9¹⁰⁰ steps, and is not.
         const int Far = 102;
-        var drift = Enumerable.Range(3, Far - 2).SelectMany(IEnumerable<IntervalTransition> (x) =>
-            [new(x, 0, x == 3 ? 1 : x - 1, 0.1, 0.1), new(x, 0, Math.Min(Far, x + 1), 0.9, 0.9)]);
-        var model = Model(Far + 1, [new(2, 0, 0, 0.7, 0.7), new(2, 0, 1, 0.3, 0.3), new(3, 1, 2, 1, 1), .. drift], [0]);
+        var moves = Enumerable.Range(3, Far - 2).SelectMany(IEnumerable<IntervalTransition> (x) =>
+        [
+            new(x, 0, x == 3 ? 1 : x - 1, 0.1, 0.1), new(x, 0, Math.Min(Far, x + 1), 0.9, 0.9),
+            new(x, 1, x - 1, 0.99, 0.99), new(x, 1, 2, 0.01, 0.01),
+        ]).Where(move => (move.State, move.Choice) != (3, 1));
+        var model = Model(Far + 1, [new(2, 0, 0, 0.7, 0.7), new(2, 0, 1, 0.3, 0.3), new(3, 1, 2, 1, 1), .. moves], [0]);
         var result = Checker.Check(model, "Pmax=? [ F goal ]", null, Cancellation);
-        Assert.All(result.UpperBounds.Skip(2), upper => Assert.InRange(upper, 0.7, 0.7 + 1e-6));
-        Assert.InRange(result.LowerBounds[3], 0.7 - 1e-6, 0.7);
+        AssertEncloses(result, state => state switch { 0 => 1, 1 => 0, _ => 0.7 }, doubt: 1e-16);
+    }
+
+    [Fact]
+    public void A_goal_that_takes_ages_to_reach_is_not_mistaken_for_one_out_of_reach()
+    {
+        // The walk drifts away from the goal but cannot escape, so it arrives for certain. Iteration would settle near 1/9.
+        var moves = Enumerable.Range(1, 40).SelectMany(IEnumerable<IntervalTransition> (x) =>
+            [new(x, 0, x - 1, 0.1, 0.1), new(x, 0, Math.Min(40, x + 1), 0.9, 0.9)]);
+        var result = Checker.Check(Model(41, moves, [0]), "P=? [ F goal ]", null, Cancellation);
+        Assert.Equal(1, result.UpperBounds[1]);
+        Assert.InRange(result.LowerBounds[1], 0.111, 1);
     }
 
     [Fact]
