@@ -33,9 +33,11 @@ internal sealed class Bench(int runs, string? tool, string? prism) : IDisposable
     /// <summary>Runs a program once, watching its memory if asked, which costs it a little time.</summary>
     public static Measurement Once(string program, IEnumerable<string> arguments, bool watchMemory = true)
     {
-        long start = Stopwatch.GetTimestamp(), peak = 0;
-        using var process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        var launch = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
+        long start = Stopwatch.GetTimestamp();
+        using var process = Process.Start(launch)!;
         var (output, error) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+        long peak = 0;
         while (!process.WaitForExit(watchMemory ? 3 : Timeout.Infinite))
             peak = Math.Max(peak, PeakBytes(process));
 
@@ -74,7 +76,8 @@ internal sealed class Bench(int runs, string? tool, string? prism) : IDisposable
     /// <summary>The paper's third case study in any dimension.</summary>
     public string Scaling(int dimension)
     {
-        string path = Scratch($"scaling-{dimension}d.yaml"), state = string.Join(", ", Enumerable.Range(1, dimension).Select(i => $"x{i}: [-1, 1]"));
+        string path = Scratch($"scaling-{dimension}d.yaml");
+        string state = string.Join(", ", Enumerable.Range(1, dimension).Select(i => $"x{i}: [-1, 1]"));
         File.WriteAllText(path, $"state: {{ {state} }}\ndynamics: {{ A: -0.95, noise: {{ std: 0.1 }} }}\nproperty: G<=50 domain\n");
         return path;
     }
@@ -105,8 +108,9 @@ internal sealed class Bench(int runs, string? tool, string? prism) : IDisposable
 
     private string Publish()
     {
-        string[] precompiled = ["-c", "Release", "-r", RuntimeInformation.RuntimeIdentifier, "--self-contained", "false", "-p:PublishReadyToRun=true"];
-        Once("dotnet", ["publish", Path.Combine(Root, "src", "Bracket.Cli"), .. precompiled, "--disable-build-servers", "-o", Scratch("tool")], watchMemory: false);
-        return Path.Combine(Scratch("tool"), OperatingSystem.IsWindows() ? "Bracket.Cli.exe" : "Bracket.Cli");
+        string project = Path.Combine(Root, "src", "Bracket.Cli"), folder = Scratch("tool");
+        string[] precompiled = ["-r", RuntimeInformation.RuntimeIdentifier, "--self-contained", "false", "-p:PublishReadyToRun=true"];
+        Once("dotnet", ["publish", project, "-c", "Release", .. precompiled, "--disable-build-servers", "-o", folder], watchMemory: false);
+        return Path.Combine(folder, OperatingSystem.IsWindows() ? "Bracket.Cli.exe" : "Bracket.Cli");
     }
 }

@@ -6,7 +6,12 @@ namespace Bracket.Cli;
 /// <summary>Declares flags as text and converts them here, so that every refusal names the flag and reads the same in any locale.</summary>
 internal static class Flags
 {
-    public static Option<string> Create(string name, string valueName, string description) => new(name) { Description = description, HelpName = valueName };
+    // Durations are kept within what a TimeSpan holds, and a positive one stays positive.
+    private const double ShortestSeconds = 1e-6;
+    private const double LongestSeconds = 1e9;
+
+    public static Option<string> Create(string name, string valueName, string description) =>
+        new(name) { Description = description, HelpName = valueName };
 
     public static Option<string> Choice<T>(string name, string description)
         where T : struct, Enum => Create(name, string.Join('|', Words<T>()), description);
@@ -15,16 +20,21 @@ internal static class Flags
 
     public static Option<string> Threads() => Create("--threads", "N", "Threads to use. Default: one for each core.");
 
-    public static Option<string[]> At() => new("--at") { Description = "A point to report, in place of the model's. Repeatable.", HelpName = "x1,x2" };
+    public static Option<string[]> At() =>
+        new("--at") { Description = "A point to report, in place of the model's. Repeatable.", HelpName = "x1,x2" };
 
-    public static double? Number(this ParseResult parsed, Option<string> flag) => parsed.GetValue(flag) is { } text ? Number(flag.Name, text) : null;
+    public static double? Number(this ParseResult parsed, Option<string> flag) =>
+        parsed.GetValue(flag) is { } text ? Number(flag.Name, text) : null;
 
-    public static int? Whole(this ParseResult parsed, Option<string> flag) => parsed.GetValue(flag) is { } text ? Whole(flag.Name, text) : null;
+    public static int? Whole(this ParseResult parsed, Option<string> flag) =>
+        parsed.GetValue(flag) is { } text ? Whole(flag.Name, text) : null;
 
-    public static int[]? Wholes(this ParseResult parsed, Option<string> flag) => parsed.GetValue(flag)?.Split(',').Select(part => Whole(flag.Name, part)).ToArray();
+    public static int[]? Wholes(this ParseResult parsed, Option<string> flag) =>
+        parsed.GetValue(flag)?.Split(',').Select(part => Whole(flag.Name, part)).ToArray();
 
-    public static TimeSpan? Seconds(this ParseResult parsed, Option<string> flag) =>
-        parsed.Number(flag) is { } seconds ? TimeSpan.FromSeconds(seconds > 0 ? Math.Clamp(seconds, 1e-6, 1e9) : Math.Max(seconds, -1e9)) : null;
+    public static TimeSpan? Seconds(this ParseResult parsed, Option<string> flag) => parsed.Number(flag) is { } seconds
+        ? TimeSpan.FromSeconds(Math.Clamp(seconds, seconds > 0 ? ShortestSeconds : -LongestSeconds, LongestSeconds))
+        : null;
 
     /// <summary>A size such as 500MB, 2G or 1.5GiB.</summary>
     public static long? Bytes(this ParseResult parsed, Option<string> flag)
@@ -32,7 +42,8 @@ internal static class Flags
         if (parsed.GetValue(flag) is not { } text)
             return null;
 
-        string digits = text.TrimEnd([.. "kmgtibKMGTIB "]), unit = text[digits.Length..].Trim().ToUpperInvariant().TrimEnd('B');
+        string digits = text.TrimEnd([.. "kmgtibKMGTIB "]);
+        string unit = text[digits.Length..].Trim().ToUpperInvariant().TrimEnd('B');
         int power = unit.Length == 0 ? 0 : "KMGT".IndexOf(unit[0], StringComparison.Ordinal) + 1;
         if (!TryNumber(digits, out double count) || (unit.Length > 0 && (power == 0 || unit[1..] is not ("" or "I"))))
             throw new InputException($"{flag.Name} takes a size such as 500MB or 2GB, not '{text}'");
@@ -46,27 +57,45 @@ internal static class Flags
         if (parsed.GetValue(flag) is not { } text)
             return null;
 
-        int index = Array.IndexOf(Words<T>(), text.ToLowerInvariant());
-        return index >= 0 ? Enum.GetValues<T>()[index]
-            : throw new InputException($"{flag.Name} takes one of {string.Join(", ", Words<T>())}, not '{text}'{Spelling.Hint(text, Words<T>())}");
+        string[] words = Words<T>();
+        int index = Array.IndexOf(words, text.ToLowerInvariant());
+        if (index < 0)
+            throw new InputException($"{flag.Name} takes one of {string.Join(", ", words)}, not '{text}'{Spelling.Hint(text, words)}");
+
+        return Enum.GetValues<T>()[index];
     }
 
     /// <summary>The points of a repeatable flag, or null if it was not given.</summary>
-    public static double[][]? Points(this ParseResult parsed, Option<string[]> flag) => parsed.GetValue(flag) is { Length: > 0 } points
-        ? [.. points.Select(point => point.Trim(' ', '[', ']', '(', ')').Split(',').Select(coordinate => Number(flag.Name, coordinate)).ToArray())]
-        : null;
+    public static double[][]? Points(this ParseResult parsed, Option<string[]> flag) =>
+        parsed.GetValue(flag) is { Length: > 0 } points ? [.. points.Select(point => Point(flag.Name, point))] : null;
 
     private static string[] Words<T>()
         where T : struct, Enum => Array.ConvertAll(Enum.GetNames<T>(), name => name.ToLowerInvariant());
 
-    private static double Number(string flag, string text) =>
-        TryNumber(text, out double number) ? number
-        : text.Split('/') is [var top, var bottom] && TryNumber(top, out number) && TryNumber(bottom, out double divisor) && double.IsFinite(number / divisor) ? number / divisor
-        : throw new InputException($"{flag} takes a number, not '{text}'{(text.Contains(',', StringComparison.Ordinal) ? "; write a decimal point" : "")}");
+    private static double[] Point(string flag, string text) =>
+        [.. text.Trim(' ', '[', ']', '(', ')').Split(',').Select(coordinate => Number(flag, coordinate))];
 
-    private static int Whole(string flag, string text) => TryNumber(text, out double number) && double.IsInteger(number) && Math.Abs(number) <= int.MaxValue
-        ? (int)number
-        : throw InputException.Because($"{flag} takes a whole number of at most {int.MaxValue:N0}, not '{text}'");
+    private static double Number(string flag, string text)
+    {
+        if (TryNumber(text, out double number) || TryFraction(text, out number))
+            return number;
+
+        string hint = text.Contains(',', StringComparison.Ordinal) ? "; write a decimal point" : "";
+        throw new InputException($"{flag} takes a number, not '{text}'{hint}");
+    }
+
+    private static int Whole(string flag, string text) =>
+        TryNumber(text, out double number) && double.IsInteger(number) && Math.Abs(number) <= int.MaxValue
+            ? (int)number
+            : throw InputException.Because($"{flag} takes a whole number of at most {int.MaxValue:N0}, not '{text}'");
+
+    private static bool TryFraction(string text, out double number)
+    {
+        number = text.Split('/') is [var top, var bottom] && TryNumber(top, out double dividend) && TryNumber(bottom, out double divisor)
+            ? dividend / divisor
+            : double.NaN;
+        return double.IsFinite(number);
+    }
 
     private static bool TryNumber(string text, out double number) =>
         double.TryParse(text.Replace('−', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out number) && double.IsFinite(number);

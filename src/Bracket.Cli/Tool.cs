@@ -6,13 +6,22 @@ namespace Bracket.Cli;
 /// <summary>The command line, and the turning of every failure into a message and an exit status.</summary>
 internal static class Tool
 {
+    private const string Purpose =
+        "Controllers for noisy systems, with proved bounds on the probability of meeting a temporal-logic requirement.";
+
     public static int Run(string[] arguments, Shell shell)
     {
         try
         {
-            var parsed = Root(shell).Parse(arguments.Length == 0 ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+            var parsing = new ParserConfiguration { ResponseFileTokenReplacer = null };
+            var parsed = Root(shell).Parse(arguments.Length == 0 ? ["--help"] : arguments, parsing);
             UsageErrors.ThrowIfAny(parsed);
-            return parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false, Output = shell.Output, Error = shell.Error });
+            return parsed.Invoke(new InvocationConfiguration
+            {
+                EnableDefaultExceptionHandler = false,
+                Output = shell.Output,
+                Error = shell.Error,
+            });
         }
         catch (InputException refusal)
         {
@@ -33,7 +42,8 @@ internal static class Tool
                 IOException or UnauthorizedAccessException => $"error: {failure.Message}",
                 OutOfMemoryException => "error: the machine ran out of memory; set a smaller --max-memory",
                 _ when Environment.GetEnvironmentVariable("BRACKET_DEBUG") is not null => failure.ToString(),
-                _ => $"error: a fault in Bracket itself ({failure.GetType().Name}: {failure.Message}); set BRACKET_DEBUG=1 for details to report",
+                _ => $"error: a fault in Bracket itself ({failure.GetType().Name}: {failure.Message}); "
+                    + "set BRACKET_DEBUG=1 for details to report",
             });
             return ExitCode.Failure;
         }
@@ -41,12 +51,19 @@ internal static class Tool
 
     private static Command Root(Shell shell)
     {
-        var root = new Command("bracket", "Controllers for noisy systems, with proved bounds on the probability of meeting a temporal-logic requirement.")
+        var root = new Command("bracket", Purpose)
         {
             new System.CommandLine.Help.HelpOption(),
             new VersionOption(),
         };
-        foreach (var command in (Command[])[SolveCommand.Create(shell, verifies: false), SolveCommand.Create(shell, verifies: true), .. ResultCommands.Create(shell), .. IntervalMdpCommands.Create(shell)])
+        Command[] commands =
+        [
+            SolveCommand.Create(shell, verifies: false),
+            SolveCommand.Create(shell, verifies: true),
+            .. ResultCommands.Create(shell),
+            .. IntervalMdpCommands.Create(shell),
+        ];
+        foreach (var command in commands)
             root.Add(command);
 
         return root;

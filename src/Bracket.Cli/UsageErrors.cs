@@ -13,14 +13,17 @@ internal static class UsageErrors
             return;
 
         // The parser takes an unknown flag for a file name if it has none yet.
-        var strays = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens)
-            .Select(token => token.Value).Where(word => word.StartsWith("--", StringComparison.Ordinal)).Concat(parsed.UnmatchedTokens).ToArray();
+        var flagsTakenForFiles = parsed.CommandResult.Children.OfType<ArgumentResult>()
+            .SelectMany(argument => argument.Tokens)
+            .Select(token => token.Value)
+            .Where(word => word.StartsWith("--", StringComparison.Ordinal));
+        string[] strays = [.. flagsTakenForFiles, .. parsed.UnmatchedTokens];
         string help = command.Subcommands.Count > 0 ? "bracket --help" : $"bracket {command.Name} --help";
         if (command.Subcommands.Count > 0 && strays.Length > 0)
-            throw new InputException($"unknown command '{strays[0]}'{HintOr(strays[0], command.Subcommands.Select(known => known.Name), help)}");
+            throw new InputException($"unknown command '{strays[0]}'{HintOr(strays[0], command.Subcommands, help)}");
 
-        if (strays.FirstOrDefault(word => word.StartsWith('-') && !char.IsAsciiDigit(word.ElementAtOrDefault(1)))?.Split('=')[0] is { } flag)
-            throw new InputException($"unknown flag '{flag}'{HintOr(flag, command.Options.Select(option => option.Name), help)}");
+        if (strays.FirstOrDefault(IsFlag)?.Split('=')[0] is { } flag)
+            throw new InputException($"unknown flag '{flag}'{HintOr(flag, command.Options, help)}");
 
         if (strays.Length > 0)
             throw new InputException($"unexpected argument '{strays[0]}'; put quotes around a value with spaces, or see '{help}'");
@@ -29,6 +32,9 @@ internal static class UsageErrors
             throw new InputException([.. parsed.Errors.Select(error => new Diagnostic($"{error.Message.TrimEnd('.')}; see '{help}'"))]);
     }
 
-    private static string HintOr(string word, IEnumerable<string> known, string help) =>
-        Spelling.Hint(word, known) is { Length: > 0 } hint ? hint : $"; see '{help}'";
+    /// <summary>Whether a word starts with a dash, and is not a negative number.</summary>
+    private static bool IsFlag(string word) => word.StartsWith('-') && !char.IsAsciiDigit(word.ElementAtOrDefault(1));
+
+    private static string HintOr(string word, IEnumerable<Symbol> known, string help) =>
+        Spelling.Hint(word, known.Select(symbol => symbol.Name)) is { Length: > 0 } hint ? hint : $"; see '{help}'";
 }

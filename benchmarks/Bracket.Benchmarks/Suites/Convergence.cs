@@ -1,6 +1,8 @@
 namespace Bracket.Benchmarks.Suites;
 
-/// <summary>The gap and the time of each method as the cells are halved. The order is the base-2 logarithm of the mean gap's ratio.</summary>
+/// <summary>
+/// The gap and the time of each method as the cells are halved. The order is the base-2 logarithm of the mean gap's ratio.
+/// </summary>
 internal static class Convergence
 {
     public static bool Run(Bench bench)

@@ -18,7 +18,8 @@ internal static class Convolution
     {
         double peak = (double)PeakRounds * PeakChains * Lanes.Count
             / Best(() => _ = Lanes.Count switch { 8 => Peak<Lanes512>(), 4 => Peak<Lanes256>(), _ => Peak<Lanes128>() });
-        Bench.Table($"Convolution ({64 * Lanes.Count}-bit vectors, peak {peak / 1e9:F1} G multiply-adds a second)", "model", "cells", "ms", "G multiply-adds a second", "share of peak");
+        string title = $"Convolution ({64 * Lanes.Count}-bit vectors, peak {peak / 1e9:F1} G multiply-adds a second)";
+        Bench.Table(title, "model", "cells", "ms", "G multiply-adds a second", "share of peak");
         foreach (var (model, cells) in new[] { ("switched-2d", 200.0), ("switched-2d", 800), ("building-4d", 20) })
         {
             var problem = ModelFile.Load(Bench.Example(model));

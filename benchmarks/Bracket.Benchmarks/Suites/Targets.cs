@@ -28,11 +28,11 @@ internal static class Targets
             ("anaesthesia", ["--tolerance", "0.1", "--over", "mean"], "gap.mean", 0.1, 60, 4000),
         ];
         Bench.Table("Targets", "model", "flags", "method", "cells", "reached", "seconds", "MB", "target");
-        return !Array.ConvertAll(rows, row =>
+        bool allMet = true;
+        foreach (var row in rows)
         {
             var run = bench.Solve(Model(row.Model), row.Flags);
-            double reached = row.Measure != "points" ? run[row.Measure]
-                : run.Json.GetProperty("points").EnumerateArray().Max(point => point.GetProperty("best").GetDouble() - point.GetProperty("lower").GetDouble());
+            double reached = row.Measure == "points" ? GapAtPoints(run) : run[row.Measure];
             bool met = reached <= row.Gap && run.Seconds <= row.Seconds && run.Megabytes <= row.Megabytes;
             Bench.Row(
                 row.Model,
@@ -43,7 +43,12 @@ internal static class Targets
                 $"{run.Seconds:0.00}",
                 $"{run.Megabytes:0}",
                 $"{row.Gap}, {row.Seconds} s{(met ? "" : ": MISSED")}");
-            return met;
-        }).Contains(false);
+            allMet &= met;
+        }
+
+        return allMet;
     }
+
+    private static double GapAtPoints(Measurement run) => run.Json.GetProperty("points").EnumerateArray()
+        .Max(point => point.GetProperty("best").GetDouble() - point.GetProperty("lower").GetDouble());
 }

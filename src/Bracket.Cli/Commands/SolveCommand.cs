@@ -6,14 +6,17 @@ namespace Bracket.Cli.Commands;
 internal sealed class SolveCommand(Shell shell, bool verifies)
 {
     private readonly Argument<string> model = new("MODEL") { Description = "The model file." };
-    private readonly Option<string> tolerance = Flags.Create("--tolerance", "E", "Refine until the gap is at most E. Default: aim at 0.01 for a minute.");
+    private readonly Option<string> tolerance =
+        Flags.Create("--tolerance", "E", "Refine until the gap is at most E. Default: aim at 0.01 for a minute.");
     private readonly Option<string> over = Flags.Choice<GapMeasure>("--over", "Where the tolerance applies. Default: domain.");
-    private readonly Option<string> timeLimit = Flags.Create("--time-limit", "SECONDS", "Stop by then, with the best bounds proved so far.");
+    private readonly Option<string> timeLimit =
+        Flags.Create("--time-limit", "SECONDS", "Stop by then, with the best bounds proved so far.");
     private readonly Option<string> property = Flags.Create("--property", "F", "A property in place of the model's.");
     private readonly Option<string[]> at = Flags.At();
     private readonly Option<bool> json = Flags.Json();
     private readonly Option<string> method = Flags.Choice<Method>("--method", "How a step is bounded. Default: auto.");
-    private readonly Option<bool> whole = new("--no-decompose") { Description = "Do not solve independent blocks of variables separately." };
+    private readonly Option<bool> whole =
+        new("--no-decompose") { Description = "Do not solve independent blocks of variables separately." };
     private readonly GridFlags grid = new();
     private readonly SolveOutputs outputs = new();
 

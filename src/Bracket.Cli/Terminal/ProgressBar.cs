@@ -42,9 +42,15 @@ internal sealed class ProgressBar
     private void Report(string newLabel, double newFraction) => (label, fraction) = (newLabel, newFraction);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private void Paint(TextWriter error, ManualResetEventSlim done) =>
-        AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(error), Ansi = AnsiSupport.Yes, Interactive = InteractionSupport.Yes })
-            .Progress()
+    private void Paint(TextWriter error, ManualResetEventSlim done)
+    {
+        var console = AnsiConsole.Create(new AnsiConsoleSettings
+        {
+            Out = new AnsiConsoleOutput(error),
+            Ansi = AnsiSupport.Yes,
+            Interactive = InteractionSupport.Yes,
+        });
+        console.Progress()
             .AutoClear(true)
             .Columns(new TaskDescriptionColumn(), new ProgressBarColumn { Width = 24 }, new ElapsedTimeColumn())
             .Start(context =>
@@ -54,4 +60,5 @@ internal sealed class ProgressBar
                     (task.Description, task.Value) = (Markup.Escape(label), Math.Min(fraction, 0.999));
                 while (!done.Wait(100));
             });
+    }
 }

@@ -14,8 +14,8 @@ internal static class SolutionText
         if (problem.Name is not null)
             output.WriteLine(Text.Printable(problem.Name));
 
-        string blocks = solution.Blocks > 1 ? $"{solution.Blocks} independent blocks, " : "";
-        output.WriteLine(Text.Printable($"Probability of {problem.Property.Trim()}, under {(solution.IsVerification ? "every controller" : "the controller found")}"));
+        string controllers = solution.IsVerification ? "every controller" : "the controller found";
+        output.WriteLine(Text.Printable($"Probability of {problem.Property.Trim()}, under {controllers}"));
         if (solution.Points.Count > 0)
         {
             bool chooses = !solution.IsVerification && (problem.System.Modes.Count > 1 || problem.System.Inputs.Count > 0);
@@ -25,17 +25,22 @@ internal static class SolutionText
         }
 
         int decimals = Outward.DecimalsFor(solution.Gap.Max);
+        string Down(double bound) => Outward.Down(bound, decimals);
+        string Up(double bound) => Outward.Up(bound, decimals);
         output.WriteLine();
         Text.Table(
             output,
             [
                 ["over the domain", "least", "mean", "greatest"],
-                ["lower bound", Outward.Down(solution.Lower.Min, decimals), Outward.Down(solution.Lower.Mean, decimals), Outward.Up(solution.Lower.Max, decimals)],
-                ["error (upper - lower)", "", Outward.Up(solution.Error.Mean, decimals), Outward.Up(solution.Error.Max, decimals)],
-                ["gap (best - lower)", "", Outward.Up(solution.Gap.Mean, decimals), Outward.Up(solution.Gap.Max, decimals)],
+                ["lower bound", Down(solution.Lower.Min), Down(solution.Lower.Mean), Up(solution.Lower.Max)],
+                ["error (upper - lower)", "", Up(solution.Error.Mean), Up(solution.Error.Max)],
+                ["gap (best - lower)", "", Up(solution.Gap.Mean), Up(solution.Gap.Max)],
             ]);
+
+        string blocks = solution.Blocks > 1 ? $"{solution.Blocks} independent blocks, " : "";
+        string work = $"{Text.Count(solution.Cells, "cell")}, {Text.Count(solution.Sweeps, "sweep")}, {Text.Seconds(solution.Elapsed)}";
         output.WriteLine();
-        output.WriteLine($"{Text.Name(solution.Method)}: {blocks}{Text.Count(solution.Cells, "cell")}, {Text.Count(solution.Sweeps, "sweep")}, {Text.Seconds(solution.Elapsed)}");
+        output.WriteLine($"{Text.Name(solution.Method)}: {blocks}{work}");
     }
 
     /// <summary>What limited a solve that did not finish, and what to do about it; null if it finished.</summary>
@@ -45,7 +50,8 @@ internal static class SolutionText
         {
             StopReason.TimeLimit => "Going further needs more time (--time-limit)",
             StopReason.MemoryLimit => "A finer grid needs more memory (--max-memory)",
-            StopReason.Stalled when solution.IsVerification => "Finer grids no longer narrow it; it includes the difference between the best controller and the worst",
+            StopReason.Stalled when solution.IsVerification =>
+                "Finer grids no longer narrow it; it includes the difference between the best controller and the worst",
             StopReason.Stalled => "More work no longer narrowed the bounds",
             StopReason.Interrupted => "The solve was interrupted",
             _ => null,
@@ -59,14 +65,19 @@ internal static class SolutionText
             GapMeasure.Mean => ("mean gap", solution.Gap.Mean),
             _ => ("greatest gap at the points", solution.Points.Max(point => point.Best - point.Lower)),
         };
-        string aim = solution.Tolerance is { } tolerance ? string.Create(CultureInfo.InvariantCulture, $", short of {tolerance:0.############}") : "";
+        string aim = solution.Tolerance is { } tolerance
+            ? string.Create(CultureInfo.InvariantCulture, $", short of {tolerance:0.############}")
+            : "";
         return $"note: the {measure} is {Text.Width(reached)}{aim}. {cause}. The bounds printed hold all the same.";
     }
 
     private static string[] Row(PointBounds point)
     {
         int decimals = Outward.DecimalsFor(point.Best - point.Lower);
-        string from = point.X.Count <= MostCoordinatesShown ? Text.Point(point.X) : Text.Point(point.X.Take(MostCoordinatesShown - 2))[..^1] + ", ...)";
-        return [from, Outward.Down(point.Lower, decimals), Outward.Up(point.Upper, decimals), Outward.Up(point.Best, decimals), point.Action?.ToString() ?? "none: already decided"];
+        string from = point.X.Count <= MostCoordinatesShown
+            ? Text.Point(point.X)
+            : Text.Point(point.X.Take(MostCoordinatesShown - 2))[..^1] + ", ...)";
+        string action = point.Action?.ToString() ?? "none: already decided";
+        return [from, Outward.Down(point.Lower, decimals), Outward.Up(point.Upper, decimals), Outward.Up(point.Best, decimals), action];
     }
 }

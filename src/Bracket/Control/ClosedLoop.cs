@@ -1,4 +1,5 @@
 using Bracket.Geometry;
+using Bracket.Models;
 using Bracket.Numerics;
 
 namespace Bracket.Control;
@@ -7,8 +8,7 @@ namespace Bracket.Control;
 internal sealed class ClosedLoop(Controller controller)
 {
     private readonly ControllerRun run = controller.Start();
-    private readonly double[][][,] roots =
-        [.. controller.Parts.Select(part => part.Subsystem.Plant.Noises.Select(covariance => Innovations.SquareRoot(covariance.Middle())).ToArray())];
+    private readonly double[][][,] roots = [.. controller.Parts.Select(part => NoiseRoots(part.Subsystem.Plant))];
 
     /// <summary>Runs until the property is decided or the steps run out. The outcome depends only on the arguments.</summary>
     /// <param name="initial">The initial state.</param>
@@ -31,22 +31,34 @@ internal sealed class ClosedLoop(Controller controller)
         }
     }
 
+    private static double[][,] NoiseRoots(Plant plant) => [.. plant.Noises.Select(noise => Innovations.SquareRoot(noise.Middle()))];
+
+    private static Branch Draw(Branch[] branches, ref RandomStream random)
+    {
+        double draw = branches.Length > 1 ? random.Uniform() : 0;
+        int drawn = 0;
+        for (; drawn < branches.Length - 1 && draw >= branches[drawn].Probability; drawn++)
+            draw -= branches[drawn].Probability;
+
+        return branches[drawn];
+    }
+
     private void Move(int part, Span<double> state, ref RandomStream random)
     {
         var subsystem = controller.Parts[part].Subsystem;
-        var branches = subsystem.Plant.Actions[run.PartActions[part]];
-        int drawn = 0, size = subsystem.Variables.Length;
-        for (double draw = branches.Length > 1 ? random.Uniform() : 0; drawn < branches.Length - 1 && draw >= branches[drawn].Probability; drawn++)
-            draw -= branches[drawn].Probability;
+        var branch = Draw(subsystem.Plant.Actions[run.PartActions[part]], ref random);
+        int size = subsystem.Variables.Length;
 
-        Span<double> present = stackalloc double[size], mean = stackalloc double[size], source = stackalloc double[size], noise = stackalloc double[size];
+        Span<double> present = stackalloc double[size], mean = stackalloc double[size];
         subsystem.Project(state, present);
-        subsystem.Plant.Drifts[branches[drawn].Drift].Evaluate(present, mean);
+        subsystem.Plant.Drifts[branch.Drift].Evaluate(present, mean);
+
+        Span<double> source = stackalloc double[size], noise = stackalloc double[size];
         foreach (ref double sample in source)
             sample = random.Normal();
 
-        roots[part][branches[drawn].Noise].Apply(source, noise);
+        roots[part][branch.Noise].Apply(source, noise);
         for (int i = 0; i < size; i++)
-            state[subsystem.Variables[i]] = mean[i] + branches[drawn].Offset[i].Middle + noise[i];
+            state[subsystem.Variables[i]] = mean[i] + branch.Offset[i].Middle + noise[i];
     }
 }

@@ -5,7 +5,12 @@ public sealed class ControlAction
 {
     private readonly StochasticSystem system;
 
-    internal ControlAction(StochasticSystem system, int modeIndex, double[] inputs) => (this.system, ModeIndex, Inputs) = (system, modeIndex, inputs);
+    internal ControlAction(StochasticSystem system, int modeIndex, double[] inputs)
+    {
+        this.system = system;
+        ModeIndex = modeIndex;
+        Inputs = inputs;
+    }
 
     /// <summary>The mode's name.</summary>
     public string Mode => system.Modes[ModeIndex].Name;
@@ -17,8 +22,10 @@ public sealed class ControlAction
     public IReadOnlyList<double> Inputs { get; }
 
     /// <summary>The action in words, such as <c>a1</c>, <c>u=0.5</c> or <c>a1, u=0.5</c>.</summary>
-    public override string ToString() => string.Join(
-        ", ",
-        system.Inputs.Select((input, i) => FormattableString.Invariant($"{input.Name}={Inputs[i]:G12}"))
-            .Prepend(Mode).Skip(Mode == StochasticSystem.OnlyMode && system.Modes.Count == 1 && Inputs.Count > 0 ? 1 : 0));
+    public override string ToString()
+    {
+        var settings = system.Inputs.Select((input, i) => FormattableString.Invariant($"{input.Name}={Inputs[i]:G12}"));
+        bool omitsMode = Mode == StochasticSystem.OnlyMode && system.Modes.Count == 1 && Inputs.Count > 0;
+        return string.Join(", ", omitsMode ? settings : settings.Prepend(Mode));
+    }
 }

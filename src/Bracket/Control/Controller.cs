@@ -7,7 +7,12 @@ namespace Bracket;
 /// <summary>A certified controller for the continuous system. It is immutable; each use of it is a <see cref="ControllerRun"/>.</summary>
 public sealed class Controller
 {
-    internal Controller(StochasticSystem system, Requirement requirement, IReadOnlyList<Part> parts) => (System, Requirement, Parts) = (system, requirement, parts);
+    internal Controller(StochasticSystem system, Requirement requirement, IReadOnlyList<Part> parts)
+    {
+        System = system;
+        Requirement = requirement;
+        Parts = parts;
+    }
 
     internal StochasticSystem System { get; }
 
@@ -64,7 +69,8 @@ public sealed class ControllerRun
     internal ControllerRun(Controller controller)
     {
         this.controller = controller;
-        (actions, projection) = (new int[controller.Parts.Count], new double[controller.System.State.Count]);
+        actions = new int[controller.Parts.Count];
+        projection = new double[controller.System.State.Count];
         Reset();
     }
 
@@ -84,7 +90,10 @@ public sealed class ControllerRun
     public ControlAction? Step(params ReadOnlySpan<double> state)
     {
         if (state.Length != projection.Length)
-            throw new ArgumentException($"The state has {state.Length} coordinates, but the system has {projection.Length}.", nameof(state));
+        {
+            throw new ArgumentException(
+                $"The state has {state.Length} coordinates, but the system has {projection.Length}.", nameof(state));
+        }
 
         return Advance(state) == PropertyStatus.Open ? controller.Combine(actions) : null;
     }
@@ -92,7 +101,8 @@ public sealed class ControllerRun
     /// <summary>Forgets the states seen, so that the next is an initial state.</summary>
     public void Reset()
     {
-        (AutomatonState, Status) = (controller.Requirement.Automaton.Initial, PropertyStatus.Open);
+        AutomatonState = controller.Requirement.Automaton.Initial;
+        Status = PropertyStatus.Open;
         Array.Fill(actions, Policy.NoAction);
     }
 

@@ -7,7 +7,9 @@ namespace Bracket.Control;
 /// <summary>The action tables of one subsystem, with the bounds proved for them. Equal subsystems share one.</summary>
 /// <param name="Grids">The grids. A table lists their cells one grid after another.</param>
 /// <param name="GridAfter">For each action, the grid on which the next state is located.</param>
-/// <param name="Tables">For each automaton state, the action on each cell; null for action 0 everywhere. Equal tables may be one array.</param>
+/// <param name="Tables">
+/// For each automaton state, the action on each cell; null for action 0 everywhere. Equal tables may be one array.
+/// </param>
 /// <param name="Openings">For each automaton state that the first letter can lead to, the first action and its guarantee.</param>
 /// <param name="Layers">Bounds on the first grid, for as many automaton states as are cheap to keep.</param>
 internal sealed record Policy(

@@ -29,7 +29,12 @@ public sealed class Simulation
     // The chance that each end of the two-sided 99.9% interval misses.
     private const double MissChance = 0.0005;
 
-    internal Simulation(int runs, int successes, int undecided) => (Runs, Successes, Undecided) = (runs, successes, undecided);
+    internal Simulation(int runs, int successes, int undecided)
+    {
+        Runs = runs;
+        Successes = successes;
+        Undecided = undecided;
+    }
 
     /// <summary>The number of runs.</summary>
     public int Runs { get; }
@@ -56,11 +61,15 @@ public sealed class Simulation
 
         using var workers = new Workers(Workers.CountFor(options.Threads), new Budget(double.PositiveInfinity, cancellation));
         var loops = workers.Each(() => new ClosedLoop(controller));
+        int stepLimit = StepLimit(controller, options);
         int[] counts = new int[3];
         workers.For(options.Runs, 64, (worker, start, end) =>
         {
             for (int run = start; run < end; run++)
-                Interlocked.Increment(ref counts[(int)loops[worker].Run(initial, new RandomStream(options.Seed, run), StepLimit(controller, options))]);
+            {
+                var status = loops[worker].Run(initial, new RandomStream(options.Seed, run), stepLimit);
+                Interlocked.Increment(ref counts[(int)status]);
+            }
 
             if (worker == 0)
                 options.Progress?.Report((double)end / options.Runs);
@@ -75,7 +84,8 @@ public sealed class Simulation
         for (int halving = 0; halving < 60 && successes > 0; halving++)
         {
             double middle = 0.5 * (low + high);
-            (low, high) = SpecialFunctions.BetaRegularized(successes, Runs - successes + 1.0, middle) < MissChance ? (middle, high) : (low, middle);
+            double chanceOfSoMany = SpecialFunctions.BetaRegularized(successes, Runs - successes + 1.0, middle);
+            (low, high) = chanceOfSoMany < MissChance ? (middle, high) : (low, middle);
         }
 
         return low;

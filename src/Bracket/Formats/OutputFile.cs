@@ -23,11 +23,14 @@ internal static class OutputFile
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw Refusal(path, failure is UnauthorizedAccessException ? "cannot be written: permission denied" : $"cannot be written: {failure.Message}");
+            string cause = failure is UnauthorizedAccessException ? "permission denied" : failure.Message;
+            throw Refusal(path, $"cannot be written: {cause}");
         }
     }
 
-    /// <summary>Writes to a temporary file beside the target, and renames it once it is whole. The writer must leave the stream open.</summary>
+    /// <summary>
+    /// Writes to a temporary file beside the target, and renames it once it is whole. The writer must leave the stream open.
+    /// </summary>
     public static void Write(string path, Action<Stream> write)
     {
         if (IsDevice(path))
@@ -53,7 +56,8 @@ internal static class OutputFile
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
-            throw new IOException($"{path} could not be written, and is as it was: {failure.Message.Replace(temporary, path, StringComparison.Ordinal)}", failure);
+            string cause = failure.Message.Replace(temporary, path, StringComparison.Ordinal);
+            throw new IOException($"{path} could not be written, and is as it was: {cause}", failure);
         }
         finally
         {

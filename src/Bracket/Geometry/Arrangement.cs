@@ -38,12 +38,16 @@ internal sealed class Arrangement
 
             // Covers the rounding of this face, of a box's corners, and of the controller's own test.
             double relative = 4 * (dimension + 2) * Rounding.Epsilon;
-            double blur = (relative * Math.Abs(face.Offset))
-                + Enumerable.Range(0, dimension).Sum(i => Math.Abs(normal[i]) * ((relative * landscape.Box[i].Magnitude) + (2 * drift[i])));
+            double ErrorAlong(int i) => Math.Abs(normal[i]) * ((relative * landscape.Box[i].Magnitude) + (2 * drift[i]));
+            double blur = (relative * Math.Abs(face.Offset)) + Enumerable.Range(0, dimension).Sum(ErrorAlong);
+
+            // The zone within 2 × blur of the face is 4 × blur wide, and the density across it is at most Peak / deviation.
             double chance = 4 * blur * Gaussian.Peak / deviation;
-            (BlurChance, ZoneChance) = (BlurChance + (chance <= LargestBlurChance ? chance : 0), ZoneChance + chance);
+            bool crossed = chance <= LargestBlurChance;
+            BlurChance += crossed ? chance : 0;
+            ZoneChance += chance;
             frame?.ToState.Transpose().Apply(face.Normal, normal);
-            return new Face(new(normal, face.Offset), Axis: -1, blur, Crossed: chance <= LargestBlurChance);
+            return new Face(new(normal, face.Offset), Axis: -1, blur, crossed);
         }
 
         var walls = frame is null ? [] : Enumerable.Range(0, dimension).SelectMany(i => HalfSpace.Between(dimension, i, landscape.Box[i]));
@@ -58,7 +62,9 @@ internal sealed class Arrangement
     /// <summary>A bound on the chance that one step lands so near a face that its piece may be missing.</summary>
     public double BlurChance { get; private set; }
 
-    /// <summary>The same for landing so near any oblique face, whether or not contact counts, that the pieces' volumes may misplace it.</summary>
+    /// <summary>
+    /// The same for landing so near any oblique face, whether or not contact counts, that the pieces' volumes may misplace it.
+    /// </summary>
     public double ZoneChance { get; private set; }
 
     /// <summary>Whether a box clearly has no point of the domain, not even by contact.</summary>
@@ -81,7 +87,7 @@ internal sealed class Arrangement
         while (pending.TryPop(out var item))
         {
             var (fragment, next, labels) = item;
-            for (; next < parts.Length && parts[next].Region >= 0 && (labels[parts[next].Region] || fragment.Misses(parts[next].Faces)); next++)
+            for (; next < parts.Length && CannotRelabel(parts[next], fragment, labels); next++)
                 work += 10 * box.Length;
 
             if (next == parts.Length)
@@ -91,8 +97,8 @@ internal sealed class Arrangement
             }
 
             var (region, faces) = parts[next];
-            long obliques = fragment.Oblique.Length + faces.Count(face => face.Axis < 0);
-            if ((work += 200 + labels.Length + (faces.Length * box.Length * (10 + (4 * obliques * (obliques + box.Length))))) > WorkLimit)
+            work += CostOfCutting(fragment, faces);
+            if (work > WorkLimit)
                 throw new InputException("the regions of the property overlap in too many ways; use fewer or simpler regions");
 
             var inside = fragment.Within(faces);
@@ -109,5 +115,18 @@ internal sealed class Arrangement
         }
 
         return pieces;
+    }
+
+    /// <summary>Whether a part belongs to a region that already holds on the fragment, or lies clear of it.</summary>
+    private static bool CannotRelabel((int Region, Face[] Faces) part, Fragment fragment, bool[] labels) =>
+        part.Region >= 0 && (labels[part.Region] || fragment.Misses(part.Faces));
+
+    /// <summary>A rough count of operations. With oblique faces, each cut runs the simplex method.</summary>
+    private long CostOfCutting(Fragment fragment, Face[] faces)
+    {
+        int dimension = fragment.Box.Length;
+        long obliques = fragment.Oblique.Length + faces.Count(face => face.Axis < 0);
+        long simplex = 4 * obliques * (obliques + dimension);
+        return 200 + regionCount + (faces.Length * dimension * (10 + simplex));
     }
 }

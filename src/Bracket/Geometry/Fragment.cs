@@ -30,7 +30,11 @@ internal sealed record Fragment(Interval[] Box, bool[] OpenBelow, bool[] OpenAbo
         double sign = face.Constraint.Normal[face.Axis], at = sign * face.Constraint.Offset;
         bool below = inside == sign > 0;
         double end = below ? Box[face.Axis].Low : Box[face.Axis].High;
-        return end == at ? inside && !face.Crossed && !(below ? OpenBelow : OpenAbove)[face.Axis] : below == end < at;
+        if (end != at)
+            return below == (end < at);
+
+        bool open = (below ? OpenBelow : OpenAbove)[face.Axis];
+        return inside && !face.Crossed && !open;
     }
 
     /// <summary>Whether one of the faces alone keeps the box out.</summary>
@@ -92,7 +96,9 @@ internal sealed record Fragment(Interval[] Box, bool[] OpenBelow, bool[] OpenAbo
         return cut;
     }
 
-    /// <summary>The same set in a smaller box and with fewer faces, so that distant regions are dismissed at a glance; null if it is empty.</summary>
+    /// <summary>
+    /// The same set in a smaller box and with fewer faces, so that distant regions are dismissed at a glance; null if it is empty.
+    /// </summary>
     private Fragment? Tidy()
     {
         if (Oblique.Length == 0)

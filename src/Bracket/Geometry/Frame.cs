@@ -14,18 +14,24 @@ internal sealed record Frame(double[,] ToGrid, double[,] ToState)
         return [.. Enumerable.Range(0, states.Count).Select(axis => exact.Apply(axis, [.. states]))];
     }
 
-    /// <summary>For each variable, how far a state in the box can move on the way to grid coordinates and back, rounding included.</summary>
+    /// <summary>
+    /// For each variable, how far a state in the box can move on the way to grid coordinates and back, rounding included.
+    /// </summary>
     public double[] RoundTripError(IReadOnlyList<Interval> states)
     {
         int size = states.Count;
         var roundTrip = ToState.Exactly().Times(ToGrid.Exactly());
         var around = Around(states);
-        return
-        [
-            .. Enumerable.Range(0, size).Select(i => Enumerable.Range(0, size).Sum(j =>
-                ((roundTrip[i, j] - (i == j ? 1 : 0)).Magnitude * states[j].Magnitude)
-                + (4 * (size + 2) * Rounding.Epsilon * Math.Abs(ToState[i, j]) * Enumerable.Range(0, size).Sum(k => Math.Abs(ToGrid[j, k]) * states[k].Magnitude))
-                + (4 * (size + 2) * Rounding.Epsilon * Math.Abs(ToState[i, j]) * around[j].Magnitude))),
-        ];
+        double relative = 4 * (size + 2) * Rounding.Epsilon;
+        double SizeOfTerms(int axis) => Enumerable.Range(0, size).Sum(k => Math.Abs(ToGrid[axis, k]) * states[k].Magnitude);
+        double Error(int i, int j)
+        {
+            double inexactInverse = (roundTrip[i, j] - (i == j ? 1 : 0)).Magnitude * states[j].Magnitude;
+            double roundingThere = relative * Math.Abs(ToState[i, j]) * SizeOfTerms(j);
+            double roundingBack = relative * Math.Abs(ToState[i, j]) * around[j].Magnitude;
+            return inexactInverse + roundingThere + roundingBack;
+        }
+
+        return [.. Enumerable.Range(0, size).Select(i => Enumerable.Range(0, size).Sum(j => Error(i, j)))];
     }
 }

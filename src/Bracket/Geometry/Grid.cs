@@ -3,7 +3,9 @@ using Bracket.Numerics;
 
 namespace Bracket.Geometry;
 
-/// <summary>Cuts a cell in two. The part below keeps the cell's number, and the part from <paramref name="At"/> up gets the next free one.</summary>
+/// <summary>
+/// Cuts a cell in two. The part below keeps the cell's number, and the part from <paramref name="At"/> up gets the next free one.
+/// </summary>
 internal readonly record struct Split(int Cell, int Axis, double At);
 
 /// <summary>
@@ -21,13 +23,16 @@ internal sealed class Grid
 
     public Grid(double[][] edges, Frame? frame = null, Split[]? splits = null)
     {
-        (this.edges, Frame, this.splits) = (edges, frame, splits ?? []);
+        this.edges = edges;
+        this.splits = splits ?? [];
+        Frame = frame;
         Counts = [.. edges.Select(axis => axis.Length - 1)];
         LatticeCount = Counts.Aggregate(1, (product, count) => checked(product * count));
         if (this.splits.Length == 0)
             return;
 
-        (firstSplit, nextSplit) = (new int[Count], new int[this.splits.Length]);
+        firstSplit = new int[Count];
+        nextSplit = new int[this.splits.Length];
         Array.Fill(firstSplit, -1);
         for (int split = this.splits.Length - 1; split >= 0; split--)
         {

@@ -2,7 +2,9 @@ using Bracket.Numerics;
 
 namespace Bracket.Geometry;
 
-/// <summary>The closed set normal · x ≤ offset. One that bounds a single variable has a normal of ±1, so tests on it are exact.</summary>
+/// <summary>
+/// The closed set normal · x ≤ offset. One that bounds a single variable has a normal of ±1, so tests on it are exact.
+/// </summary>
 internal sealed class HalfSpace
 {
     private readonly double[] normal;

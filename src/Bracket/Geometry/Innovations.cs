@@ -95,7 +95,8 @@ internal sealed class Innovations
         var loadings = new double[size, size];
         double[] variances = new double[size];
         List<int> order = [], rest = [.. Enumerable.Range(0, size)];
-        while (rest.Where(i => left[i, i] > smallestShare * covariance[i, i] && covariance[i, i] > 0 && priority(i, left[i, i]) >= 0).ToArray() is { Length: > 0 } noisy)
+        bool IsNoisy(int i) => left[i, i] > smallestShare * covariance[i, i] && covariance[i, i] > 0 && priority(i, left[i, i]) >= 0;
+        while (rest.FindAll(IsNoisy) is { Count: > 0 } noisy)
         {
             int pivot = noisy.MaxBy(i => priority(i, left[i, i]));
             rest.Remove(pivot);

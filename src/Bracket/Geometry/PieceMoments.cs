@@ -5,7 +5,9 @@ namespace Bracket.Geometry;
 /// <summary>Integrates the products of 1 and the coordinates ξ over a convex piece of a cell, by cutting it into simplices.</summary>
 internal static class PieceMoments
 {
-    /// <summary>Adds the piece's integrals, as shares of the cell's volume, to a square matrix whose first row and column are for 1.</summary>
+    /// <summary>
+    /// Adds the piece's integrals, as shares of the cell's volume, to a square matrix whose first row and column are for 1.
+    /// </summary>
     public static void Add(Piece piece, Interval[] cell, double[] moments)
     {
         int size = cell.Length;
@@ -30,7 +32,11 @@ internal static class PieceMoments
                 Walk(next, [.. path, corners[next]], volume / rest.Length);
         }
 
-        Walk(0, [corners[0]], piece.Box.Select((side, axis) => side.Width / cell[axis].Width).Aggregate(1.0, (product, share) => product * share));
+        double boxShare = 1;
+        for (int axis = 0; axis < size; axis++)
+            boxShare *= piece.Box[axis].Width / cell[axis].Width;
+
+        Walk(0, [corners[0]], boxShare);
     }
 
     private static void Clip(double[][] simplex, double volume, int face, double[] moments)
@@ -41,7 +47,8 @@ internal static class PieceMoments
             return;
         }
 
-        int inside = Array.FindIndex(simplex, vertex => vertex[face] < 0), outside = Array.FindIndex(simplex, vertex => vertex[face] > 0);
+        int inside = Array.FindIndex(simplex, vertex => vertex[face] < 0);
+        int outside = Array.FindIndex(simplex, vertex => vertex[face] > 0);
         if (outside < 0)
             Clip(simplex, volume, face + 1, moments);
 
@@ -66,7 +73,11 @@ internal static class PieceMoments
             {
                 double products = 0, first = 0, second = 0;
                 foreach (double[] vertex in simplex)
-                    (products, first, second) = (products + (vertex[i] * vertex[j]), first + vertex[i], second + vertex[j]);
+                {
+                    products += vertex[i] * vertex[j];
+                    first += vertex[i];
+                    second += vertex[j];
+                }
 
                 moments[(i * count) + j] += volume * (products + (first * second)) / (count * (count + 1));
             }

@@ -17,7 +17,10 @@ internal static class Quadratic
     {
         int[] Term(params int[] factors) => [.. Enumerable.Range(0, dimension).Select(axis => factors.Count(factor => factor == axis))];
         int[] axes = [.. Enumerable.Range(0, dimension)];
-        return [Term(), .. axes.Select(i => Term(i)), .. axes.Select(i => Term(i, i)), .. axes.SelectMany(i => axes[(i + 1)..].Select(j => Term(i, j)))];
+        var linear = axes.Select(i => Term(i));
+        var squares = axes.Select(i => Term(i, i));
+        var crosses = axes.SelectMany(i => axes[(i + 1)..].Select(j => Term(i, j)));
+        return [Term(), .. linear, .. squares, .. crosses];
     }
 
     public static double At(ReadOnlySpan<double> terms, ReadOnlySpan<double> point)

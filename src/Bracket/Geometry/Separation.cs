@@ -70,7 +70,8 @@ internal static class Separation
             for (int axis = 0; axis < box.Length; axis++)
                 table[i, axis] = constraints[i].Normal[axis] * box[axis].Width * scales[i];
 
-            (table[i, margin], table[i, right]) = (1, room * scales[i]);
+            table[i, margin] = 1;
+            table[i, right] = room * scales[i];
             lift = Math.Max(lift, 1 - table[i, right]);
         }
 
@@ -96,7 +97,9 @@ internal static class Separation
     private static int[] Maximise(double[,] table)
     {
         int objective = table.Rows() - 1, right = table.Columns() - 1;
-        int[] inRow = [.. Enumerable.Range(0, objective)], inColumn = [.. Enumerable.Repeat(-1, right)];
+        int[] inRow = [.. Enumerable.Range(0, objective)];
+        int[] inColumn = [.. Enumerable.Repeat(-1, right)];
+        double Ratio(int row, int column) => table[row, right] / table[row, column];
         for (int step = 0; step < 20 * (objective + 1); step++)
         {
             int column = 0, row = -1;
@@ -105,7 +108,7 @@ internal static class Separation
 
             for (int i = 0; i < objective; i++)
             {
-                if (table[i, column] > Negligible && (row < 0 || table[i, right] / table[i, column] < table[row, right] / table[row, column]))
+                if (table[i, column] > Negligible && (row < 0 || Ratio(i, column) < Ratio(row, column)))
                     row = i;
             }
 

@@ -9,7 +9,12 @@ namespace Bracket.Geometry;
 /// <param name="Error">A bound on the total variation between the true noise and the independent one.</param>
 internal sealed record Whitening(Frame? Frame, double[] Deviations, double Error)
 {
-    /// <summary>Uses the covariance's eigenvectors, with each variable measured in widths of the domain so that units play no part.</summary>
+    // An eigenvector's entry that is smaller than this may be rounding, so its sign means nothing.
+    private const double SmallestSignedEntry = 1e-6;
+
+    /// <summary>
+    /// Uses the covariance's eigenvectors, with each variable measured in widths of the domain so that units play no part.
+    /// </summary>
     public static Whitening Of(Interval[,] covariance, IReadOnlyList<Interval> domain)
     {
         int size = covariance.Rows();
@@ -20,7 +25,8 @@ internal sealed record Whitening(Frame? Frame, double[] Deviations, double Error
             var vectors = (scaled / scaled.Diagonal().Maximum()).Evd(Symmetricity.Symmetric).EigenVectors;
 
             // Signs are fixed, and the strongest direction comes first, so that the grid does not depend on the eigensolver's habits.
-            var axes = vectors.EnumerateColumns().Reverse().Select(axis => axis * Math.Sign(axis.First(entry => Math.Abs(entry) > 1e-6))).ToArray();
+            static int LeadingSign(Vector<double> axis) => Math.Sign(axis.First(entry => Math.Abs(entry) > SmallestSignedEntry));
+            var axes = vectors.EnumerateColumns().Reverse().Select(axis => axis * LeadingSign(axis)).ToArray();
             frame = new Frame(
                 Matrices.Create(size, size, (axis, i) => axes[axis][i] / domain[i].Width),
                 Matrices.Create(size, size, (i, axis) => axes[axis][i] * domain[i].Width));
@@ -33,7 +39,8 @@ internal sealed record Whitening(Frame? Frame, double[] Deviations, double Error
 
     /// <summary>
     /// Bounds the total variation between N(0, covariance) and independent noise, over the axes with a positive deviation.
-    /// With E the normalised difference and ‖E‖ ≤ ½ in Frobenius norm, the divergence is at most ‖E‖²/2, so Pinsker gives ‖E‖/2.
+    /// With E the normalised difference and ‖E‖ ≤ ½ in Frobenius norm, the divergence is at most ‖E‖²/2,
+    /// so Pinsker gives ‖E‖/2.
     /// </summary>
     public static double Inexactness(Interval[,] covariance, double[] deviations)
     {

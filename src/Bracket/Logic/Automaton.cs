@@ -38,7 +38,10 @@ internal sealed class Automaton(Alphabet alphabet, int stateCount, int initial, 
         for (int state = 0; state < remainders.Count; state++)
         {
             if (state > Limits.AutomatonStates)
-                throw InputException.Because($"the property's automaton has more than {Limits.AutomatonStates:N0} states; shorten its bounds");
+            {
+                throw InputException.Because(
+                    $"the property's automaton has more than {Limits.AutomatonStates:N0} states; shorten its bounds");
+            }
 
             for (int letter = 0; letter < alphabet.Count; letter++)
                 table.Add(remainders.Add(progression.Step(remainders[state], letter)));
@@ -51,7 +54,11 @@ internal sealed class Automaton(Alphabet alphabet, int stateCount, int initial, 
     public int Next(int state, int letter) =>
         letter != Alphabet.Outside ? transitions[(state * alphabet.Count) + letter] : state == Met ? Met : Failed;
 
-    public int[] OpenSuccessors(int state) => [.. new ArraySegment<int>(transitions, state * alphabet.Count, alphabet.Count).Where(IsOpen).Distinct()];
+    public int[] OpenSuccessors(int state)
+    {
+        var successors = new ArraySegment<int>(transitions, state * alphabet.Count, alphabet.Count);
+        return [.. successors.Where(IsOpen).Distinct()];
+    }
 
     private sealed class RemainderComparer : IEqualityComparer<long[][]>
     {

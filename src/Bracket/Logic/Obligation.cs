@@ -16,8 +16,15 @@ internal sealed class Obligation
     /// <summary>The atom that every letter holds. It is never simplified away, since reading it takes a step in the domain.</summary>
     public const int Truth = -1;
 
-    private Obligation(int id, Duty duty, int atom, bool positive, Window window, Obligation[] operands) =>
-        (Id, Duty, Atom, Positive, Window, Operands) = (id, duty, atom, positive, window, operands);
+    private Obligation(int id, Duty duty, int atom, bool positive, Window window, Obligation[] operands)
+    {
+        Id = id;
+        Duty = duty;
+        Atom = atom;
+        Positive = positive;
+        Window = window;
+        Operands = operands;
+    }
 
     public int Id { get; }
 
@@ -51,7 +58,8 @@ internal sealed class Obligation
                 case Connective.Not:
                     return Push(operands[0], !positive);
                 case Connective.And or Connective.Or:
-                    return Make(positive == (formula.Connective == Connective.And) ? Duty.All : Duty.Any, [.. operands.Select(f => Push(f, positive))]);
+                    bool needsAll = positive == (formula.Connective == Connective.And);
+                    return Make(needsAll ? Duty.All : Duty.Any, [.. operands.Select(operand => Push(operand, positive))]);
                 case Connective.Implies:
                     return Make(positive ? Duty.Any : Duty.All, [Push(operands[0], !positive), Push(operands[1], positive)]);
                 case Connective.Next:
@@ -68,6 +76,7 @@ internal sealed class Obligation
 
         private InputException Endless(Formula formula)
         {
+            const string Reason = "Gaussian noise leaves a bounded domain with probability 1";
             var (what, example) = formula.Connective switch
             {
                 Connective.Always => ("has no bound", "G<=100"),
@@ -76,7 +85,7 @@ internal sealed class Obligation
             };
             return InputException.At(
                 formula.Place.Start.Value,
-                $"'{text[formula.Place]}' {what}, and is neither co-safe nor bounded. Gaussian noise leaves a bounded domain with probability 1, so give a bound, as in {example}");
+                $"'{text[formula.Place]}' {what}, and is neither co-safe nor bounded. {Reason}, so give a bound, as in {example}");
         }
 
         private Obligation Constant(bool value) => Make(Duty.Literal, [], Truth, value);

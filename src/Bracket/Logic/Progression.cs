@@ -148,6 +148,9 @@ internal sealed class Progression(Alphabet alphabet)
     private void Charge(long amount)
     {
         if ((work += amount) > WorkLimit)
-            throw new InputException("the property's automaton is too large to build; shorten its nested bounds, or ask for fewer goals in any order");
+        {
+            throw new InputException(
+                "the property's automaton is too large to build; shorten its nested bounds, or ask for fewer goals in any order");
+        }
     }
 }

@@ -10,9 +10,14 @@ internal sealed class ActionSet
     {
         double count = inputs.Aggregate((double)modeCount, (product, input) => product * input.Values.Count);
         if (count > Limits.Actions)
-            throw InputException.Because($"the modes and inputs make {count:G6} actions, but at most {Limits.Actions:N0} are allowed; give the inputs fewer points");
+        {
+            throw InputException.Because(
+                $"the modes and inputs make {count:G6} actions, but at most {Limits.Actions:N0} are allowed; give the inputs fewer points");
+        }
 
-        (this.inputs, Count, perMode) = (inputs, (int)count, (int)count / modeCount);
+        this.inputs = inputs;
+        Count = (int)count;
+        perMode = Count / modeCount;
     }
 
     public int Count { get; }

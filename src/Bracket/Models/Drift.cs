@@ -31,10 +31,18 @@ internal sealed class Drift(Interval[,] matrix, Expression?[] nonlinear)
         const int Samples = 16;
         int size = Dimension;
         double[] centre = new double[size], jacobian = new double[size * size], remainder = new double[size];
+
+        // The samples are small boxes on a lattice. Its strides are odd, so every slice of every axis has one.
+        static Interval Share(int sample, int axis)
+        {
+            int slice = sample * ((6 * axis) + 1) % Samples;
+            return (slice + new Interval(0.49, 0.51)) / Samples;
+        }
+
         var slopes = Matrices.Create(size, size, (i, j) => IsLinear ? Math.Abs(Middle[i, j]) : 0);
         for (int sample = 0; sample < Samples && !IsLinear; sample++)
         {
-            Interval[] small = [.. box.Select((side, axis) => side.Low + (side.Width * (((sample * ((6 * axis) + 1) % Samples) + new Interval(0.49, 0.51)) / Samples)))];
+            Interval[] small = [.. box.Select((side, axis) => side.Low + (side.Width * Share(sample, axis)))];
             Linearise(small, centre, jacobian, remainder);
             for (int entry = 0; entry < jacobian.Length; entry++)
                 slopes[entry / size, entry % size] += Math.Abs(jacobian[entry]) / (0.5 * small[entry % size].Width) / Samples;

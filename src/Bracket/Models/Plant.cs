@@ -3,7 +3,9 @@ using Bracket.Numerics;
 
 namespace Bracket.Models;
 
-/// <summary>With this probability, the next state is drift(x) + offset + noise; drift and noise are indices into the plant's lists.</summary>
+/// <summary>
+/// With this probability, the next state is drift(x) + offset + noise; drift and noise are indices into the plant's lists.
+/// </summary>
 internal sealed record Branch(double Probability, int Drift, Interval[] Offset, int Noise);
 
 /// <summary>A system with its actions listed. Actions that differ only by a constant share their drift, and equal noises are one.</summary>
@@ -19,27 +21,30 @@ internal sealed class Plant
         var drifts = new Numbering<(int Matrix, int Terms)>();
         Branch Fix(Law law, double[] inputs)
         {
-            var forms = law.Next.Select(_ => new Interval[size + 1]).ToArray();
-            int[] rest = [.. law.Next.Select((next, i) => next.WithInputs(inputs).CollectAffine(1, forms[i]) is { } term ? terms.Add(term) : -1)];
-            int drift = drifts.Add((matrices.Add([.. forms.SelectMany(form => form[..size])]), remainders.Add(rest)));
+            // Each variable has an affine form, whose constant comes last, and the number of its nonlinear term or -1.
+            var forms = new Interval[size][];
+            int[] rest = new int[size];
+            for (int i = 0; i < size; i++)
+            {
+                forms[i] = new Interval[size + 1];
+                rest[i] = law.Next[i].WithInputs(inputs).CollectAffine(1, forms[i]) is { } term ? terms.Add(term) : -1;
+            }
+
+            int matrix = matrices.Add([.. forms.SelectMany(form => form[..size])]);
+            int drift = drifts.Add((matrix, remainders.Add(rest)));
             return new Branch(law.Probability.Middle, drift, [.. forms.Select(form => form[size])], noises.Add(law.Covariance.Entries()));
         }
 
+        Branch[] BranchesOf(int action) => [.. modes[actions.Mode(action)].Select(law => Fix(law, actions.Inputs(action)))];
         Interval[,] Square(Interval[] entries) => Matrices.Create(size, size, (i, j) => entries[(i * size) + j]);
-        Actions = [.. Enumerable.Range(0, actions.Count).Select(action => modes[actions.Mode(action)].Select(law => Fix(law, actions.Inputs(action))).ToArray())];
+        Expression?[] Nonlinear(int[] rest) => [.. rest.Select(term => term < 0 ? null : terms[term])];
+
+        Actions = [.. Enumerable.Range(0, actions.Count).Select(BranchesOf)];
         Noises = [.. noises.Items.Select(Square)];
-        Drifts = [.. drifts.Items.Select(drift => new Drift(Square(matrices[drift.Matrix]), [.. remainders[drift.Terms].Select(term => term < 0 ? null : terms[term])]))];
+        Drifts = [.. drifts.Items.Select(drift => new Drift(Square(matrices[drift.Matrix]), Nonlinear(remainders[drift.Terms])))];
         Innovations = [.. Noises.Select(Geometry.Innovations.Of)];
         MixtureError = modes.Max(laws => laws.Length == 1 ? 0 : laws.Sum(law => law.Probability.Radius + (2 * Rounding.Epsilon)));
-
-        double relative = 4 * (size + 4) * Rounding.Epsilon;
-        double Error(Interval number) => number.Radius + (relative * number.Magnitude);
-        MeanError =
-        [
-            .. Enumerable.Range(0, size).Select(i => (4 * relative * box[i].Magnitude)
-                + Actions.SelectMany(branches => branches).Max(branch => 2 * Error(branch.Offset[i]))
-                + Drifts.Max(drift => Enumerable.Range(0, size).Sum(j => Error(drift.Matrix[i, j]) * box[j].Magnitude))),
-        ];
+        MeanError = [.. Enumerable.Range(0, size).Select(variable => MeanErrorOf(variable, box))];
     }
 
     public int Dimension { get; }
@@ -71,7 +76,29 @@ internal sealed class Plant
     public double LeastDeviation(HalfSpace face)
     {
         Interval[] normal = [.. face.Normal.ToArray().Select(entry => (Interval)entry)];
-        return Noises.Min(covariance => IntervalMath.Sqrt(
-            Enumerable.Range(0, Dimension).Where(i => !normal[i].IsZero).Aggregate((Interval)0, (sum, i) => sum + (normal[i] * covariance.Apply(i, normal)))).Low);
+        return Noises.Min(covariance => IntervalMath.Sqrt(VarianceAlong(normal, covariance)).Low);
+    }
+
+    private static Interval VarianceAlong(Interval[] normal, Interval[,] covariance)
+    {
+        Interval variance = 0;
+        for (int i = 0; i < normal.Length; i++)
+        {
+            if (!normal[i].IsZero)
+                variance += normal[i] * covariance.Apply(i, normal);
+        }
+
+        return variance;
+    }
+
+    private double MeanErrorOf(int variable, IReadOnlyList<Interval> box)
+    {
+        double relative = 4 * (Dimension + 4) * Rounding.Epsilon;
+        double Error(Interval number) => number.Radius + (relative * number.Magnitude);
+
+        double ofPosition = 4 * relative * box[variable].Magnitude;
+        double ofOffset = Actions.SelectMany(branches => branches).Max(branch => 2 * Error(branch.Offset[variable]));
+        double ofMatrix = Drifts.Max(drift => Enumerable.Range(0, Dimension).Sum(j => Error(drift.Matrix[variable, j]) * box[j].Magnitude));
+        return ofPosition + ofOffset + ofMatrix;
     }
 }

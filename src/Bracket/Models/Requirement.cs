@@ -19,7 +19,10 @@ internal sealed record Requirement(IReadOnlyList<string> Atoms, Landscape Landsc
         var pieces = new Arrangement(landscape, null, null).Divide([.. landscape.Box], new bool[landscape.Dimension]);
         bool[][] letters = [.. pieces.Select(piece => piece.Labels).OfType<bool[]>().Distinct(SequenceComparer<bool>.Instance)];
         if (letters.Length > Limits.Letters)
-            throw InputException.Because($"the regions of the property overlap in {letters.Length:N0} ways, but at most {Limits.Letters:N0} are allowed");
+        {
+            throw InputException.Because(
+                $"the regions of the property overlap in {letters.Length:N0} ways, but at most {Limits.Letters:N0} are allowed");
+        }
 
         return new Requirement(property.Atoms, landscape, Automaton.Of(property, new Alphabet(letters)));
     }

@@ -2,7 +2,9 @@ using Bracket.Numerics;
 
 namespace Bracket.Models;
 
-/// <summary>Some of a system's variables, with the inputs that act on them, which evolve independently of the rest. Often it is all of them.</summary>
+/// <summary>
+/// Some of a system's variables, with the inputs that act on them, which evolve independently of the rest. Often it is all of them.
+/// </summary>
 internal sealed class Subsystem
 {
     private readonly Lazy<Plant> plant;
@@ -13,10 +15,14 @@ internal sealed class Subsystem
     /// <param name="choosesMode">Whether the mode is this subsystem's to choose. Otherwise its variables move alike in every mode.</param>
     public Subsystem(StochasticSystem system, int[] variables, int[] inputs, bool choosesMode)
     {
-        (Variables, Inputs, ChoosesMode) = (variables, inputs, choosesMode);
+        Variables = variables;
+        Inputs = inputs;
+        ChoosesMode = choosesMode;
         Box = [.. variables.Select(variable => system.Box[variable])];
         Actions = new ActionSet(choosesMode ? system.Modes.Count : 1, [.. inputs.Select(input => system.Inputs[input])]);
-        Laws = choosesMode ? [.. system.Laws.Select(laws => laws.Select(Restrict).ToArray())] : [[Restrict(system.Laws[0][0]) with { Probability = 1 }]];
+        Laws = choosesMode
+            ? [.. system.Laws.Select(laws => laws.Select(Restrict).ToArray())]
+            : [[Restrict(system.Laws[0][0]) with { Probability = 1 }]];
         plant = new(() => new Plant(Box, Laws, Actions));
     }
 
@@ -47,8 +53,10 @@ internal sealed class Subsystem
 
     private Law Restrict(Law law) => new(
         law.Probability,
-        [.. Variables.Select(variable => law.Next[variable].Substitute(leaf => leaf.Operation == Operation.State
-            ? Expression.State(Array.BinarySearch(Variables, leaf.Index))
-            : Expression.Input(Array.BinarySearch(Inputs, leaf.Index))))],
+        [.. Variables.Select(variable => law.Next[variable].Substitute(Renumber))],
         Matrices.Create(Variables.Length, Variables.Length, (i, j) => law.Covariance[Variables[i], Variables[j]]));
+
+    private Expression Renumber(Expression leaf) => leaf.Operation == Operation.State
+        ? Expression.State(Array.BinarySearch(Variables, leaf.Index))
+        : Expression.Input(Array.BinarySearch(Inputs, leaf.Index));
 }

@@ -15,8 +15,15 @@ internal sealed unsafe class Band
     private readonly double[] weights;
     private readonly int lanes, inputs, stride;
 
-    private Band(int lanes, int inputs, int outputs, int weightCount, int stride) =>
-        (this.lanes, this.inputs, Outputs, tiles, weights, this.stride) = (lanes, inputs, outputs, new (int, int, int)[outputs / lanes], Pinned.Array<double>(weightCount), stride);
+    private Band(int lanes, int inputs, int outputs, int weightCount, int stride)
+    {
+        this.lanes = lanes;
+        this.inputs = inputs;
+        this.stride = stride;
+        Outputs = outputs;
+        tiles = new (int, int, int)[outputs / lanes];
+        weights = Pinned.Array<double>(weightCount);
+    }
 
     /// <summary>A multiple of the vector width.</summary>
     public int Outputs { get; }
@@ -24,7 +31,9 @@ internal sealed unsafe class Band
     /// <summary>The multiply-adds for one line whose weight is not 0.</summary>
     public int UsefulWeights => weights.Length - weights.AsSpan().Count(0);
 
-    /// <summary>A band whose weights are then <see cref="Set"/> one by one. Each output's inputs start and end no earlier than the one before.</summary>
+    /// <summary>
+    /// A band whose weights are then <see cref="Set"/> one by one. Each output's inputs start and end no earlier than the one before.
+    /// </summary>
     public static Band Sparse(int lanes, int inputs, IReadOnlyList<(int First, int End)> windows)
     {
         var ranges = windows.Chunk(lanes).Select(tile => (tile[0].First, Count: Math.Max(0, tile[^1].End - tile[0].First))).ToArray();
@@ -35,8 +44,12 @@ internal sealed unsafe class Band
         return band;
     }
 
-    /// <summary>A band whose weight depends only on output - ratio × input, and is 0 but for <paramref name="width"/> values of that. See <see cref="Slide"/>.</summary>
-    public static Band Periodic(int lanes, int inputs, int outputs, int ratio, int width) => new(lanes, inputs, outputs, width + (2 * lanes), -ratio);
+    /// <summary>
+    /// A band whose weight depends only on output - ratio × input, and is 0 but for <paramref name="width"/> values of that.
+    /// See <see cref="Slide"/>.
+    /// </summary>
+    public static Band Periodic(int lanes, int inputs, int outputs, int ratio, int width) =>
+        new(lanes, inputs, outputs, weightCount: width + (2 * lanes), stride: -ratio);
 
     /// <summary>How many lines to convolve in one call: enough to read whole runs of memory, and few enough to stay in the cache.</summary>
     public static int Strip(int lines) => LinesAtOnce * Math.Clamp(lines / 64, 1, 8);
@@ -47,7 +60,9 @@ internal sealed unsafe class Band
         weights[offset + ((input - first) * lanes) + (output % lanes)] = weight;
     }
 
-    /// <summary>Places a periodic band, and returns its weights to fill: the first is for output - ratio × input = <paramref name="start"/>.</summary>
+    /// <summary>
+    /// Places a periodic band, and returns its weights to fill: the first is for output - ratio × input = <paramref name="start"/>.
+    /// </summary>
     public Span<double> Slide(long start)
     {
         int ratio = -stride, width = weights.Length - (2 * lanes);

@@ -43,8 +43,8 @@ internal static class Gaussian
     {
         if (high < -FarTail)
         {
-            var (mirrored, opposite, curvature) = LogMass(-high, -low);
-            return (mirrored, -opposite, curvature);
+            var mirrored = LogMass(-high, -low);
+            return (mirrored.Value, -mirrored.Slope, mirrored.Curvature);
         }
 
         // Far out, everything is measured in units of the density at the near end, which would underflow.
@@ -53,7 +53,9 @@ internal static class Gaussian
         double atHigh = far ? Math.Exp(-0.5 * (high - low) * (high + low)) : Density(high);
         double mass = far ? MillsRatio(low) - (atHigh * MillsRatio(high)) : Mass(low, high);
         double slope = (atLow - atHigh) / mass;
-        return (Math.Log(mass) + (far ? LogPeak - (0.5 * low * low) : 0), slope, (((low * atLow) - (high * atHigh)) / mass) - (slope * slope));
+        double curvature = (((low * atLow) - (high * atHigh)) / mass) - (slope * slope);
+        double logUnit = far ? LogPeak - (0.5 * low * low) : 0;
+        return (Math.Log(mass) + logUnit, slope, curvature);
     }
 
     private static double MillsRatio(double x)

@@ -41,9 +41,7 @@ internal readonly record struct Interval(double Low, double High)
         if (b.Contains(0) || !(a.IsFinite || b.IsFinite))
             return a.IsZero ? a : Entire;
 
-        return new(
-            Math.Min(Math.Min(DivideDown(a.Low, b.Low), DivideDown(a.Low, b.High)), Math.Min(DivideDown(a.High, b.Low), DivideDown(a.High, b.High))),
-            Math.Max(Math.Max(DivideUp(a.Low, b.Low), DivideUp(a.Low, b.High)), Math.Max(DivideUp(a.High, b.Low), DivideUp(a.High, b.High))));
+        return Divide(a.Low, b).Hull(Divide(a.High, b));
     }
 
     public bool Contains(double value) => Low <= value && value <= High;
@@ -54,6 +52,10 @@ internal readonly record struct Interval(double Low, double High)
     public Interval Intersect(Interval other) => new(Math.Max(Low, other.Low), Math.Min(High, other.High));
 
     public Interval Widen(double margin) => new(AddDown(Low, -margin), AddUp(High, margin));
+
+    private static Interval Divide(double dividend, Interval b) => new(
+        Math.Min(DivideDown(dividend, b.Low), DivideDown(dividend, b.High)),
+        Math.Max(DivideUp(dividend, b.Low), DivideUp(dividend, b.High)));
 
     private static Interval Scale(double factor, Interval b) => factor >= 0
         ? new(MultiplyDown(factor, b.Low), MultiplyUp(factor, b.High))

@@ -44,7 +44,8 @@ internal readonly unsafe struct Lanes512(Vector512<double> lanes) : ILanes<Lanes
     public static Lanes512 Keep(Lanes512 mask, Lanes512 value) => new(mask.v & value.v);
 
     [MethodImpl(Lanes.Inline)]
-    public static Lanes512 Select(Lanes512 mask, Lanes512 whereSet, Lanes512 elsewhere) => new(Vector512.ConditionalSelect(mask.v, whereSet.v, elsewhere.v));
+    public static Lanes512 Select(Lanes512 mask, Lanes512 whereSet, Lanes512 elsewhere) =>
+        new(Vector512.ConditionalSelect(mask.v, whereSet.v, elsewhere.v));
 
     [MethodImpl(Lanes.Inline)]
     public void Store(double* target) => v.Store(target);
@@ -97,7 +98,8 @@ internal readonly unsafe struct Lanes256(Vector256<double> lanes) : ILanes<Lanes
     public static Lanes256 Keep(Lanes256 mask, Lanes256 value) => new(mask.v & value.v);
 
     [MethodImpl(Lanes.Inline)]
-    public static Lanes256 Select(Lanes256 mask, Lanes256 whereSet, Lanes256 elsewhere) => new(Vector256.ConditionalSelect(mask.v, whereSet.v, elsewhere.v));
+    public static Lanes256 Select(Lanes256 mask, Lanes256 whereSet, Lanes256 elsewhere) =>
+        new(Vector256.ConditionalSelect(mask.v, whereSet.v, elsewhere.v));
 
     [MethodImpl(Lanes.Inline)]
     public void Store(double* target) => v.Store(target);
@@ -150,7 +152,8 @@ internal readonly unsafe struct Lanes128(Vector128<double> lanes) : ILanes<Lanes
     public static Lanes128 Keep(Lanes128 mask, Lanes128 value) => new(mask.v & value.v);
 
     [MethodImpl(Lanes.Inline)]
-    public static Lanes128 Select(Lanes128 mask, Lanes128 whereSet, Lanes128 elsewhere) => new(Vector128.ConditionalSelect(mask.v, whereSet.v, elsewhere.v));
+    public static Lanes128 Select(Lanes128 mask, Lanes128 whereSet, Lanes128 elsewhere) =>
+        new(Vector128.ConditionalSelect(mask.v, whereSet.v, elsewhere.v));
 
     [MethodImpl(Lanes.Inline)]
     public void Store(double* target) => v.Store(target);

@@ -25,7 +25,8 @@ internal static class Decomposition
         foreach (var subsystem in subsystems)
         {
             var requirement = Restrict(problem.Requirement, safe, subsystem);
-            int equal = blocks.FindIndex(block => AreEqual(problem.System, block.Copies[0], subsystem) && AreEqual(block.Requirement.Landscape, requirement.Landscape));
+            int equal = blocks.FindIndex(block =>
+                AreEqual(problem.System, block.Copies[0], subsystem) && AreEqual(block.Requirement.Landscape, requirement.Landscape));
             if (equal >= 0)
                 blocks[equal].Copies.Add(subsystem);
             else
@@ -36,7 +37,8 @@ internal static class Decomposition
     }
 
     /// <summary>What a requirement that was decomposed asks of one block.</summary>
-    public static Requirement RequirementOf(Subsystem block, Requirement whole) => Restrict(whole, SafeBox(whole) ?? new Polytope([]), block);
+    public static Requirement RequirementOf(Subsystem block, Requirement whole) =>
+        Restrict(whole, SafeBox(whole) ?? new Polytope([]), block);
 
     /// <summary>The box to stay in, if the automaton is a countdown that goes on exactly while the state is in that box.</summary>
     private static Polytope? SafeBox(Requirement requirement)
@@ -44,7 +46,8 @@ internal static class Decomposition
         var (automaton, regions) = (requirement.Automaton, requirement.Landscape.Regions);
         int[] letters = [.. Enumerable.Range(0, automaton.Alphabet.Count)];
         int[] safe = [.. letters.Where(letter => automaton.Next(automaton.Initial, letter) != Automaton.Failed)];
-        int[] atoms = [.. Enumerable.Range(0, regions.Count).Where(atom => regions[atom] is [{ IsBox: true }] && safe.All(letter => automaton.Alphabet.Holds(letter, atom)))];
+        bool IsBoxToStayIn(int atom) => regions[atom] is [{ IsBox: true }] && safe.All(letter => automaton.Alphabet.Holds(letter, atom));
+        int[] atoms = [.. Enumerable.Range(0, regions.Count).Where(IsBoxToStayIn)];
         bool[] inside = [.. letters.Select(letter => atoms.All(atom => automaton.Alphabet.Holds(letter, atom)))];
         if (safe.Length == 0 || automaton.OpeningStates.Length == 0)
             return null;
@@ -52,7 +55,8 @@ internal static class Decomposition
         for (int state = automaton.Initial, steps = 0; state != Automaton.Met; steps++)
         {
             int next = automaton.Next(state, safe[0]);
-            if (next == Automaton.Failed || steps > automaton.StateCount || letters.Any(letter => automaton.Next(state, letter) != (inside[letter] ? next : Automaton.Failed)))
+            bool goesOnOnlyInside = letters.All(letter => automaton.Next(state, letter) == (inside[letter] ? next : Automaton.Failed));
+            if (next == Automaton.Failed || steps > automaton.StateCount || !goesOnOnlyInside)
                 return null;
 
             state = next;
@@ -89,17 +93,19 @@ internal static class Decomposition
                 Join(i, law.Next[i].Uses(Operation.State));
                 Join(i, law.Next[i].Uses(Operation.Input).Select(input => size + input));
                 Join(i, variables.Where(j => !law.Covariance[i, j].IsZero));
-                Join(i, law.Next[i] == first.Next[i] && variables.All(j => law.Covariance[i, j] == first.Covariance[i, j]) ? [] : [modeNode]);
+                if (law.Next[i] != first.Next[i] || variables.Any(j => law.Covariance[i, j] != first.Covariance[i, j]))
+                    Join(i, [modeNode]);
             }
         }
 
         foreach (int[] coupled in system.Cut.Faces.Select(face => variables.Where(i => face.Normal[i] != 0).ToArray()))
             Join(coupled[0], coupled);
 
+        int[] InputsOf(int root) => [.. Enumerable.Range(0, system.Inputs.Count).Where(input => Find(size + input) == root)];
         return
         [
-            .. variables.GroupBy(Find).Select(group => new Subsystem(
-                system, [.. group], [.. Enumerable.Range(0, system.Inputs.Count).Where(input => Find(size + input) == group.Key)], Find(modeNode) == group.Key)),
+            .. variables.GroupBy(Find).Select(group =>
+                new Subsystem(system, [.. group], InputsOf(group.Key), choosesMode: Find(modeNode) == group.Key)),
         ];
     }
 
@@ -111,14 +117,9 @@ internal static class Decomposition
             .Select(face => new HalfSpace([.. subsystem.Variables.Select(variable => face.Normal[variable])], face.Offset)));
 
         var automaton = whole.Automaton;
-        int[] transitions =
-        [
-            .. Enumerable.Range(0, automaton.StateCount).SelectMany(state => new[]
-            {
-                Enumerable.Range(0, automaton.Alphabet.Count).Max(letter => automaton.Next(state, letter)),
-                automaton.Next(state, Alphabet.Outside),
-            }),
-        ];
+        int Inside(int state) => Enumerable.Range(0, automaton.Alphabet.Count).Max(letter => automaton.Next(state, letter));
+        int Outside(int state) => automaton.Next(state, Alphabet.Outside);
+        int[] transitions = [.. Enumerable.Range(0, automaton.StateCount).SelectMany(state => new[] { Inside(state), Outside(state) })];
         return new Requirement(
             ["safe"],
             new Landscape(subsystem.Box, Share(whole.Landscape.Cut), [[Share(safe)]]),

@@ -17,7 +17,12 @@ internal sealed record Plan(IMethod Method, Resolution Resolution, double Tolera
 /// <param name="Sweeps">The most sweeps that one bound took.</param>
 /// <param name="Settled">Whether every cycle reached the precision.</param>
 /// <param name="Guesses">The arrivals of each bound and feedback state, from which the next grid starts.</param>
-internal sealed record Outcome(Policy Policy, Summary Summary, long Sweeps, bool Settled, IReadOnlyDictionary<(Objective, int), ArrivalGuess> Guesses)
+internal sealed record Outcome(
+    Policy Policy,
+    Summary Summary,
+    long Sweeps,
+    bool Settled,
+    IReadOnlyDictionary<(Objective, int), ArrivalGuess> Guesses)
 {
     /// <summary>The bounds [0, 1], which hold before any work is done.</summary>
     public static Outcome Unknown(Scene scene)
@@ -34,7 +39,9 @@ internal sealed record Outcome(Policy Policy, Summary Summary, long Sweeps, bool
     }
 }
 
-/// <summary>Solves one block on one grid: the lower bound with its strategy, the bound on the optimum, and the strategy's upper bound.</summary>
+/// <summary>
+/// Solves one block on one grid: the lower bound with its strategy, the bound on the optimum, and the strategy's upper bound.
+/// </summary>
 internal sealed class GridSolver
 {
     private const double ColdSlack = 1e-4;
@@ -57,12 +64,16 @@ internal sealed class GridSolver
 
     private GridSolver(Job job, Plan plan, Outcome previous)
     {
-        (this.job, this.plan, this.previous) = (job, plan, previous);
+        this.job = job;
+        this.plan = plan;
+        this.previous = previous;
+
         var automaton = job.Scene.Requirement.Automaton;
         abstraction = plan.Method.Build(job.Scene, plan.Resolution, job.Workers);
         lower = new Chain(abstraction, automaton, new(Side.Lower, job.Verifies ? Choice.Minimise : Choice.Maximise));
         best = new Chain(abstraction, automaton, new(Side.Upper, Choice.Maximise));
-        upper = job.Verifies || !abstraction.BoundsStrategy ? best : new Chain(abstraction, automaton, new(Side.Upper, Choice.Follow), lower);
+        bool followsStrategy = !job.Verifies && abstraction.BoundsStrategy;
+        upper = followsStrategy ? new Chain(abstraction, automaton, new(Side.Upper, Choice.Follow), lower) : best;
         chains = [.. new[] { lower, best, upper }.Distinct()];
         searchesLeft = chains.Length * job.Schedule.CycleCount;
         tables = new ushort[automaton.StateCount][];
@@ -89,7 +100,8 @@ internal sealed class GridSolver
 
     private void Search(Cycle cycle, Chain chain, Component component)
     {
-        double[] start = cycle.Proved.ToArray(), part = new double[abstraction.ArrivalLength];
+        double[] start = cycle.Proved.ToArray();
+        double[] part = new double[abstraction.ArrivalLength];
         bool warm = false;
         foreach (var (i, state) in component.Feedback.Index())
         {
@@ -135,5 +147,6 @@ internal sealed class GridSolver
         Report(0);
     }
 
-    private void Report(double statesInHand) => job.Report(plan.Method.Name, abstraction.CellCount, (statesDone + statesInHand) / stateCount);
+    private void Report(double statesInHand) =>
+        job.Report(plan.Method.Name, abstraction.CellCount, (statesDone + statesInHand) / stateCount);
 }

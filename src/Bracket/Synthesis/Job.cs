@@ -10,11 +10,22 @@ namespace Bracket.Synthesis;
 /// <param name="Workers">The threads, and the time budget.</param>
 /// <param name="MaxMemory">The bytes that one grid may need.</param>
 /// <param name="Report">Takes the method, the cells and the share of the grid that is done.</param>
-internal sealed record Job(Scene Scene, bool Verifies, IReadOnlyList<double[]> Points, Workers Workers, double MaxMemory, Action<Method, long, double> Report)
+internal sealed record Job(
+    Scene Scene,
+    bool Verifies,
+    IReadOnlyList<double[]> Points,
+    Workers Workers,
+    double MaxMemory,
+    Action<Method, long, double> Report)
 {
     // The runtime, the problem and the pictures kept for reports.
     private const double FixedBytes = 40e6;
     private const double KeptCellLayers = 4e6;
+
+    // What a first guess at the time assumes.
+    private const double SecondsPerWork = 1e-9;
+    private const double SweepsPerCycle = 40;
+    private const int BoundsSolved = 2;
 
     public Schedule Schedule { get; } = new(Scene.Requirement.Automaton);
 
@@ -32,15 +43,20 @@ internal sealed record Job(Scene Scene, bool Verifies, IReadOnlyList<double[]> P
             return double.PositiveInfinity;
 
         bool chooses = Scene.Plant.Actions.Length > 1;
-        double iteration = feedback * footprint.ArrivalLength;
-        return FixedBytes + footprint.Bytes
-            + (Schedule.MostLive * (chooses ? 3 : 2) * footprint.VectorBytes)
-            + (8 * iteration * (10 + (2 * AndersonMixer.Depth(iteration))))
-            + (footprint.Cells * ((chooses ? 2.0 * Schedule.StateCount : 0) + (12 * (PictureCount(footprint.Cells) + 1))))
-            + (Scene.Requirement.Automaton.OpeningStates.Length * (footprint.VectorBytes + (24 * footprint.Cells)) * 2);
+        double iterated = feedback * footprint.ArrivalLength;
+        double vectors = Schedule.MostLive * (chooses ? 3 : 2) * footprint.VectorBytes;
+        double search = sizeof(double) * iterated * (10 + (2 * AndersonMixer.Depth(iterated)));
+        double tablesPerCell = chooses ? 2.0 * Schedule.StateCount : 0;
+        double picturesPerCell = 12 * (PictureCount(footprint.Cells) + 1);
+        double openings = Scene.Requirement.Automaton.OpeningStates.Length * (footprint.VectorBytes + (24 * footprint.Cells)) * 2;
+        return FixedBytes + footprint.Bytes + vectors + search + (footprint.Cells * (tablesPerCell + picturesPerCell)) + openings;
     }
 
     /// <summary>A guess at the seconds that a grid takes on one core, for when no grid has been timed yet.</summary>
-    public double CoreSeconds(Footprint footprint) =>
-        1e-9 * footprint.Work * 2 * Schedule.Components.Sum(component => component.States.Length * (component.Feedback.Length > 0 ? 40.0 : 1));
+    public double CoreSeconds(Footprint footprint)
+    {
+        double sweeps = Schedule.Components.Sum(component =>
+            component.States.Length * (component.Feedback.Length > 0 ? SweepsPerCycle : 1));
+        return SecondsPerWork * footprint.Work * BoundsSolved * sweeps;
+    }
 }

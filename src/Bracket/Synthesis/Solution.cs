@@ -41,7 +41,8 @@ public sealed class Solution
 {
     internal Solution(Problem problem, Controller controller)
     {
-        (Problem, Controller) = (problem, controller);
+        Problem = problem;
+        Controller = controller;
         Points = [.. problem.Initial.Select(At)];
     }
 
@@ -109,7 +110,8 @@ public sealed class Solution
         foreach (var (subsystem, policy) in Controller.Parts)
         {
             var bounds = policy.Openings[automatonState].At([.. subsystem.Variables.Select(variable => point[variable])]);
-            (controlled, best) = (controlled * new Interval(bounds.Lower, bounds.Upper), best * bounds.Best);
+            controlled *= new Interval(bounds.Lower, bounds.Upper);
+            best *= bounds.Best;
         }
 
         return new PointBounds(point, Math.Max(0, controlled.Low), controlled.High, best.High, Controller.Start().Step(point));
@@ -117,6 +119,7 @@ public sealed class Solution
 
     /// <summary>Runs the true continuous system under the controller, many times and in parallel.</summary>
     /// <exception cref="InputException">The point or the options are refused.</exception>
-    public Simulation Simulate(IReadOnlyList<double> initial, SimulationOptions? options = null, CancellationToken cancellation = default) =>
+    public Simulation Simulate(
+        IReadOnlyList<double> initial, SimulationOptions? options = null, CancellationToken cancellation = default) =>
         Simulation.Run(Controller, Problem.CheckPoint(initial), options ?? new(), cancellation);
 }

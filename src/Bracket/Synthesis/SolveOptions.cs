@@ -64,6 +64,8 @@ public sealed record SolveOptions
 
     internal bool HasGrid => Cells is not null || CellSize is not null;
 
+    internal bool HasGridOrTolerance => HasGrid || Tolerance is not null;
+
     internal void Check(Problem problem)
     {
         int dimension = problem.System.State.Count;
@@ -71,7 +73,10 @@ public sealed record SolveOptions
             throw new InputException("the method, the extrema or the measure of the gap is not one of its named values");
 
         if (Cells is not null && Cells.Count != 1 && Cells.Count != dimension)
-            throw InputException.Because($"the cells are given for {Cells.Count} axes, but the state has {dimension}; give one number, or one for each axis");
+        {
+            throw InputException.Because(
+                $"the cells are given for {Cells.Count} axes, but the state has {dimension}; give one number, or one for each axis");
+        }
 
         if (Cells?.Any(count => count < 1) == true)
             throw new InputException("every axis needs at least one cell");
@@ -82,13 +87,19 @@ public sealed record SolveOptions
         if (EdgeSize is not null && !HasGrid)
             throw new InputException("an edge size refines a grid, so it needs a cell size or a number of cells too");
 
-        foreach (var (name, value) in new[] { ("cell size", CellSize), ("edge size", EdgeSize), ("tolerance", Tolerance), ("time limit", TimeLimit?.TotalSeconds), ("memory budget", MaxMemory) })
-        {
-            if (value is { } number && !(number > 0 && double.IsFinite(number)))
-                throw InputException.Because($"the {name} must be a positive number, not {number}");
-        }
+        RequirePositive("cell size", CellSize);
+        RequirePositive("edge size", EdgeSize);
+        RequirePositive("tolerance", Tolerance);
+        RequirePositive("time limit", TimeLimit?.TotalSeconds);
+        RequirePositive("memory budget", MaxMemory);
 
         if (Over == GapMeasure.Points && problem.Initial.Count == 0)
             throw new InputException("the tolerance is to hold at the reported points, but there are none; give some initial points");
+    }
+
+    private static void RequirePositive(string name, double? value)
+    {
+        if (value is { } number && !(number > 0 && double.IsFinite(number)))
+            throw InputException.Because($"the {name} must be a positive number, not {number}");
     }
 }

@@ -1,10 +1,13 @@
 using Bracket.Control;
 using Bracket.Methods;
+using Bracket.Models;
 using Bracket.Numerics;
 
 namespace Bracket.Synthesis;
 
-/// <summary>One call of the solver: it splits the problem into blocks, and refines them until the tolerance or a budget is reached.</summary>
+/// <summary>
+/// One call of the solver: it splits the problem into blocks, and refines them until the tolerance or a budget is reached.
+/// </summary>
 internal sealed class SolveRun
 {
     private const double DefaultTolerance = 0.01;
@@ -24,7 +27,10 @@ internal sealed class SolveRun
 
     private SolveRun(Problem problem, SolveOptions options, bool verifies, Workers workers)
     {
-        (this.problem, this.options, this.verifies, budget) = (problem, options, verifies, workers.Budget);
+        this.problem = problem;
+        this.options = options;
+        this.verifies = verifies;
+        budget = workers.Budget;
         tolerance = options.Tolerance ?? (options.HasGrid ? null : DefaultTolerance);
 
         // The paper's methods, and any method on a grid named for it, are run on the system as it stands.
@@ -42,7 +48,7 @@ internal sealed class SolveRun
     public static Solution Run(Problem problem, SolveOptions options, bool verifies, CancellationToken cancellation)
     {
         options.Check(problem);
-        double seconds = options.TimeLimit?.TotalSeconds ?? (options.HasGrid || options.Tolerance is not null ? double.PositiveInfinity : DefaultSeconds);
+        double seconds = options.TimeLimit?.TotalSeconds ?? (options.HasGridOrTolerance ? double.PositiveInfinity : DefaultSeconds);
         using var workers = new Workers(Workers.CountFor(options.Threads), new Budget(seconds, cancellation) { Grace = GraceSeconds });
         var run = new SolveRun(problem, options, verifies, workers);
         StopReason reason;
@@ -56,7 +62,8 @@ internal sealed class SolveRun
         }
 
         // Bounds for every controller are as narrow as they can be once they settle, so no default aim was missed.
-        if (reason == StopReason.Stalled && verifies && options.Tolerance is null && !options.HasGrid && run.blocks.Any(block => block.Copies[0].Actions.Count > 1))
+        bool spansControllers = verifies && run.blocks.Any(block => block.Copies[0].Actions.Count > 1);
+        if (reason == StopReason.Stalled && spansControllers && !options.HasGridOrTolerance)
             reason = StopReason.Converged;
 
         return run.Assemble(reason != StopReason.Converged && cancellation.IsCancellationRequested ? StopReason.Interrupted : reason);
@@ -65,17 +72,24 @@ internal sealed class SolveRun
     private Job JobOf(Block block, Workers workers, double memory) => new(
         new Scene(block.Copies[0].Plant, block.Requirement),
         verifies,
-        [.. block.Copies.SelectMany(copy => problem.Initial.Select(point => copy.Variables.Select(variable => point[variable]).ToArray())).Distinct(SequenceComparer<double>.Instance)],
+        [.. block.Copies.SelectMany(PointsOf).Distinct(SequenceComparer<double>.Instance)],
         workers,
         memory,
         (method, cells, fraction) => options.Progress?.Report(new SolveProgress(method, cells, fraction, gap)));
 
+    private IEnumerable<double[]> PointsOf(Subsystem subsystem) =>
+        problem.Initial.Select(point => subsystem.Variables.Select(variable => point[variable]).ToArray());
+
     /// <summary>The grid asked for, if any. Equal blocks take the finest that any of them was given.</summary>
-    private Resolution? GridOf(Block block) => !options.HasGrid ? null : new Resolution(
-        options.Cells is not { } cells ? null
-            : [.. block.Copies[0].Variables.Select((_, axis) => (double)block.Copies.Max(copy => cells[cells.Count == 1 ? 0 : copy.Variables[axis]]))],
-        options.CellSize,
-        options.EdgeSize);
+    private Resolution? GridOf(Block block)
+    {
+        if (options.Cells is not { } cells)
+            return options.HasGrid ? new Resolution(null, options.CellSize, options.EdgeSize) : null;
+
+        double Finest(int axis) => block.Copies.Max(copy => cells[cells.Count == 1 ? 0 : copy.Variables[axis]]);
+        double[] counts = [.. Enumerable.Range(0, block.Copies[0].Variables.Length).Select(Finest)];
+        return new Resolution(counts, options.CellSize, options.EdgeSize);
+    }
 
     private StopReason SolveOnce()
     {
@@ -87,14 +101,15 @@ internal sealed class SolveRun
 
     private StopReason Refine(double target)
     {
-        Array.ForEach(solvers, solver => solver.Improve(target / blocks.Sum(block => block.Copies.Length)));
+        int copies = blocks.Sum(block => block.Copies.Length);
+        Array.ForEach(solvers, solver => solver.Improve(target / copies));
         budget.Grace = 0;
         while ((gap = Measure()) > target)
         {
             budget.ThrowIfSpent();
 
             // Each block's gap must shrink by the same factor, unless it already adds little to the whole.
-            double total = solvers.Zip(blocks).Sum(pair => pair.First.Gap * pair.Second.Copies.Length), copies = blocks.Sum(block => block.Copies.Length);
+            double total = solvers.Zip(blocks, (solver, block) => solver.Gap * block.Copies.Length).Sum();
             double share = total * target / gap / copies;
             var behind = solvers.Where(solver => solver.Limit is null && solver.Gap >= share).ToArray();
             if (behind.Length == 0)
@@ -119,10 +134,14 @@ internal sealed class SolveRun
 
     private Solution Assemble(StopReason reason)
     {
-        var parts = blocks.Zip(solvers).SelectMany(pair => pair.First.Copies.Select(copy => (Subsystem: copy, pair.Second.Best))).OrderBy(part => part.Subsystem.Variables[0]).ToArray();
-        var summary = Summary.Product([.. parts.Select(part => part.Best.Summary)]);
+        var solved = blocks
+            .SelectMany((block, i) => block.Copies.Select(copy => (Subsystem: copy, solvers[i].Best)))
+            .OrderBy(part => part.Subsystem.Variables[0])
+            .ToArray();
+        Part[] parts = [.. solved.Select(part => new Part(part.Subsystem, part.Best.Policy))];
+        var summary = Summary.Product([.. solved.Select(part => part.Best.Summary)]);
         static long Cells(BlockSolver solver) => solver.Best.Policy.Grids.Sum(grid => (long)grid.Count);
-        return new Solution(problem, new Controller(problem.System, problem.Requirement, [.. parts.Select(part => new Part(part.Subsystem, part.Best.Policy))]))
+        return new Solution(problem, new Controller(problem.System, problem.Requirement, parts))
         {
             IsVerification = verifies,
             Method = solvers.MaxBy(Cells)!.Method,

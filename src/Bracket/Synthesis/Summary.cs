@@ -64,16 +64,22 @@ internal sealed record Summary(Statistics Lower, Statistics Error, Statistics Ga
             return blocks[0];
 
         Interval Times(Func<Summary, double> factor) => blocks.Aggregate((Interval)1, (product, block) => product * factor(block));
-        var lower = new Statistics(Math.Max(0, Times(block => block.Lower.Min).Low), Times(block => block.Lower.Mean).Middle, Times(block => block.Lower.Max).High);
+        var lower = new Statistics(
+            Min: Math.Max(0, Times(block => block.Lower.Min).Low),
+            Mean: Times(block => block.Lower.Mean).Middle,
+            Max: Times(block => block.Lower.Max).High);
         var best = Times(block => block.GreatestBest);
 
-        // Changing one factor at a time, Π high - Π low ≤ Σ (high - low) × the other blocks' greatest values.
-        Statistics Width(Func<Summary, Statistics> width) => new(
-            0,
-            Math.Max(0, Times(block => block.Lower.Mean + width(block).Mean).Middle - lower.Mean),
-            Math.Min(
-                (best - lower.Min).High,
-                blocks.Where(block => block.GreatestBest > 0).Aggregate((Interval)0, (sum, block) => sum + (best / block.GreatestBest * width(block).Max)).High));
+        Statistics Width(Func<Summary, Statistics> width)
+        {
+            // Changing one factor at a time, Π high - Π low ≤ Σ (high - low) × the other blocks' greatest values.
+            Interval sum = 0;
+            foreach (var block in blocks.Where(block => block.GreatestBest > 0))
+                sum += best / block.GreatestBest * width(block).Max;
+
+            double meanHigh = Times(block => block.Lower.Mean + width(block).Mean).Middle;
+            return new Statistics(0, Math.Max(0, meanHigh - lower.Mean), Math.Min((best - lower.Min).High, sum.High));
+        }
 
         return new Summary(lower, Width(block => block.Error), Width(block => block.Gap), best.High);
     }
@@ -85,10 +91,12 @@ internal sealed record Summary(Statistics Lower, Statistics Error, Statistics Ga
     {
         var automaton = scene.Requirement.Automaton;
         var whole = new Grid([.. scene.Landscape.Box.Select(side => new[] { side.Low, side.High })]);
-        double[] outcomes = [.. Enumerable.Range(0, automaton.Alphabet.Count).Select(letter => automaton.Next(automaton.Initial, letter) == Automaton.Met ? 1.0 : 0)];
+        double Outcome(int letter) => automaton.Next(automaton.Initial, letter) == Automaton.Met ? 1 : 0;
+        var outcomes = Enumerable.Range(0, automaton.Alphabet.Count).Select(Outcome).ToArray();
+        double least = outcomes.Min(), greatest = outcomes.Max();
         double inside = samples.Count(sample => scene.Landscape.Contains(Place(whole, whole.Box(0), sample)));
         double mean = Share(scene, whole, whole.Box(0), samples, Automaton.Met) * Samples / Math.Max(1, inside);
-        return new Summary(new(outcomes.Min(), Math.Clamp(mean, outcomes.Min(), outcomes.Max()), outcomes.Max()), default, default, outcomes.Max());
+        return new Summary(new(least, Math.Clamp(mean, least, greatest), greatest), Error: default, Gap: default, greatest);
     }
 
     /// <summary>The share of a cut cell that leads to an automaton state. It weights a mean, and is no part of any bound.</summary>
@@ -106,8 +114,13 @@ internal sealed record Summary(Statistics Lower, Statistics Error, Statistics Ga
     }
 
     /// <summary>A lattice in the unit cube that has one point in each of its slices along every axis.</summary>
-    private static double[][] SamplePoints(int dimension) =>
-        [.. Enumerable.Range(0, Samples).Select(i => Enumerable.Range(0, dimension).Select(axis => ((i * ((26 * axis) + 1) % Samples) + 0.5) / Samples).ToArray())];
+    private static double[][] SamplePoints(int dimension)
+    {
+        // An odd stride visits every slice, since their number is a power of two.
+        static int Slice(int sample, int axis) => sample * ((26 * axis) + 1) % Samples;
+        double[] Point(int sample) => [.. Enumerable.Range(0, dimension).Select(axis => (Slice(sample, axis) + 0.5) / Samples)];
+        return [.. Enumerable.Range(0, Samples).Select(Point)];
+    }
 
     private sealed class Tally
     {
@@ -117,7 +130,13 @@ internal sealed record Summary(Statistics Lower, Statistics Error, Statistics Ga
 
         public Statistics Result => new(least, Math.Clamp(volume > 0 ? sum / volume : least, least, Math.Max(least, greatest)), greatest);
 
-        public void Add(double min, double mean, double max, double weight) =>
-            (least, greatest, sum, volume, IsEmpty) = (double.MinNative(least, min), double.MaxNative(greatest, max), sum + (mean * weight), volume + weight, false);
+        public void Add(double min, double mean, double max, double weight)
+        {
+            least = double.MinNative(least, min);
+            greatest = double.MaxNative(greatest, max);
+            sum += mean * weight;
+            volume += weight;
+            IsEmpty = false;
+        }
     }
 }

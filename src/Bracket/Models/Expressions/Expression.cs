@@ -67,7 +67,8 @@ internal sealed record Expression(Operation Operation, Expression? Left = null, 
         return Calculus.Doubt(node, a, b) is null && Calculus.Value(node, a, b) is { IsFinite: true } value ? Number(value) : node;
     }
 
-    public Expression WithInputs(IReadOnlyList<double> inputs) => Substitute(leaf => leaf.Operation == Operation.Input ? Number(inputs[leaf.Index]) : leaf);
+    public Expression WithInputs(IReadOnlyList<double> inputs) =>
+        Substitute(leaf => leaf.Operation == Operation.Input ? Number(inputs[leaf.Index]) : leaf);
 
     /// <summary>The value at a state, in plain floating point, once the inputs are fixed.</summary>
     public double Evaluate(ReadOnlySpan<double> state)

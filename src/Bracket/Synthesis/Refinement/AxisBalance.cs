@@ -1,8 +1,12 @@
 using Bracket.Control;
+using Bracket.Methods;
 
 namespace Bracket.Synthesis;
 
-/// <summary>Shares cells among axes. A first-order gap is about Σ variation / cells over the axes, which is least with cells in proportion to variation.</summary>
+/// <summary>
+/// Shares cells among axes. A first-order gap is about Σ variation / cells over the axes, which is least with cells in
+/// proportion to variation.
+/// </summary>
 internal static class AxisBalance
 {
     /// <summary>As many cells as <paramref name="counts"/> has, moved halfway towards the axes along which the bounds vary most.</summary>
@@ -21,7 +25,7 @@ internal static class AxisBalance
                 for (int block = 0; block < grid.LatticeCount; block += stride * grid.Counts[axis])
                 {
                     for (int cell = block; cell < block + (stride * (grid.Counts[axis] - 1)); cell++)
-                        sum += Math.Abs(opening.Lower[cell + stride] - opening.Lower[cell]) + Math.Abs(opening.Best[cell + stride] - opening.Best[cell]);
+                        sum += Change(opening, cell, cell + stride);
                 }
 
                 variation[axis] += sum * grid.Counts[axis] / grid.LatticeCount;
@@ -33,4 +37,7 @@ internal static class AxisBalance
         double[] logShift = [.. variation.Select((amount, axis) => 0.5 * Math.Log((amount + floor) / counts[axis]))];
         return [.. counts.Select((count, axis) => count * Math.Exp(logShift[axis] - logShift.Average()))];
     }
+
+    private static double Change(Opening opening, int from, int to) =>
+        Math.Abs(opening.Lower[to] - opening.Lower[from]) + Math.Abs(opening.Best[to] - opening.Best[from]);
 }

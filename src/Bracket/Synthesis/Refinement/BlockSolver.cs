@@ -12,6 +12,12 @@ internal sealed class BlockSolver
     // A first grid that takes longer than this is preceded by a quick one of the other method, to have something to show.
     private const double QuickSeconds = 2;
 
+    // A smaller grid's garbage is not worth the pause of a full collection.
+    private const double BytesWorthCollecting = 200e6;
+
+    // Gaps this close are a tie, which the mean gap breaks.
+    private const double Tie = 1e-6;
+
     private readonly Job job;
     private readonly GapMeasure measure;
     private readonly Ladder[] ladders;
@@ -20,10 +26,13 @@ internal sealed class BlockSolver
 
     public BlockSolver(Job job, SolveOptions options, Resolution? grid)
     {
-        (this.job, measure) = (job, options.Over);
+        this.job = job;
+        measure = options.Over;
         var choices = MethodChoice.For(job, options, grid);
-        (preferred, ladders) = (choices[0], [.. choices.Select(choice => new Ladder(job, choice.Method, choice.First))]);
-        (Best, latest, Method) = (Outcome.Unknown(job.Scene), Outcome.Unknown(job.Scene), preferred.Method.Name);
+        preferred = choices[0];
+        ladders = [.. choices.Select(choice => new Ladder(job, choice.Method, choice.First))];
+        Best = latest = Outcome.Unknown(job.Scene);
+        Method = preferred.Method.Name;
     }
 
     public Outcome Best { get; private set; }
@@ -41,20 +50,31 @@ internal sealed class BlockSolver
     /// <summary>Solves one more grid on the way to a gap of <paramref name="target"/>, or sets <see cref="Limit"/>.</summary>
     public void Improve(double target)
     {
-        bool slowStart = ladders[^1].RungCount == 0 && job.CoreSeconds(preferred.Method.Estimate(job.Scene, preferred.First)) > QuickSeconds;
-
-        // Once the preferred method is out of budget, the other goes on only if it may do about as well.
-        bool othersTurn = ladders[0].Limit is not (null or StopReason.Stalled) && ladders[^1].Limit is null && Gap > 0.3 * ladders[^1].Gap;
-        var ladder = slowStart || othersTurn ? ladders[^1] : ladders[0].Limit is null ? ladders[0] : null;
+        var ladder = NextLadder();
         if (ladder is null)
         {
             Limit = ladders.Last(stuck => stuck.Limit is not null).Limit;
         }
         else if (ladder.Next(target) is { } plan)
         {
-            double start = job.Workers.Budget.Elapsed, gap = Run(plan);
+            double start = job.Workers.Budget.Elapsed;
+            double gap = Run(plan);
             ladder.Record(plan, latest, gap, job.Workers.Budget.Elapsed - start);
         }
+    }
+
+    /// <summary>The ladder whose turn it is; null if none should go on. With one method, the first and the last are the same.</summary>
+    private Ladder? NextLadder()
+    {
+        Ladder main = ladders[0], other = ladders[^1];
+        if (other.RungCount == 0 && job.CoreSeconds(preferred.Method.Estimate(job.Scene, preferred.First)) > QuickSeconds)
+            return other;
+
+        if (main.Limit is null)
+            return main;
+
+        // Once the preferred method is out of budget, the other goes on only if it may do about as well.
+        return main.Limit != StopReason.Stalled && other.Limit is null && Gap > 0.3 * other.Gap ? other : null;
     }
 
     private double Run(Plan plan)
@@ -63,7 +83,7 @@ internal sealed class BlockSolver
         job.Report(plan.Method.Name, (long)footprint.Cells, 0);
 
         // The last grid's arrays are garbage by now, and the budget counts only one grid's.
-        if (job.Bytes(footprint) > 200e6 && double.IsFinite(Gap))
+        if (job.Bytes(footprint) > BytesWorthCollecting && double.IsFinite(Gap))
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
 
         latest = GridSolver.Solve(job, plan, latest);
@@ -73,8 +93,12 @@ internal sealed class BlockSolver
             GapMeasure.Mean => latest.Summary.Gap.Mean,
             _ => job.Points.Max(GapAt),
         };
-        if (gap < Gap || (gap < Gap + 1e-6 && latest.Summary.Gap.Mean < Best.Summary.Gap.Mean))
-            (Best, Gap, Method) = (latest, gap, plan.Method.Name);
+        if (gap < Gap || (gap < Gap + Tie && latest.Summary.Gap.Mean < Best.Summary.Gap.Mean))
+        {
+            Best = latest;
+            Gap = gap;
+            Method = plan.Method.Name;
+        }
 
         return gap;
     }

@@ -12,6 +12,12 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first)
     private const double ShareOfTimeLeft = 0.7;
     private const int MostRungsWithoutGain = 3;
 
+    // A grid gains if it leaves less than this share of a gap.
+    private const double GainingShare = 0.97;
+
+    // A mean gap above this may just mean a coarse grid, so it is no sign of a stall.
+    private const double UninformativeGap = 0.9;
+
     private readonly List<Rung> rungs = [];
     private double[] shape = [];
     private int rungsWithoutGain;
@@ -37,35 +43,53 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first)
         double needed = Math.Pow(last.Gap / (Aim * target), 1 / order);
 
         // A gap near 1 says nothing about the rate, and a long stride is taken in two so that the last grid is well aimed.
-        double most = Math.Min(8, Math.Pow(last.Gap > 0.5 || job.SpansControllers ? MostGrowth / 4 : MostGrowth, 1 / dimension)), least = Math.Pow(LeastGrowth, 1 / dimension);
-        double scale = Math.Max(least, needed <= most ? needed : Math.Min(most, Math.Max(Math.Sqrt(needed), needed / most)));
-        while ((Limit = rungsWithoutGain >= MostRungsWithoutGain ? StopReason.Stalled : Obstacle(Scaled(scale))) is not null)
+        double mostGrowth = last.Gap > 0.5 || job.SpansControllers ? MostGrowth / 4 : MostGrowth;
+        double most = Math.Min(8, Math.Pow(mostGrowth, 1 / dimension));
+        double least = Math.Pow(LeastGrowth, 1 / dimension);
+        double stride = needed <= most ? needed : Math.Min(most, Math.Max(Math.Sqrt(needed), needed / most));
+        double scale = Math.Max(least, stride);
+        while ((Limit = Obstacle(scale)) is not null)
         {
-            if ((scale /= Math.Pow(1.1, 1 / dimension)) < least)
+            scale /= Math.Pow(1.1, 1 / dimension);
+            if (scale < least)
                 return null;
         }
 
         double expected = Math.Max(target, last.Gap / Math.Pow(scale, order));
-        return new Plan(method, Scaled(scale), target, Math.Min((job.SpansControllers ? target : expected) / 20, last.Plan.Precision / 2));
+        double precision = Math.Min((job.SpansControllers ? target : expected) / 20, last.Plan.Precision / 2);
+        return new Plan(method, Scaled(scale), target, precision);
     }
 
     public void Record(Plan plan, Outcome outcome, double gap, double seconds)
     {
         var footprint = method.Estimate(job.Scene, plan.Resolution);
-        double meanGap = outcome.Summary.Gap.Mean;
-        bool gained = rungs.Count == 0 || meanGap > 0.9 || gap < 0.97 * rungs[^1].Gap || meanGap < 0.97 * rungs[^1].MeanGap;
-        rungsWithoutGain = gained ? 0 : rungsWithoutGain + 1;
+        var rung = new Rung(plan, footprint, gap, outcome.Summary.Gap.Mean, seconds);
+        if (rungs is [.., var last])
+        {
+            rungsWithoutGain = OnlyControllersDiffer(last, rung) ? MostRungsWithoutGain
+                : Gained(last, rung) ? 0
+                : rungsWithoutGain + 1;
+        }
 
-        // What is left is then the difference between controllers. A first-order gap near 1 may just be a coarse grid, though.
-        if (job.SpansControllers && rungs is [.., var last] && (method.Order > 1 || meanGap < 0.9) && Math.Max(last.Gap - gap, last.MeanGap - meanGap) < plan.Tolerance
-            && gap > 2 * plan.Tolerance)
-            rungsWithoutGain = MostRungsWithoutGain;
-
-        rungs.Add(new Rung(plan, footprint, gap, meanGap, seconds));
+        rungs.Add(rung);
         shape = method.Order == 1 ? AxisBalance.Rebalance(footprint.Counts, outcome.Policy) : footprint.Counts;
     }
 
-    /// <summary>Grows the axes one after another, so that in many dimensions the total can grow by less than a cell on every axis.</summary>
+    private static bool Gained(Rung before, Rung after) =>
+        after.MeanGap > UninformativeGap || after.Gap < GainingShare * before.Gap || after.MeanGap < GainingShare * before.MeanGap;
+
+    /// <summary>Whether the gap has settled well above the tolerance, so that what is left is the difference between controllers.</summary>
+    private bool OnlyControllersDiffer(Rung before, Rung after)
+    {
+        double tolerance = after.Plan.Tolerance;
+        double gain = Math.Max(before.Gap - after.Gap, before.MeanGap - after.MeanGap);
+        bool informative = method.Order > 1 || after.MeanGap < UninformativeGap;
+        return job.SpansControllers && informative && gain < tolerance && after.Gap > 2 * tolerance;
+    }
+
+    /// <summary>
+    /// Grows the axes one after another, so that in many dimensions the total can grow by less than a cell on every axis.
+    /// </summary>
     private Resolution Scaled(double scale)
     {
         double[] cells = new double[shape.Length];
@@ -83,12 +107,17 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first)
         return new Resolution(cells, EdgeSize: rungs[^1].Plan.Resolution.EdgeSize / scale);
     }
 
-    private StopReason? Obstacle(Resolution resolution)
+    private StopReason? Obstacle(double scale)
     {
-        var (footprint, last) = (method.Estimate(job.Scene, resolution), rungs[^1]);
-        return job.Bytes(footprint) > job.MaxMemory ? StopReason.MemoryLimit
-            : last.Seconds * footprint.Work / last.Footprint.Work > ShareOfTimeLeft * job.Workers.Budget.Remaining ? StopReason.TimeLimit
-            : null;
+        if (rungsWithoutGain >= MostRungsWithoutGain)
+            return StopReason.Stalled;
+
+        var footprint = method.Estimate(job.Scene, Scaled(scale));
+        if (job.Bytes(footprint) > job.MaxMemory)
+            return StopReason.MemoryLimit;
+
+        double seconds = rungs[^1].Seconds * footprint.Work / rungs[^1].Footprint.Work;
+        return seconds > ShareOfTimeLeft * job.Workers.Budget.Remaining ? StopReason.TimeLimit : null;
     }
 
     private double ObservedOrder()

@@ -14,17 +14,25 @@ internal static class MethodChoice
     private const double ShareOfTimeForFirstGrid = 0.3;
     private const double MostCoreSecondsForFirstGrid = 300;
 
+    // A count of cells may have overflowed, and the bisection needs a finite one.
+    private const double LargestCount = 1e300;
+
     /// <summary>The methods to try, the most promising first, each with its first grid.</summary>
     public static (IMethod Method, Resolution First)[] For(Job job, SolveOptions options, Resolution? grid)
     {
         var scene = job.Scene;
-        var (taylor, nested, imdp) = (new TaylorMethod(), new NestedMethod(), new ImdpMethod(options.Extrema ?? Extrema.Convex));
+        var taylor = new TaylorMethod();
+        var nested = new NestedMethod();
+        var imdp = new ImdpMethod(options.Extrema ?? Extrema.Convex);
         IMethod[] all = [taylor, nested, imdp, new LipschitzMethod()];
         if (options.Method != Method.Auto)
         {
             var named = all.Single(method => method.Name == options.Method);
             if (named.Objection(scene) is { } objection)
-                throw new InputException($"the method {Name(named)} cannot take {objection}; use {string.Join(" or ", all.Where(other => other.Objection(scene) is null).Select(Name))}");
+            {
+                var able = all.Where(other => other.Objection(scene) is null).Select(Name);
+                throw new InputException($"the method {Name(named)} cannot take {objection}; use {string.Join(" or ", able)}");
+            }
 
             return [Start(job, named, grid)];
         }
@@ -63,8 +71,10 @@ internal static class MethodChoice
         if (grid is null && fitting is not null)
             return (method, new Resolution(fitting));
 
-        string need = double.IsFinite(bytes) ? $"needs about {Size(bytes)}, but the budget is {Size(job.MaxMemory)}" : "is too large to index";
-        string remedy = fitting is not null ? $"{string.Join(',', (fitting.Distinct().Count() == 1 ? fitting[..1] : fitting).Select(Number))} cells per axis would fit"
+        string need = double.IsFinite(bytes)
+            ? $"needs about {Size(bytes)}, but the budget is {Size(job.MaxMemory)}"
+            : "is too large to index";
+        string remedy = fitting is not null ? $"{AsFlagValue(fitting)} cells per axis would fit"
             : method.Name == Method.Nested ? "no grid would fit, so raise the memory budget or shorten the property"
             : "no grid would fit, so raise the memory budget or use the method nested";
         throw new InputException($"{Name(method)} on a grid of {Number(footprint.Cells)} cells {need}; {remedy}");
@@ -73,17 +83,25 @@ internal static class MethodChoice
     /// <summary>The finest grid of the same proportions that fits, by bisection on the logarithm of its scale; null if none does.</summary>
     private static double[]? Coarsen(Job job, IMethod method, double[] counts)
     {
-        double[] Scaled(double logScale) => [.. counts.Select(count => Math.Max(1, Math.Floor(Math.Min(count, 1e300) * Math.Exp(logScale))))];
+        double[] finite = [.. counts.Select(count => Math.Min(count, LargestCount))];
+        double[] Scaled(double logScale) => [.. finite.Select(count => Math.Max(1, Math.Floor(count * Math.Exp(logScale))))];
         bool Fits(double logScale) => job.Bytes(method.Estimate(job.Scene, new Resolution(Scaled(logScale)))) <= job.MaxMemory;
-        double low = -Math.Log(Math.Min(counts.Max(), 1e300)), high = 0;
+        double low = -Math.Log(finite.Max()), high = 0;
         if (!Fits(low))
             return null;
 
         while (high - low > 0.01 && !Scaled(low).SequenceEqual(Scaled(high)))
-            (low, high) = Fits((low + high) / 2) ? ((low + high) / 2, high) : (low, (low + high) / 2);
+        {
+            double middle = (low + high) / 2;
+            (low, high) = Fits(middle) ? (middle, high) : (low, middle);
+        }
 
         return Scaled(low);
     }
+
+    /// <summary>The cells of each axis, or one number if they are all the same.</summary>
+    private static string AsFlagValue(double[] counts) =>
+        counts.Distinct().Count() == 1 ? Number(counts[0]) : string.Join(',', counts.Select(Number));
 
     private static string Number(double count) =>
         double.IsFinite(count) ? count.ToString(count < 1e12 ? "0" : "0.#e0", CultureInfo.InvariantCulture) : "over 1e300";
