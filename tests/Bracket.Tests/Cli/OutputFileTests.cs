@@ -26,7 +26,8 @@ public class OutputFileTests
     {
         using var folder = new ScratchFolder();
         string model = folder.Write("model.yaml", "text");
-        Assert.Contains("would overwrite", Assert.Throws<InputException>(() => OutputFile.Check(Path.Combine(folder.Path, ".", "model.yaml"), model)).Message);
+        string alias = Path.Combine(folder.Path, ".", "model.yaml");
+        Assert.Contains("would overwrite", Assert.Throws<InputException>(() => OutputFile.Check(alias, model)).Message);
         if (OperatingSystem.IsWindows())
             return;
 

@@ -13,17 +13,25 @@ public class SolveCommandTests
         var json = CliRun.Succeeds("solve", Repository.Example("safety-2d-table1"), "--method", "imdp", "--cells", "19", "--json").Json;
 
         Assert.Equal(
-            ["method", "cells", "blocks", "sweeps", "seconds", "converged", "limit", "lower", "error", "gap", "points"], json.EnumerateObject().Select(field => field.Name));
-        Assert.Equal(("imdp", 361, 2, true), (json.GetProperty("method").GetString(), json.GetProperty("cells").GetInt32(), json.GetProperty("sweeps").GetInt32(), json.GetProperty("converged").GetBoolean()));
+            ["method", "cells", "blocks", "sweeps", "seconds", "converged", "limit", "lower", "error", "gap", "points"],
+            json.EnumerateObject().Select(field => field.Name));
+        Assert.Equal("imdp", json.GetProperty("method").GetString());
+        Assert.Equal(361, json.GetProperty("cells").GetInt32());
+        Assert.Equal(2, json.GetProperty("sweeps").GetInt32());
+        Assert.True(json.GetProperty("converged").GetBoolean());
         Assert.Equal(0.211037, json.GetProperty("error").GetProperty("max").GetDouble(), 1e-6);
-        Assert.Equal(["x", "lower", "upper", "best", "action", "mode", "inputs"], json.GetProperty("points")[0].EnumerateObject().Select(field => field.Name));
+        Assert.Equal(
+            ["x", "lower", "upper", "best", "action", "mode", "inputs"],
+            json.GetProperty("points")[0].EnumerateObject().Select(field => field.Name));
     }
 
     [Fact]
     public void Flags_replace_the_property_and_the_points()
     {
-        var points = CliRun.Succeeds("solve", Switched, "--property", "green", "--at", "-1,2", "--at=-1,-2", "--at", "1/2,1", "--json").Json.GetProperty("points");
-        Assert.Equal([(-1, 0), (-1, 0), (0.5, 1)], points.EnumerateArray().Select(point => (point.GetProperty("x")[0].GetDouble(), point.GetProperty("lower").GetDouble())));
+        var run = CliRun.Succeeds("solve", Switched, "--property", "green", "--at", "-1,2", "--at=-1,-2", "--at", "1/2,1", "--json");
+        var points = run.Json.GetProperty("points").EnumerateArray()
+            .Select(point => (point.GetProperty("x")[0].GetDouble(), point.GetProperty("lower").GetDouble()));
+        Assert.Equal([(-1, 0), (-1, 0), (0.5, 1)], points);
     }
 
     [Fact]
@@ -38,7 +46,9 @@ public class SolveCommandTests
     public void A_missed_tolerance_is_status_3_with_its_cause_and_the_bounds()
     {
         var run = CliRun.Of("solve", Switched, "--tolerance", "1e-9", "--time-limit", "0.3", "--json");
-        Assert.Equal((3, false, "time"), (run.ExitCode, run.Json.GetProperty("converged").GetBoolean(), run.Json.GetProperty("limit").GetString()));
+        Assert.Equal(3, run.ExitCode);
+        Assert.False(run.Json.GetProperty("converged").GetBoolean());
+        Assert.Equal("time", run.Json.GetProperty("limit").GetString());
         Assert.Contains("--time-limit", run.Error);
     }
 
@@ -46,7 +56,8 @@ public class SolveCommandTests
     public void An_interruption_is_status_130_and_the_result_is_saved()
     {
         using var folder = new ScratchFolder();
-        var run = CliRun.Interruptible(["solve", Switched, "--tolerance", "1e-9", "--out", folder["result.zip"]], new CancellationToken(canceled: true));
+        var interrupted = new CancellationToken(canceled: true);
+        var run = CliRun.Interruptible(["solve", Switched, "--tolerance", "1e-9", "--out", folder["result.zip"]], interrupted);
         Assert.Equal((130, StopReason.Interrupted), (run.ExitCode, ResultFile.Load(folder["result.zip"]).StopReason));
     }
 
@@ -101,9 +112,13 @@ public class SolveCommandTests
     [Fact]
     public void Printed_bounds_round_outward()
     {
-        Assert.Equal(("0.299", "0.300", "0.500", "0.500", "0.000", "0.001"), (Outward.Down(0.3, 3), Outward.Up(0.3, 3), Outward.Down(0.5, 3), Outward.Up(0.5, 3), Outward.Down(1e-30, 3), Outward.Up(1e-30, 3)));
+        Assert.Equal(("0.299", "0.300"), (Outward.Down(0.3, 3), Outward.Up(0.3, 3)));
+        Assert.Equal(("0.500", "0.500"), (Outward.Down(0.5, 3), Outward.Up(0.5, 3)));
+        Assert.Equal(("0.000", "0.001"), (Outward.Down(1e-30, 3), Outward.Up(1e-30, 3)));
+
+        static double Parse(string text) => double.Parse(text, CultureInfo.InvariantCulture);
         var random = new Random(1);
         foreach (double bound in Enumerable.Range(0, 1000).Select(_ => random.NextDouble()))
-            Assert.InRange(bound, double.Parse(Outward.Down(bound, 5), CultureInfo.InvariantCulture), double.Parse(Outward.Up(bound, 5), CultureInfo.InvariantCulture));
+            Assert.InRange(bound, Parse(Outward.Down(bound, 5)), Parse(Outward.Up(bound, 5)));
     }
 }

@@ -53,7 +53,7 @@ public class ControllerTests
     [Fact]
     public void Simulation_depends_on_the_seed_and_not_on_the_threads()
     {
-        int Successes(long seed, int threads) => Switched.Value.Simulate([0.4, -0.6], new() { Seed = seed, Threads = threads }, TestContext.Current.CancellationToken).Successes;
+        int Successes(long seed, int threads) => Simulate(Switched.Value, [0.4, -0.6], new() { Seed = seed, Threads = threads }).Successes;
         Assert.Equal(Successes(5, 1), Successes(5, 3));
         Assert.NotEqual(Successes(5, 1), Successes(6, 1));
     }

@@ -8,14 +8,15 @@ namespace Bracket.Tests.Docs;
 public partial class ManualTests
 {
     public static TheoryData<string> Pages { get; } =
-        ["README.md", .. Directory.GetFiles(Path.Combine(Repository.Root, "docs"), "*.md").Select(path => "docs/" + Path.GetFileName(path))];
+        ["README.md", .. Directory.GetFiles(InCheckout("docs"), "*.md").Select(path => "docs/" + Path.GetFileName(path))];
 
     [Fact]
     public void The_readme_shows_what_its_command_prints()
     {
         var blocks = Blocks("README.md");
         string[] words = blocks.First(block => block.Language == "sh").Lines[0].Split(" -- ")[1].Split(' ');
-        Matches(blocks.First(block => block.Language == "text").Lines, CliRun.Succeeds(words[0], Path.Combine(Repository.Root, words[1])).Output);
+        string printed = CliRun.Succeeds(words[0], InCheckout(words[1])).Output;
+        Matches(blocks.First(block => block.Language == "text").Lines, printed);
     }
 
     [Fact]
@@ -45,8 +46,9 @@ public partial class ManualTests
     [Fact]
     public void The_library_page_shows_code_that_is_run()
     {
-        string source = string.Join('\n', File.ReadAllLines(Path.Combine(Repository.Root, "tests/Bracket.Tests/Docs/LibrarySnippets.cs")).Select(line => line.Trim()));
-        Assert.All(Blocks("docs/library.md"), block => Assert.Contains(string.Join('\n', block.Lines.Select(line => line.Trim())), source));
+        static string Unindented(string[] lines) => string.Join('\n', lines.Select(line => line.Trim()));
+        string source = Unindented(File.ReadAllLines(InCheckout("tests/Bracket.Tests/Docs/LibrarySnippets.cs")));
+        Assert.All(Blocks("docs/library.md"), block => Assert.Contains(Unindented(block.Lines), source));
     }
 
     [Theory]
@@ -57,15 +59,16 @@ public partial class ManualTests
     [InlineData("check", "docs/interval-mdps.md")]
     public void Every_flag_is_in_the_manual(string command, string page)
     {
-        string text = File.ReadAllText(Path.Combine(Repository.Root, page));
-        Assert.All(Flag().Matches(CliRun.Succeeds(command, "--help").Output).Where(flag => flag.Value != "--help"), flag => Assert.Contains(flag.Value, text));
+        string text = File.ReadAllText(InCheckout(page));
+        var flags = Flag().Matches(CliRun.Succeeds(command, "--help").Output).Where(flag => flag.Value != "--help");
+        Assert.All(flags, flag => Assert.Contains(flag.Value, text));
     }
 
     [Theory]
     [MemberData(nameof(Pages))]
     public void Links_lead_to_a_file_and_a_heading(string page)
     {
-        string path = Path.Combine(Repository.Root, page);
+        string path = InCheckout(page);
         foreach (Match link in Link().Matches(File.ReadAllText(path)))
         {
             string target = link.Groups[1].Value == "" ? path : Path.Combine(Path.GetDirectoryName(path)!, link.Groups[1].Value);
@@ -74,34 +77,51 @@ public partial class ManualTests
                 Assert.Contains(link.Groups[2].Value, File.ReadLines(target).Where(line => line.StartsWith('#')).Select(Anchor));
         }
 
-        Assert.True(page == "README.md" || File.ReadAllText(Path.Combine(Repository.Root, "README.md")).Contains($"({page})", StringComparison.Ordinal));
+        if (page != "README.md")
+            Assert.Contains($"({page})", File.ReadAllText(InCheckout("README.md")), StringComparison.Ordinal);
     }
 
-    private static string Anchor(string heading) =>
-        string.Concat(heading.TrimStart('#', ' ').ToLowerInvariant().Where(c => char.IsLetterOrDigit(c) || c is ' ' or '-')).Replace(' ', '-');
+    private static string InCheckout(string path) => Path.Combine(Repository.Root, path);
+
+    private static bool IsInstalled(string program) =>
+        Environment.GetEnvironmentVariable("PATH")!.Split(Path.PathSeparator).Any(bin => File.Exists(Path.Combine(bin, program)));
+
+    private static string Anchor(string heading)
+    {
+        string title = heading.TrimStart('#', ' ').ToLowerInvariant();
+        return string.Concat(title.Where(c => char.IsLetterOrDigit(c) || c is ' ' or '-')).Replace(' ', '-');
+    }
 
     /// <summary>The words must be the same, and probabilities close; counts and times may differ between machines.</summary>
     private static void Matches(string[] shown, string printed)
     {
-        static string Skeleton(string text) => string.Join(' ', Number().Replace(text, "#").Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+        static double Value(Match number) => double.Parse(number.Value, CultureInfo.InvariantCulture);
+        static string Skeleton(string text) =>
+            string.Join(' ', Number().Replace(text, "#").Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+
         Assert.Equal(Skeleton(string.Join('\n', shown)), Skeleton(printed));
         foreach (var (expected, actual) in Number().Matches(string.Join('\n', shown)).Zip(Number().Matches(printed)))
         {
             if (expected.Value.StartsWith("0.", StringComparison.Ordinal) && expected.Length > 4)
-                Assert.Equal(double.Parse(expected.Value, CultureInfo.InvariantCulture), double.Parse(actual.Value, CultureInfo.InvariantCulture), 0.01);
+                Assert.Equal(Value(expected), Value(actual), 0.01);
         }
     }
 
     private static string Run(string[] words, string folder)
     {
-        Assert.SkipWhen(words[0] == "cc" && !Environment.GetEnvironmentVariable("PATH")!.Split(Path.PathSeparator).Any(bin => File.Exists(Path.Combine(bin, "cc"))), "There is no C compiler.");
+        Assert.SkipWhen(words[0] == "cc" && !IsInstalled("cc"), "There is no C compiler.");
         string[] command = words[0] switch
         {
             "bracket" => ["dotnet", Path.Combine(AppContext.BaseDirectory, "Bracket.Cli.dll"), .. words[1..]],
             ['.', '/', ..] => [Path.Combine(folder, words[0])],
             _ => words,
         };
-        using var process = Process.Start(new ProcessStartInfo(command[0], command[1..]) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true })!;
+        using var process = Process.Start(new ProcessStartInfo(command[0], command[1..])
+        {
+            WorkingDirectory = folder,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        })!;
         var error = process.StandardError.ReadToEndAsync();
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
@@ -111,7 +131,7 @@ public partial class ManualTests
 
     private static (string Language, string[] Lines, string SaveAs)[] Blocks(string page) =>
     [
-        .. Block().Matches(File.ReadAllText(Path.Combine(Repository.Root, page)))
+        .. Block().Matches(File.ReadAllText(InCheckout(page)))
             .Select(block => (block.Groups[2].Value, block.Groups[3].Value.Split('\n'), block.Groups[1].Value)),
     ];
 

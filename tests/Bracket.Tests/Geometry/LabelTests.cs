@@ -17,16 +17,21 @@ public class LabelTests
     public void Every_state_has_a_letter_of_its_cell_and_nearly_every_letter_occurs(int seed, double correlation)
     {
         var random = new Random(seed);
-        var scene = SceneOf(Enumerable.Range(0, 6).Select(i => i % 2 == 0 ? Polygon(random, 0.5) : Box(random)), correlation, "x + 2*y <= 1.7");
+        var shapes = Enumerable.Range(0, 6).Select(i => i % 2 == 0 ? Polygon(random, 0.5) : Box(random));
+        var scene = SceneOf(shapes, correlation, "x + 2*y <= 1.7");
         var grid = new WhitenedGrids(scene).Build(new Resolution([9, 7], EdgeSize: 0.15), Budget.Unlimited).Single();
         var letters = new CellLetters(scene, grid, Budget.Unlimited);
         HashSet<(int, int)> seen = [];
         for (int probe = 0; probe < 300_000; probe++)
         {
-            double[] coordinates = [.. Enumerable.Range(0, 2).Select(axis => double.Lerp(grid.Extent(axis).Low, grid.Extent(axis).High, random.NextDouble()))], state = new double[2];
+            double Draw(int axis) => double.Lerp(grid.Extent(axis).Low, grid.Extent(axis).High, random.NextDouble());
+            double[] coordinates = [Draw(0), Draw(1)];
+            double[] state = new double[2];
             grid.ToState(coordinates, state);
             int cell = grid.Locate(state), letter = scene.Requirement.LetterAt(state);
-            Assert.True(seen.Add((cell, letter)) is false || grid.Box(cell).Zip(coordinates).All(axis => axis.First.Widen(1e-12).Contains(axis.Second)));
+            if (seen.Add((cell, letter)))
+                Assert.True(grid.Box(cell).Zip(coordinates).All(axis => axis.First.Widen(1e-12).Contains(axis.Second)));
+
             Assert.True(letters[cell].Contains(letter) && (letter == Alphabet.Outside) != scene.Landscape.Contains(state));
         }
 
@@ -48,8 +53,11 @@ public class LabelTests
     }
 
     [Fact]
-    public void Nested_boxes_make_one_letter_each() =>
-        Assert.Equal(21, SceneOf(Enumerable.Range(1, 20).Select(i => Region.Box(("x", -i / 21.0, i / 21.0), ("y", -i / 22.0, i / 22.0))), 0).Requirement.Automaton.Alphabet.Count);
+    public void Nested_boxes_make_one_letter_each()
+    {
+        var boxes = Enumerable.Range(1, 20).Select(i => Region.Box(("x", -i / 21.0, i / 21.0), ("y", -i / 22.0, i / 22.0)));
+        Assert.Equal(21, SceneOf(boxes, 0).Requirement.Automaton.Alphabet.Count);
+    }
 
     [Fact]
     public void Hundreds_of_polygons_are_taken()
@@ -69,7 +77,8 @@ public class LabelTests
         Assert.False(Separation.IsEmpty(box, Triangle(0.5)));
     }
 
-    private static Region Box(Random random) => Region.Box(("x", -random.NextDouble(), random.NextDouble()), ("y", random.NextDouble() - 1, random.NextDouble()));
+    private static Region Box(Random random) =>
+        Region.Box(("x", -random.NextDouble(), random.NextDouble()), ("y", random.NextDouble() - 1, random.NextDouble()));
 
     private static Region Polygon(Random random, double radius)
     {
@@ -83,6 +92,7 @@ public class LabelTests
         var noise = Noise.FromCovariance(new[,] { { 0.04, 0.02 * correlation }, { 0.02 * correlation, 0.01 } });
         var system = new StochasticSystem([new("x", -1, 1), new("y", -1, 1)], Dynamics.Linear(Matrices.Identity(2), noise), domain: domain);
         var regions = shapes.Index().ToDictionary(shape => $"r{shape.Index}", shape => shape.Item);
-        return new Scene(Subsystem.Whole(system).Plant, new Problem(system, $"F ({string.Join(" | ", regions.Keys)})", regions).Requirement);
+        var problem = new Problem(system, $"F ({string.Join(" | ", regions.Keys)})", regions);
+        return new Scene(Subsystem.Whole(system).Plant, problem.Requirement);
     }
 }

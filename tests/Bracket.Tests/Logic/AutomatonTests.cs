@@ -25,8 +25,9 @@ public class AutomatonTests
                 for (int length = 1; length <= trace.Length; length++)
                 {
                     state = automaton.Next(state, letterOf(trace[length - 1]));
-                    Assert.True(proves(trace[..length], 0, true) == (state == Automaton.Met), $"{text} on {string.Join(' ', trace[..length])}");
-                    Assert.True(!proves(trace[..length], 0, false) || state == Automaton.Failed, $"{text} should have failed");
+                    var prefix = trace[..length];
+                    Assert.True(proves(prefix, 0, true) == (state == Automaton.Met), $"{text} on {string.Join(' ', prefix)}");
+                    Assert.True(!proves(prefix, 0, false) || state == Automaton.Failed, $"{text} should have failed");
                 }
 
                 (met, failed) = (met + (state == Automaton.Met ? 1 : 0), failed + (state == Automaton.Failed ? 1 : 0));
@@ -47,7 +48,8 @@ public class AutomatonTests
             int[] classes = [.. states.Select(state => state == Automaton.Met ? 1 : 0)];
             foreach (int _ in states)
             {
-                string[] signatures = [.. states.Select(s => $"{classes[s]}:{string.Join(',', letters.Select(l => classes[automaton.Next(s, l)]))}")];
+                string Signature(int s) => $"{classes[s]}:{string.Join(',', letters.Select(l => classes[automaton.Next(s, l)]))}";
+                string[] signatures = [.. states.Select(Signature)];
                 classes = [.. signatures.Select(signature => Array.IndexOf(signatures, signature))];
             }
 
@@ -136,7 +138,10 @@ public class AutomatonTests
     {
         int kind = depth == 0 ? 0 : random.Next(9), atom = random.Next(7) / 2;
         if (kind == 0)
-            return (atom == 3 ? "true" : Atoms[atom], (trace, at, holds) => at < trace.Length && (atom == 3 || ((trace[at] >> atom) & 1) == 1) == holds);
+        {
+            bool IsIn(int letter) => atom == 3 || ((letter >> atom) & 1) == 1;
+            return (atom == 3 ? "true" : Atoms[atom], (trace, at, holds) => at < trace.Length && IsIn(trace[at]) == holds);
+        }
 
         var (left, p) = RandomFormula(random, depth - 1, kind is 1 or 4 ? !positive : positive);
         var (right, q) = RandomFormula(random, depth - 1, positive);

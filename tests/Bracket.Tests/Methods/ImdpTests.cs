@@ -50,13 +50,21 @@ public class ImdpTests
                 double[] x = new double[dimension];
                 grid.ToState([.. axes.Select(j => double.Lerp(from[j].Low, from[j].High, unit[j]))], x);
                 double[] mean = [.. axes.Select(i => 0.1 + axes.Sum(j => a[i, j] * x[j]))];
-                return axes.Select(k => (Normal: new Normal(axes.Sum(i => toGrid[k, i] * mean[i]), deviations[k]), Side: target[k]))
-                    .Aggregate(1.0, (p, axis) => p * (axis.Normal.CumulativeDistribution(axis.Side.High) - axis.Normal.CumulativeDistribution(axis.Side.Low)));
+                double probability = 1;
+                foreach (int k in axes)
+                {
+                    var normal = new Normal(axes.Sum(i => toGrid[k, i] * mean[i]), deviations[k]);
+                    probability *= normal.CumulativeDistribution(target[k].High) - normal.CumulativeDistribution(target[k].Low);
+                }
+
+                return probability;
             }
 
             Interval[] whole = [.. axes.Select(grid.Extent)];
-            double[][] corners = [.. Enumerable.Range(0, 1 << dimension).Select(bits => axes.Select(j => (double)((bits >> j) & 1)).ToArray())];
-            foreach (var (target, bounds) in row.Successors.Where((_, i) => i % 5 == 0).Select(s => (grid.Box(s.Cell), s.Probability)).Append((whole, 1 - row.Sink)))
+            double[] Corner(int bits) => [.. axes.Select(j => (double)((bits >> j) & 1))];
+            double[][] corners = [.. Enumerable.Range(0, 1 << dimension).Select(Corner)];
+            var someCells = row.Successors.Where((_, i) => i % 5 == 0).Select(s => (grid.Box(s.Cell), s.Probability));
+            foreach (var (target, bounds) in someCells.Append((whole, 1 - row.Sink)))
             {
                 double[][] samples = [.. corners, .. Enumerable.Range(0, 6).Select(_ => axes.Select(_ => random.NextDouble()).ToArray())];
                 Assert.All(samples, unit => Assert.InRange(Kernel(target, unit), bounds.Low - 1e-15, bounds.High + 1e-15));
@@ -76,7 +84,8 @@ public class ImdpTests
     [InlineData(3, 8, true)]
     public void Kkt_and_convex_agree(int dimension, int seed, bool singular)
     {
-        ImdpAbstraction convex = Build(dimension, seed, singular, Extrema.Convex).Abstraction, kkt = Build(dimension, seed, singular, Extrema.Kkt).Abstraction;
+        var convex = Build(dimension, seed, singular, Extrema.Convex).Abstraction;
+        var kkt = Build(dimension, seed, singular, Extrema.Kkt).Abstraction;
         foreach (int source in Enumerable.Range(0, convex.CellCount).Where(cell => !convex.Letters.IsBeyond(cell)))
         {
             var (first, second) = (convex.TransitionsOf(source, 0), kkt.TransitionsOf(source, 0));
@@ -94,7 +103,8 @@ public class ImdpTests
         foreach (var grid in new WhitenedGrids(scene).Build(new Resolution(null, 0.13, 0.05), Budget.Unlimited))
         {
             var letters = new CellLetters(scene, grid, Budget.Unlimited);
-            double Longest(int cell) => grid.Box(cell).Select((side, axis) => side.Width * WhitenedGrids.UnitLength(grid.Frame, axis)).Max();
+            double Longest(int cell) =>
+                grid.Box(cell).Select((side, axis) => side.Width * WhitenedGrids.UnitLength(grid.Frame, axis)).Max();
             Assert.All(Enumerable.Range(0, grid.Count), cell => Assert.InRange(Longest(cell), 0, letters[cell].Length > 1 ? 0.05 : 0.13));
             Assert.InRange(Enumerable.Range(0, grid.Count).Count(cell => Longest(cell) > 0.12), 800, grid.Count - 100);
         }
@@ -106,9 +116,13 @@ public class ImdpTests
         double best = function(point);
         for (double step = 0.25; step > 1e-5;)
         {
-            var moves = Enumerable.Range(0, 2 * point.Length).Select(m => point.Select((x, j) => j == m / 2 ? Math.Clamp(x + (m % 2 == 0 ? step : -step), 0, 1) : x).ToArray());
+            double[] Moved(int axis, double by) => [.. point.Select((x, j) => j == axis ? Math.Clamp(x + by, 0, 1) : x)];
+            var moves = Enumerable.Range(0, point.Length).SelectMany(axis => new[] { Moved(axis, step), Moved(axis, -step) });
             var next = moves.Select(move => (Point: move, Value: function(move))).MaxBy(move => move.Value);
-            (point, best, step) = next.Value > best + 1e-13 ? (next.Point, next.Value, step) : (point, best, step / 2);
+            if (next.Value > best + 1e-13)
+                (point, best) = next;
+            else
+                step /= 2;
         }
 
         return best;
@@ -121,10 +135,11 @@ public class ImdpTests
         var a = Matrices.Create(dimension, dimension, (_, _) => (1.6 * random.NextDouble()) - 0.8);
         a = Matrices.Create(dimension, dimension, (i, j) => singular && i == 1 ? -0.5 * a[0, j] : a[i, j]);
         var system = new StochasticSystem(
-            Enumerable.Range(0, dimension).Select(i => new Variable($"x{i}", -1, 1)), Dynamics.Linear(a, Noise.FromFactor(g), c: [.. Enumerable.Repeat(0.1, dimension)]));
+            Enumerable.Range(0, dimension).Select(i => new Variable($"x{i}", -1, 1)),
+            Dynamics.Linear(a, Noise.FromFactor(g), c: [.. Enumerable.Repeat(0.1, dimension)]));
         var scene = new Scene(Subsystem.Whole(system).Plant, new Problem(system, "X domain").Requirement);
         using var workers = new Workers(1, Budget.Unlimited);
-        var resolution = new Resolution([.. Enumerable.Repeat(dimension == 2 ? 7.0 : 4, dimension)], EdgeSize: dimension == 2 ? 0.25 : null);
+        var resolution = dimension == 2 ? new Resolution([7, 7], EdgeSize: 0.25) : new Resolution([.. Enumerable.Repeat(4.0, dimension)]);
         return (a, g, new ImdpAbstraction(scene, new WhitenedGrids(scene), resolution, extrema, workers));
     }
 }

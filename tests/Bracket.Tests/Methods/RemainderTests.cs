@@ -18,8 +18,15 @@ public class RemainderTests
             double worst = 0, inner = Math.Sqrt(1 - (step * step / 3));
             foreach (double u in (double[])[0, 0.2, 0.5, 0.7])
             {
-                double[] weights = [Math.Pow(1 - u, 3) / 6, ((3 * u * u * u) - (6 * u * u) + 4) / 6, ((-3 * u * u * u) + (3 * u * u) + (3 * u) + 1) / 6, u * u * u / 6];
-                double Difference(double x) => Density(x) - weights.Select((w, i) => w * Density((x - ((i - 1 - u) * step)) / inner) / inner).Sum();
+                double[] weights =
+                [
+                    Math.Pow(1 - u, 3) / 6,
+                    ((3 * u * u * u) - (6 * u * u) + 4) / 6,
+                    ((-3 * u * u * u) + (3 * u * u) + (3 * u) + 1) / 6,
+                    u * u * u / 6,
+                ];
+                double Spline(double x) => weights.Select((w, i) => w * Density((x - ((i - 1 - u) * step)) / inner) / inner).Sum();
+                double Difference(double x) => Density(x) - Spline(x);
                 worst = Math.Max(worst, Quadrature.Along(-9, 9, [], 0.05, 4).Sum(node => node.Weight * Math.Abs(Difference(node.At))) / 2);
             }
 
@@ -37,13 +44,17 @@ public class RemainderTests
         double[] moments = new double[4];
         CellConvolution.Moments(low, high, cutoff: 7, moments);
         var nodes = Quadrature.Along(low, high, [], 0.2, 20).ToArray();
+        double Xi(double x) => ((2 * x) - low - high) / (high - low);
         for (int power = 0; power < 3; power++)
-            Assert.Equal(nodes.Sum(node => node.Weight * Density(node.At) * Math.Pow(((2 * node.At) - low - high) / (high - low), power)), moments[power], 2e-15);
+            Assert.Equal(nodes.Sum(node => node.Weight * Density(node.At) * Math.Pow(Xi(node.At), power)), moments[power], 2e-15);
 
-        Assert.All(nodes, node => Assert.True(Math.Abs((node.At * node.At) - 1) * Density(node.At) / 2 <= 0.5731 * moments[3] / (high - low)));
+        double envelope = 0.5731 * moments[3] / (high - low);
+        Assert.All(nodes, node => Assert.True(Math.Abs((node.At * node.At) - 1) * Density(node.At) / 2 <= envelope));
     }
 
-    /// <summary>One step into a half-space has a closed form in any dimension, and tests the cut cells and the sheared convolution.</summary>
+    /// <summary>
+    /// One step into a half-space has a closed form in any dimension, and tests the cut cells and the sheared convolution.
+    /// </summary>
     [Theory]
     [InlineData(1, 40, 1e-4)]
     [InlineData(2, 30, 0.03)]
@@ -76,8 +87,10 @@ public class RemainderTests
     [Fact]
     public void A_cut_cell_covers_its_misfit()
     {
-        var system = new StochasticSystem([new("x", -1, 1), new("y", -1, 1)], Dynamics.Linear(new[,] { { 1e-3, 0 }, { 0, 1e-3 } }, Noise.FromStd(0.15, 0.15)));
-        var problem = new Problem(system, "X strip", new Dictionary<string, Region> { ["strip"] = Region.Where("-0.012 <= x + 1e-9*y <= 0.012") });
+        var dynamics = Dynamics.Linear(new[,] { { 1e-3, 0 }, { 0, 1e-3 } }, Noise.FromStd(0.15, 0.15));
+        var system = new StochasticSystem([new("x", -1, 1), new("y", -1, 1)], dynamics);
+        var regions = new Dictionary<string, Region> { ["strip"] = Region.Where("-0.012 <= x + 1e-9*y <= 0.012") };
+        var problem = new Problem(system, "X strip", regions);
 
         Encloses(Solve(problem, On(Method.Taylor, 41)).At(0, 0), Quadrature.NormalMass(-0.08, 0.08), 1e-9);
     }
@@ -90,10 +103,13 @@ public class RemainderTests
         for (int round = 0; round < 120; round++)
         {
             double[] edges = [.. Enumerable.Range(0, 7).Select(i => i + (0.5 * random.NextDouble()))];
-            double deviation = Math.Exp(-3 * random.NextDouble()), low = (8 * random.NextDouble()) - 1, high = low + (2 * random.NextDouble());
-            double[] lines = [.. new double[Lines], .. Enumerable.Range(0, 6 * Lines).Select(_ => random.Next(3) / 2.0), .. new double[Lines]];
-            double[][] masses = [.. Enumerable.Range(0, 61).Select(i => double.Lerp(low, high, i / 60.0))
-                .Select(mean => edges.Zip(edges.Skip(1), (a, b) => Gaussian.Mass((a - mean) / deviation, (b - mean) / deviation)).ToArray())];
+            double deviation = Math.Exp(-3 * random.NextDouble());
+            double low = (8 * random.NextDouble()) - 1, high = low + (2 * random.NextDouble());
+            double[] padding = new double[Lines];
+            double[] lines = [.. padding, .. Enumerable.Range(0, 6 * Lines).Select(_ => random.Next(3) / 2.0), .. padding];
+            double[] CellMasses(double mean) =>
+                [.. edges.Zip(edges.Skip(1), (a, b) => Gaussian.Mass((a - mean) / deviation, (b - mean) / deviation))];
+            double[][] masses = [.. Enumerable.Range(0, 61).Select(i => CellMasses(double.Lerp(low, high, i / 60.0)))];
             var stencil = Stencil.Create(edges, new(low, high), deviation);
             double[][] bounds = [new double[Lines], new double[Lines], new double[Lines], new double[Lines]];
             fixed (double* start = lines, chosen = bounds[0], narrow = bounds[1], middle = bounds[2], wide = bounds[3])
@@ -120,12 +136,14 @@ public class RemainderTests
     [InlineData(4)]
     public void Moments_of_a_corner_simplex_are_exact(int dimension)
     {
-        // In t = (ξ + 1) / 2 the piece is the unit simplex, where ∫ 1 = 1/d!, ∫ t = 1/(d+1)!, ∫ t² = 2/(d+2)! and ∫ tᵢtⱼ = 1/(d+2)!.
+        // In t = (ξ + 1) / 2 the piece is the unit simplex,
+        // where ∫ 1 = 1/d!, ∫ t = 1/(d+1)!, ∫ t² = 2/(d+2)! and ∫ tᵢtⱼ = 1/(d+2)!.
         Interval[] cell = [.. Enumerable.Repeat(new Interval(3, 5), dimension)];
         double[] moments = new double[(dimension + 1) * (dimension + 1)];
         PieceMoments.Add(new Piece([], cell, [new Constraint([.. Enumerable.Repeat(1.0, dimension)], (3 * dimension) + 2)]), cell, moments);
 
-        double volume = 1 / MathNet.Numerics.SpecialFunctions.Factorial(dimension), first = volume / (dimension + 1), second = first / (dimension + 2);
+        double volume = 1 / MathNet.Numerics.SpecialFunctions.Factorial(dimension);
+        double first = volume / (dimension + 1), second = first / (dimension + 2);
         Assert.Equal(volume, moments[0], 1e-14);
         Assert.Equal((2 * first) - volume, moments[1], 1e-14);
         Assert.Equal((8 * second) - (4 * first) + volume, moments[dimension + 2], 1e-14);

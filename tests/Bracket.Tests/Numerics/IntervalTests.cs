@@ -14,7 +14,10 @@ public class IntervalTests
         for (int round = 0; round < 20_000; round++)
         {
             double a = Draw(), b = Draw();
-            Interval sum = (Interval)a + b, product = (Interval)a * b, quotient = (Interval)a / Math.Abs(b), root = IntervalMath.Sqrt(Math.Abs(a));
+            var sum = (Interval)a + b;
+            var product = (Interval)a * b;
+            var quotient = (Interval)a / Math.Abs(b);
+            var root = IntervalMath.Sqrt(Math.Abs(a));
             Assert.InRange(Exact(a) + Exact(b), Exact(sum.Low), Exact(sum.High));
             Assert.InRange(Exact(a) * Exact(b), Exact(product.Low) * Exact(1), Exact(product.High) * Exact(1));
             Assert.InRange(Exact(a) * Exact(1), Exact(quotient.Low) * Exact(Math.Abs(b)), Exact(quotient.High) * Exact(Math.Abs(b)));
@@ -57,17 +60,25 @@ public class IntervalTests
         for (int round = 0; round < 2000; round++)
         {
             double width = round % 2 == 0 ? 4 * random.NextDouble() : 1e-3;
-            Interval[] box = [.. Enumerable.Range(0, 2).Select(_ => Math.Clamp((5 * random.NextDouble()) - 2.5, -2, 2 - width)).Select(low => new Interval(low, low + width))];
+            Interval Side()
+            {
+                double low = Math.Clamp((5 * random.NextDouble()) - 2.5, -2, 2 - width);
+                return new(low, low + width);
+            }
+
+            Interval[] box = [Side(), Side()];
             drift.Enclose(box, image);
             drift.Linearise(box, centre, jacobian, remainder);
             smallRemainders.AddRange(width == 1e-3 ? [remainder[0]] : []);
             foreach (var (u, v) in new[] { (0.0, 0.0), (0, 1), (1, 0), (1, 1), (random.NextDouble(), random.NextDouble()) })
             {
-                double x = double.Lerp(box[0].Low, box[0].High, u), y = double.Lerp(box[1].Low, box[1].High, v), exact = function(x, y) - offset;
+                double x = double.Lerp(box[0].Low, box[0].High, u), y = double.Lerp(box[1].Low, box[1].High, v);
+                double exact = function(x, y) - offset;
                 drift.Evaluate([x, y], mean);
                 Assert.Equal(exact, mean[0], 1e-12);
                 Assert.InRange(exact, image[0].Low - 1e-14, image[0].High + 1e-14);
-                Assert.InRange(Math.Abs(exact - centre[0] - (jacobian[0] * ((2 * u) - 1)) - (jacobian[1] * ((2 * v) - 1))), 0, remainder[0] + 1e-14);
+                double misfit = exact - centre[0] - (jacobian[0] * ((2 * u) - 1)) - (jacobian[1] * ((2 * v) - 1));
+                Assert.InRange(Math.Abs(misfit), 0, remainder[0] + 1e-14);
             }
         }
 

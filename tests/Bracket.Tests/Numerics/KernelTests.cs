@@ -12,7 +12,8 @@ public class KernelTests
         var nodes = Quadrature.Along(0, 9, [], 0.05, 12).ToArray();
         for (double x = 0; x < 37; x += 1.0 / 32)
         {
-            double exact = Math.Exp(-0.5 * x * x) / Math.Sqrt(2 * Math.PI) * nodes.Sum(node => node.Weight * Math.Exp(-node.At * (x + (0.5 * node.At))));
+            double millsRatio = nodes.Sum(node => node.Weight * Math.Exp(-node.At * (x + (0.5 * node.At))));
+            double exact = Math.Exp(-0.5 * x * x) / Math.Sqrt(2 * Math.PI) * millsRatio;
             Assert.InRange(Gaussian.Tail(x) / exact, 1 - (Gaussian.TailError / 2), 1 + (Gaussian.TailError / 2));
             Assert.Equal(1 - exact, Gaussian.Tail(-x), 1e-14);
         }
@@ -27,7 +28,10 @@ public class KernelTests
     public void The_log_mass_and_its_derivatives_are_those_of_the_truncated_normal(double low, double high)
     {
         double nearest = Math.Clamp(0, low, high);
-        var nodes = Quadrature.Along(low, high, [], 0.004, 12).Select(node => (node.At, Mass: node.Weight * Math.Exp(-0.5 * (node.At - nearest) * (node.At + nearest)))).ToArray();
+        double RelativeDensity(double x) => Math.Exp(-0.5 * (x - nearest) * (x + nearest));
+        var nodes = Quadrature.Along(low, high, [], 0.004, 12)
+            .Select(node => (node.At, Mass: node.Weight * RelativeDensity(node.At)))
+            .ToArray();
         double total = nodes.Sum(node => node.Mass), mean = nodes.Sum(node => node.Mass * node.At) / total;
 
         var (value, slope, curvature) = Gaussian.LogMass(low, high);
@@ -48,9 +52,11 @@ public class KernelTests
         foreach (int lines in Enumerable.Range(1, 18))
         {
             int start = random.Next(-12, 6), ratio = random.Next(1, 4);
-            double[] taps = [.. Enumerable.Range(0, 9).Select(_ => random.NextDouble())], source = [.. Enumerable.Range(0, Inputs * lines).Select(_ => random.NextDouble())];
+            double[] taps = [.. Enumerable.Range(0, 9).Select(_ => random.NextDouble())];
+            double[] source = [.. Enumerable.Range(0, Inputs * lines).Select(_ => random.NextDouble())];
             double Weight(int output, int input) => taps.ElementAtOrDefault(output - (ratio * input) - start);
-            Band periodic = Band.Periodic(lanes, Inputs, Outputs, ratio, taps.Length), sparse = Band.Sparse(lanes, Inputs, [.. Enumerable.Repeat((0, Inputs), Outputs)]);
+            var periodic = Band.Periodic(lanes, Inputs, Outputs, ratio, taps.Length);
+            var sparse = Band.Sparse(lanes, Inputs, [.. Enumerable.Repeat((0, Inputs), Outputs)]);
             taps.CopyTo(periodic.Slide(start));
             for (int entry = 0; entry < Inputs * Outputs; entry++)
                 sparse.Set(entry % Outputs, entry / Outputs, Weight(entry % Outputs, entry / Outputs));
@@ -63,7 +69,11 @@ public class KernelTests
             }
 
             foreach (var (entry, value) in twice.Index())
-                Assert.Equal(2 * Enumerable.Range(0, Inputs).Sum(input => Weight(entry % Outputs, input) * source[(input * lines) + (entry / Outputs)]), value, 1e-13);
+            {
+                var (line, output) = Math.DivRem(entry, Outputs);
+                double once = Enumerable.Range(0, Inputs).Sum(input => Weight(output, input) * source[(input * lines) + line]);
+                Assert.Equal(2 * once, value, 1e-13);
+            }
         }
     }
 

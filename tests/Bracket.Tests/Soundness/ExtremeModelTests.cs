@@ -4,14 +4,16 @@ using static Bracket.Tests.Solving;
 
 namespace Bracket.Tests.Soundness;
 
-/// <summary>Models in one to four dimensions whose numbers are absurdly large or small: each is refused, or gets bounds that simulation confirms.</summary>
+/// <summary>
+/// Models in one to four dimensions whose numbers are absurdly large or small: each is refused, or gets bounds that simulation confirms.
+/// </summary>
 public class ExtremeModelTests
 {
     private static readonly string[] Properties = ["G<=2 domain", "X a", "!b U<=3 a", "F a", "G<=2 (a | !b)"];
-    private static readonly string[] Terms = ["sin({0})", "{0}^3", "exp({0})", "abs({0})", "sqrt(abs({0}))", "tanh(1e6*{0})", "1/(1.001 + {0})"];
+    private static readonly string[] Terms =
+        ["sin({0})", "{0}^3", "exp({0})", "abs({0})", "sqrt(abs({0}))", "tanh(1e6*{0})", "1/(1.001 + {0})"];
 
-    public static TheoryData<int> Seeds { get; } =
-        [.. Enumerable.Range(0, 4 * (int.TryParse(Environment.GetEnvironmentVariable("BRACKET_SEEDS"), out int seeds) ? seeds : 2))];
+    public static TheoryData<int> Seeds { get; } = [.. Enumerable.Range(0, 4 * SeedCount)];
 
     [Theory]
     [MemberData(nameof(Seeds))]
@@ -40,14 +42,17 @@ public class ExtremeModelTests
             foreach (var solution in solutions)
             {
                 string context = $"{solution.Method} on {solution.Cells} cells of\n{ModelFile.Format(problem)}";
-                double[] figures = [solution.Lower.Min, solution.Lower.Mean, solution.Lower.Max, solution.Error.Max, solution.Gap.Mean, solution.Gap.Max];
+                var (lower, error, gap) = (solution.Lower, solution.Error, solution.Gap);
+                double[] figures = [lower.Min, lower.Mean, lower.Max, error.Max, gap.Mean, gap.Max];
                 Assert.True(figures.All(figure => figure is >= 0 and <= 1), context);
                 foreach (var (index, point) in solution.Points.Index())
                 {
-                    var runs = solution.Simulate(point.X, new() { Runs = 300, MaxSteps = 100, Threads = 1 }, TestContext.Current.CancellationToken);
+                    var runs = Simulate(solution, point.X, new() { Runs = 300, MaxSteps = 100, Threads = 1 });
                     Assert.True(point.Lower >= 0 && point.Lower <= point.Upper && point.Upper <= point.Best && point.Best <= 1, context);
                     Assert.True(solutions.All(other => other.Points[index].Lower <= point.Best), context);
-                    Assert.True(runs.Low - 0.03 <= point.Upper && point.Lower <= runs.High + 0.03, $"[{runs.Low}, {runs.High}] against {point} by {context}");
+                    Assert.True(
+                        runs.Low - 0.03 <= point.Upper && point.Lower <= runs.High + 0.03,
+                        $"[{runs.Low}, {runs.High}] against {point} by {context}");
                 }
             }
         }
@@ -61,20 +66,32 @@ public class ExtremeModelTests
         double Wild(int oneIn) => random.Next(oneIn) == 0 ? Math.Pow(10, random.Next(4) == 0 ? 25 * Signed() : 5 * Signed()) : 1;
         int size = 1 + (random.Next(7) / 2);
         int[] axes = [.. Enumerable.Range(0, size)];
-        double[] units = [.. axes.Select(_ => Math.Sqrt(Wild(2)))], middles = [.. units.Select(unit => random.Next(3) == 0 ? unit * Math.Pow(10, 7 * random.NextDouble()) : 0)];
+        double[] units = [.. axes.Select(_ => Math.Sqrt(Wild(2)))];
+        double[] middles = [.. units.Select(unit => random.Next(3) == 0 ? unit * Math.Pow(10, 7 * random.NextDouble()) : 0)];
+
         string Scaled(int i) => Invariant($"((x{i} - {middles[i]})/{units[i]})");
+        string Term(int j) =>
+            random.Next(8) == 0 ? Terms[random.Next(Terms.Length)].Replace("{0}", Scaled(j), StringComparison.Ordinal) : Scaled(j);
+
+        string Next(int i)
+        {
+            double gain = 0.2 * Wild(8);
+            string terms = string.Join(" + ", axes.Select(j => Invariant($"{Signed() * Wild(8) / size}*{Term(j)}")));
+            return Invariant($"{middles[i]} + {units[i]}*({gain}*u + {terms})");
+        }
+
         Dynamics Move()
         {
             bool correlated = random.Next(2) == 0;
             double[] spreads = [.. units.Select(unit => random.Next(15) == 0 ? 0 : 0.4 * unit * Wild(4))];
             var g = Matrices.Create(size, size, (i, j) => i == j || correlated ? spreads[i] * (i == j ? 1 : 0.5 * Signed()) : 0);
-            string Term(int j) => random.Next(8) == 0 ? Terms[random.Next(Terms.Length)].Replace("{0}", Scaled(j), StringComparison.Ordinal) : Scaled(j);
-            string Next(int i) => Invariant($"{middles[i]} + {units[i]}*({0.2 * Wild(8)}*u + {string.Join(" + ", axes.Select(j => Invariant($"{Signed() * Wild(8) / size}*{Term(j)}")))})");
             return Dynamics.Nonlinear(axes.Select(Next), Noise.FromFactor(g));
         }
 
-        var modes = Enumerable.Range(0, random.Next(1, 3)).Select(i => new Mode($"m{i}", random.Next(6) == 0 ? Dynamics.Mixture((0.5, Move()), (0.5, Move())) : Move()));
-        var system = new StochasticSystem(axes.Select(i => new Variable($"x{i}", middles[i] - units[i], middles[i] + units[i])), modes, [new Input("u", [-1, 0.5])]);
+        Dynamics MaybeMixed() => random.Next(6) == 0 ? Dynamics.Mixture((0.5, Move()), (0.5, Move())) : Move();
+        var modes = Enumerable.Range(0, random.Next(1, 3)).Select(i => new Mode($"m{i}", MaybeMixed()));
+        var variables = axes.Select(i => new Variable($"x{i}", middles[i] - units[i], middles[i] + units[i]));
+        var system = new StochasticSystem(variables, modes, [new Input("u", [-1, 0.5])]);
         var regions = new Dictionary<string, Region>
         {
             ["a"] = Region.Box(("x0", middles[0] - (0.1 * units[0]), middles[0] + (units[0] * (Math.Min(0.7, 0.7 * Wild(4)) - 0.1)))),

@@ -41,14 +41,23 @@ public class NoiselessAxisTests
     [InlineData("1e-40")]
     public void Tiny_noise_is_as_good_as_none(string deviation)
     {
-        var problem = ModelFile.Parse($$"""{ state: { x: [-1, 1], y: [-1, 1] }, dynamics: { A: 0.5, noise: { std: [{{deviation}}, 0.05] } }, property: G<=20 domain }""");
+        var problem = ModelFile.Parse($$"""
+            state: { x: [-1, 1], y: [-1, 1] }
+            dynamics: { A: 0.5, noise: { std: [{{deviation}}, 0.05] } }
+            property: G<=20 domain
+            """);
         Assert.InRange(Solve(problem, On(Method.Nested, 100)).At(0, 0).Lower, 0.9999, 1);
     }
 
     [Fact]
     public void A_constant_in_a_closed_box_does_not_hold_the_gap_open()
     {
-        var problem = ModelFile.Parse("{ state: { x: [0, 1] }, dynamics: { A: 1, noise: { std: 0 } }, regions: { a: { x: [0.25, 0.5] } }, property: G<=9 a }");
+        var problem = ModelFile.Parse("""
+            state: { x: [0, 1] }
+            dynamics: { A: 1, noise: { std: 0 } }
+            regions: { a: { x: [0.25, 0.5] } }
+            property: G<=9 a
+            """);
         Assert.InRange(Solve(problem, new() { Decompose = false }).Gap.Max, 0, 1e-6);
     }
 
@@ -56,8 +65,10 @@ public class NoiselessAxisTests
     public void Noise_along_a_line_stays_on_it()
     {
         // Both variables get the same noise, so x - y stays 0.2, and the box allows x in [-0.3, 0.5].
-        var system = new StochasticSystem([new("x", -1, 1), new("y", -1, 1)], Dynamics.Linear(new double[,] { { 1, 0 }, { 0, 1 } }, Noise.FromFactor(new[,] { { 0.3 }, { 0.3 } })));
-        var problem = new Problem(system, "X box", new Dictionary<string, Region> { ["box"] = Region.Box(("x", -0.5, 0.5), ("y", -0.5, 0.5)) });
+        var dynamics = Dynamics.Linear(new double[,] { { 1, 0 }, { 0, 1 } }, Noise.FromFactor(new[,] { { 0.3 }, { 0.3 } }));
+        var system = new StochasticSystem([new("x", -1, 1), new("y", -1, 1)], dynamics);
+        var regions = new Dictionary<string, Region> { ["box"] = Region.Box(("x", -0.5, 0.5), ("y", -0.5, 0.5)) };
+        var problem = new Problem(system, "X box", regions);
 
         var bounds = Solve(problem, On(Method.Auto, 200)).At(0.1, -0.1);
 

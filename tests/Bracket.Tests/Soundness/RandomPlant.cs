@@ -37,7 +37,8 @@ internal sealed class RandomPlant
 
     public RandomPlant(Kind kind, Random random)
     {
-        (this.random, this.kind) = (random, kind);
+        this.random = random;
+        this.kind = kind;
         inputValues = kind is Kind.Inputs or Kind.Nonlinear or Kind.NoiselessAxis ? [-0.25, 0.0625, 0.375] : [0];
         var modes = Enumerable.Range(0, kind is Kind.Switched or Kind.Kinked or Kind.SingularNoise ? 2 : 1)
             .Select(_ => kind == Kind.Mixture ? Mix(Draw(), Draw()) : Draw()).ToArray();
@@ -49,7 +50,8 @@ internal sealed class RandomPlant
 
     public Move[][] Actions { get; }
 
-    public StochasticSystem System(string? domain = null) => new([new("x", -1, 1), new("y", -1, 1)], Modes, [new Input("u", inputValues)], domain: domain);
+    public StochasticSystem System(string? domain = null) =>
+        new([new("x", -1, 1), new("y", -1, 1)], Modes, [new Input("u", inputValues)], domain: domain);
 
     public int IndexOf(ControlAction action) => (action.ModeIndex * inputValues.Length) + Array.IndexOf(inputValues, action.Inputs[0]);
 
@@ -66,12 +68,13 @@ internal sealed class RandomPlant
         return next;
     }
 
-    private static (Dynamics Dynamics, Func<double, Move[]> Moves) Mix((Dynamics Dynamics, Func<double, Move[]> Moves) a, (Dynamics Dynamics, Func<double, Move[]> Moves) b) =>
-        (Dynamics.Mixture((0.3, a.Dynamics), (0.7, b.Dynamics)), u => [a.Moves(u)[0] with { Probability = 0.3 }, b.Moves(u)[0] with { Probability = 0.7 }]);
+    private static Motion Mix(Motion a, Motion b) => new(
+        Dynamics.Mixture((0.3, a.Dynamics), (0.7, b.Dynamics)),
+        u => [a.Moves(u)[0] with { Probability = 0.3 }, b.Moves(u)[0] with { Probability = 0.7 }]);
 
     private double Between(double low, double high) => Math.Round(low + ((high - low) * random.NextDouble()), 3);
 
-    private (Dynamics Dynamics, Func<double, Move[]> Moves) Draw()
+    private Motion Draw()
     {
         double turn = random.Next(4) == 0 ? 0 : Between(0, 3), wide = Between(0.25, 0.4), narrow = Between(0.18, 0.25);
         double[,] g = kind switch
@@ -80,20 +83,32 @@ internal sealed class RandomPlant
             Kind.NoiselessAxis => new[,] { { 0 }, { wide } },
             _ => new[,] { { wide * Math.Cos(turn), -narrow * Math.Sin(turn) }, { wide * Math.Sin(turn), narrow * Math.Cos(turn) } },
         };
-        double a = Between(0.3, 1), b = Between(-0.5, 0.5), c = Between(-0.5, 0.5), d = Between(-0.9, 0.9), e = Between(-0.15, 0.15), f = Between(-0.15, 0.15);
+        double a = Between(0.3, 1), b = Between(-0.5, 0.5), c = Between(-0.5, 0.5), d = Between(-0.9, 0.9);
+        double e = Between(-0.15, 0.15), f = Between(-0.15, 0.15);
         (c, d) = kind == Kind.SingularDrift ? (0.5 * a, 0.5 * b) : (c, d);
         var noise = Noise.FromFactor(g);
+        Motion Both(Dynamics dynamics, Func<double, double, double, double[]> mean) =>
+            new(dynamics, u => [new Move(1, state => mean(state[0], state[1], u), g)]);
+
+        Dynamics Written(FormattableString x, FormattableString y) => Dynamics.Nonlinear([Invariant(x), Invariant(y)], noise);
         return kind switch
         {
-            Kind.Nonlinear => (
-                Dynamics.Nonlinear([Invariant($"{a}*x + {b}*sin(3*y) + u*x*y"), Invariant($"{c}*x^2 + {d}*tanh(2*y) + u + 0.1*log(2 + x)")], noise),
-                u => [new(1, s => [(a * s[0]) + (b * Math.Sin(3 * s[1])) + (u * s[0] * s[1]), (c * s[0] * s[0]) + (d * Math.Tanh(2 * s[1])) + u + (0.1 * Math.Log(2 + s[0]))], g)]),
-            Kind.Kinked => (
-                Dynamics.Nonlinear([Invariant($"{a}*abs(x - {e}) + {b}*y - 0.3"), Invariant($"{d}*max(x, y) + {c}*sqrt(y + 1)")], noise),
-                _ => [new(1, s => [(a * Math.Abs(s[0] - e)) + (b * s[1]) - 0.3, (d * Math.Max(s[0], s[1])) + (c * Math.Sqrt(s[1] + 1))], g)]),
-            _ => (
+            Kind.Nonlinear => Both(
+                Written($"{a}*x + {b}*sin(3*y) + u*x*y", $"{c}*x^2 + {d}*tanh(2*y) + u + 0.1*log(2 + x)"),
+                (x, y, u) =>
+                [
+                    (a * x) + (b * Math.Sin(3 * y)) + (u * x * y),
+                    (c * x * x) + (d * Math.Tanh(2 * y)) + u + (0.1 * Math.Log(2 + x)),
+                ]),
+            Kind.Kinked => Both(
+                Written($"{a}*abs(x - {e}) + {b}*y - 0.3", $"{d}*max(x, y) + {c}*sqrt(y + 1)"),
+                (x, y, _) => [(a * Math.Abs(x - e)) + (b * y) - 0.3, (d * Math.Max(x, y)) + (c * Math.Sqrt(y + 1))]),
+            _ => Both(
                 Dynamics.Linear(new[,] { { a, b }, { c, d } }, noise, new[,] { { 0.5 }, { -1.0 } }, [e, f]),
-                u => [new(1, s => [(a * s[0]) + (b * s[1]) + (0.5 * u) + e, (c * s[0]) + (d * s[1]) - u + f], g)]),
+                (x, y, u) => [(a * x) + (b * y) + (0.5 * u) + e, (c * x) + (d * y) - u + f]),
         };
     }
+
+    /// <summary>One mode, for the library and as the moves under each input.</summary>
+    private sealed record Motion(Dynamics Dynamics, Func<double, Move[]> Moves);
 }

@@ -28,13 +28,18 @@ internal sealed class RandomProblem
     {
         var random = new Random((1000 * (int)kind) + seed);
         double Between(double low, double high) => Math.Round(low + ((high - low) * random.NextDouble()), 3);
-        (Plant, property) = (new RandomPlant(kind, random), Properties[((int)kind + seed) % Properties.Length]);
+        Plant = new RandomPlant(kind, random);
+        property = Properties[((int)kind + seed) % Properties.Length];
         double left = Between(-0.5, 0.1), bottom = Between(-0.6, 0);
         goal = [new(-1, 0, -left), new(1, 0, left + 0.625), new(0, -1, -bottom), new(0, 1, bottom + 0.75)];
         bad = [new(1, Between(0.3, 1), Between(-0.5, -0.2)), new(Between(0.2, 1), -1, Between(0, 0.4))];
         cut = random.Next(2) == 0 ? [] : [new(1, Between(0.5, 1.5), Between(1, 1.4))];
         static string Text(Line[] lines) => string.Join(" & ", lines.Select(line => Invariant($"{line.A}*x + {line.B}*y <= {line.C}")));
-        var regions = new Dictionary<string, Region> { ["goal"] = Region.Box(("x", left, left + 0.625), ("y", bottom, bottom + 0.75)), ["bad"] = Region.Where(Text(bad)) };
+        var regions = new Dictionary<string, Region>
+        {
+            ["goal"] = Region.Box(("x", left, left + 0.625), ("y", bottom, bottom + 0.75)),
+            ["bad"] = Region.Where(Text(bad)),
+        };
 
         // Points on the goal's edge and at the domain's corner are read with their own labels like any other.
         Points = [[left, bottom + 0.1], [-1, 1], .. Enumerable.Range(0, 150).Select(_ => new[] { Between(-1, 1), Between(-1, 1) })];
@@ -47,10 +52,12 @@ internal sealed class RandomProblem
 
     public double[][] Points { get; }
 
-    /// <summary>The greatest or least probability over all controllers at each of <see cref="Points"/>, by dynamic programming on quadrature nodes.</summary>
+    /// <summary>
+    /// The greatest or least probability over all controllers at each of <see cref="Points"/>, by dynamic programming on quadrature nodes.
+    /// </summary>
     public Func<bool, double[]> Optimum(double panel)
     {
-        var nodes = Quadrature.OnSquare([.. goal, .. bad, .. cut], panel, order: 4).Where(node => cut.All(line => line.Holds(node.At))).ToArray();
+        var nodes = Quadrature.OnSquare([.. goal, .. bad, .. cut], panel, order: 4).Where(node => Within(cut, node.At)).ToArray();
         float[][] Kernels(double[] from) => [.. Plant.Actions.Select(moves =>
         {
             float[] row = new float[nodes.Length];
@@ -84,7 +91,8 @@ internal sealed class RandomProblem
                     for (int j = 0; j < nodes.Length; j++)
                     {
                         float value = (float)Value(reads[z][j], kernels[j]);
-                        (change, arrivals[z][j]) = (Math.Max(change, Math.Abs(value - arrivals[z][j])), value);
+                        change = Math.Max(change, Math.Abs(value - arrivals[z][j]));
+                        arrivals[z][j] = value;
                     }
                 }
             }
@@ -122,7 +130,9 @@ internal sealed class RandomProblem
         return sum;
     }
 
-    private int Read(int z, double[] state) => Math.Abs(state[0]) > 1 || Math.Abs(state[1]) > 1 || !Array.TrueForAll(cut, line => line.Holds(state))
+    private static bool Within(Line[] lines, double[] state) => Array.TrueForAll(lines, line => line.Holds(state));
+
+    private int Read(int z, double[] state) => Math.Abs(state[0]) > 1 || Math.Abs(state[1]) > 1 || !Within(cut, state)
         ? Failed
-        : property.Next(z, Array.TrueForAll(goal, line => line.Holds(state)), Array.TrueForAll(bad, line => line.Holds(state)));
+        : property.Next(z, Within(goal, state), Within(bad, state));
 }

@@ -6,12 +6,10 @@ namespace Bracket.Tests.Soundness;
 public class RandomProblemTests
 {
     public static TheoryData<Kind, int> Problems { get; } =
-    [
-        .. Enum.GetValues<Kind>().SelectMany(kind => Enumerable.Range(0, int.TryParse(Environment.GetEnvironmentVariable("BRACKET_SEEDS"), out int seeds) ? seeds : 2)
-            .Select(seed => (kind, seed))),
-    ];
+        [.. Enum.GetValues<Kind>().SelectMany(kind => Enumerable.Range(0, SeedCount).Select(seed => (kind, seed)))];
 
-    public static TheoryData<Kind, int> ProblemsWithDensity { get; } = [.. Problems.Select(row => row.Data).Where(row => row.Item1 < Kind.SingularNoise)];
+    public static TheoryData<Kind, int> ProblemsWithDensity { get; } =
+        [.. Problems.Select(row => row.Data).Where(row => row.Item1 < Kind.SingularNoise)];
 
     [Theory]
     [MemberData(nameof(ProblemsWithDensity))]
@@ -80,26 +78,31 @@ public class RandomProblemTests
 
             var whim = new Random(3);
             double careless = random.SuccessRate(random.Points[2], Runs, () => _ => whim.Next(random.Plant.Actions.Length));
-            Assert.InRange(careless, verified.Points[2].Lower - margin, Math.Min(verified.Points[2].Upper, solution.Points[2].Best) + margin);
+            double ceiling = Math.Min(verified.Points[2].Upper, solution.Points[2].Best);
+            Assert.InRange(careless, verified.Points[2].Lower - margin, ceiling + margin);
         }
     }
 
     private static IEnumerable<SolveOptions> Settings(Kind kind, Problem problem)
     {
-        bool singular = kind >= Kind.SingularNoise, mixes = kind == Kind.Mixture, linear = kind is not (Kind.Nonlinear or Kind.Kinked);
-        SolveOptions?[] all =
-        [
-            On(Method.Nested, 3),
-            On(Method.Nested, 13, 8),
-            On(Method.Nested, singular ? 120 : 36),
-            singular ? null : On(Method.Taylor, 2),
-            singular ? null : On(Method.Taylor, 11),
-            singular ? null : On(Method.Taylor, 23, 26),
-            singular ? null : On(Method.Taylor, 56),
-            singular || mixes ? null : On(Method.Imdp, 5) with { EdgeSize = 0.2 },
-            singular || mixes ? null : On(Method.Imdp, 14),
-            singular || mixes || !linear || problem.Property[0] == 'F' || problem.Property.Contains("U ", StringComparison.Ordinal) ? null : On(Method.Lipschitz, 24),
-        ];
-        return all.OfType<SolveOptions>();
+        yield return On(Method.Nested, 3);
+        yield return On(Method.Nested, 13, 8);
+        bool singular = kind >= Kind.SingularNoise;
+        yield return On(Method.Nested, singular ? 120 : 36);
+        if (singular)
+            yield break;
+
+        yield return On(Method.Taylor, 2);
+        yield return On(Method.Taylor, 11);
+        yield return On(Method.Taylor, 23, 26);
+        yield return On(Method.Taylor, 56);
+        if (kind == Kind.Mixture)
+            yield break;
+
+        yield return On(Method.Imdp, 5) with { EdgeSize = 0.2 };
+        yield return On(Method.Imdp, 14);
+        bool unbounded = problem.Property[0] == 'F' || problem.Property.Contains("U ", StringComparison.Ordinal);
+        if (kind is not (Kind.Nonlinear or Kind.Kinked) && !unbounded)
+            yield return On(Method.Lipschitz, 24);
     }
 }

@@ -13,13 +13,19 @@ public class SingleStepTests
 {
     private static readonly Objective[] Objectives =
     [
-        new(Side.Lower, Choice.Maximise), new(Side.Upper, Choice.Maximise), new(Side.Lower, Choice.Minimise), new(Side.Upper, Choice.Follow),
+        new(Side.Lower, Choice.Maximise),
+        new(Side.Upper, Choice.Maximise),
+        new(Side.Lower, Choice.Minimise),
+        new(Side.Upper, Choice.Follow),
     ];
+
+    private static readonly (Method Method, int Cells)[] Grids =
+        [(Method.Taylor, 9), (Method.Taylor, 18), (Method.Nested, 4), (Method.Nested, 12), (Method.Imdp, 9)];
 
     public static TheoryData<Method, Kind, int> Cases { get; } =
     [
-        .. Enum.GetValues<Kind>().Where(kind => kind < Kind.SingularNoise).SelectMany(kind =>
-            new[] { (Method.Taylor, kind, 9), (Method.Taylor, kind, 18), (Method.Nested, kind, 4), (Method.Nested, kind, 12), (Method.Imdp, kind, 9) })
+        .. Enum.GetValues<Kind>().Where(kind => kind < Kind.SingularNoise)
+            .SelectMany(kind => Grids.Select(grid => (grid.Method, kind, grid.Cells)))
             .Where(row => row is not (Method.Imdp, Kind.Mixture, _)),
     ];
 
@@ -32,18 +38,30 @@ public class SingleStepTests
         var problem = new Problem(plant.System(), "G<=3 domain");
         using var workers = new Workers(1, Budget.Unlimited);
         var scene = new Scene(Subsystem.Whole(problem.System).Plant, problem.Requirement);
-        IMethod builder = method switch { Method.Taylor => new TaylorMethod(), Method.Nested => new NestedMethod(), _ => new ImdpMethod(Extrema.Convex) };
+        IMethod builder = method switch
+        {
+            Method.Taylor => new TaylorMethod(),
+            Method.Nested => new NestedMethod(),
+            _ => new ImdpMethod(Extrema.Convex),
+        };
         var abstraction = builder.Build(scene, new Resolution([cells, cells]), workers);
 
         // The chance of landing in each cell, from a few points of each cell; a cell that the domain cuts is given the value 0.
         var all = abstraction.Grids.SelectMany(grid => Enumerable.Range(0, grid.Count).Select(cell => new Cell(grid, cell))).ToArray();
-        var probes = all.Index().SelectMany(cell => Enumerable.Range(0, 3).Select(i => (cell.Index, Xi: i == 0
-                ? new[] { (2.0 * random.Next(2)) - 1, (2.0 * random.Next(2)) - 1 }
-                : [(2 * random.NextDouble()) - 1, (2 * random.NextDouble()) - 1])))
-            .Where(probe => all[probe.Index].At(probe.Xi).All(x => Math.Abs(x) <= 1))
-            .Select(probe => (probe.Index, probe.Xi, Chances: plant.Actions.Select((moves, action) =>
-                Chances(moves, all[probe.Index].At(probe.Xi), all, abstraction.Grids[abstraction.GridAfter[action]])).ToArray()))
-            .ToArray();
+        double[] Corner() => [(2.0 * random.Next(2)) - 1, (2.0 * random.Next(2)) - 1];
+        double[] Inner() => [(2 * random.NextDouble()) - 1, (2 * random.NextDouble()) - 1];
+        double[][] ChancesFrom(double[] state) =>
+            [.. plant.Actions.Select((moves, action) => Chances(moves, state, all, abstraction.Grids[abstraction.GridAfter[action]]))];
+
+        List<(int Index, double[] Xi, double[][] Chances)> probes = [];
+        foreach (var (index, cell) in all.Index())
+        {
+            foreach (double[] xi in (double[][])[Corner(), Inner(), Inner()])
+            {
+                if (IsInSquare(cell.At(xi)))
+                    probes.Add((index, xi, ChancesFrom(cell.At(xi))));
+            }
+        }
 
         Func<int, int, bool>[] patterns =
         [
@@ -54,7 +72,8 @@ public class SingleStepTests
         foreach (var pattern in patterns)
         {
             double[] rough = [.. all.Select(cell => cell.IsInside && pattern(cell.Number / cells, cell.Number % cells) ? 1.0 : 0)];
-            double[][] expected = [.. probes.Select(probe => probe.Chances.Select(chances => chances.Zip(rough, (p, v) => p * v).Sum()).ToArray())];
+            double Expectation(double[] chances) => chances.Zip(rough, (p, v) => p * v).Sum();
+            double[][] expected = [.. probes.Select(probe => probe.Chances.Select(Expectation).ToArray())];
             ushort[] actions = new ushort[all.Length];
             foreach (var objective in Objectives)
             {
@@ -64,8 +83,11 @@ public class SingleStepTests
                 abstraction.Backup(objective, arrivals, values, actions, loyalty: 0);
                 foreach (var ((cell, xi, _), byAction) in probes.Zip(expected))
                 {
-                    double bound = method == Method.Taylor ? Quadratic.At([.. Enumerable.Range(0, 6).Select(term => values[(term * all.Length) + cell])], xi) : values[cell];
-                    double truth = !objective.CoversAllActions ? byAction[actions[cell]] : objective.Side == Side.Upper ? byAction.Max() : byAction.Min();
+                    double[] Terms() => [.. Enumerable.Range(0, Quadratic.Terms(2)).Select(term => values[(term * all.Length) + cell])];
+                    double bound = method == Method.Taylor ? Quadratic.At(Terms(), xi) : values[cell];
+                    double truth = !objective.CoversAllActions ? byAction[actions[cell]]
+                        : objective.Side == Side.Upper ? byAction.Max()
+                        : byAction.Min();
                     Assert.True(objective.Sign * (truth - bound) >= -1e-9, $"{objective}: {bound} against {truth} in cell {cell}");
                     narrowest = truth is > 0.01 and < 0.99 ? Math.Min(narrowest, Math.Abs(truth - bound)) : narrowest;
                 }
@@ -75,6 +97,8 @@ public class SingleStepTests
         // The bounds come near the truth somewhere, so the test is not passed by [0, 1].
         Assert.InRange(narrowest, 0, method == Method.Taylor ? 0.002 : 0.05);
     }
+
+    private static bool IsInSquare(double[] state) => state.All(x => Math.Abs(x) <= 1);
 
     private static double[] Chances(Move[] moves, double[] from, Cell[] cells, Grid target)
     {
@@ -98,12 +122,19 @@ public class SingleStepTests
 
         public Cell(Grid grid, int number)
         {
-            (Grid, Number, box) = (grid, number, grid.Box(number));
+            Grid = grid;
+            Number = number;
+            box = grid.Box(number);
             double[] origin = At([-1, -1]), first = At([1, -1]), second = At([-1, 1]);
-            IsInside = new[] { origin, first, second, At([1, 1]) }.All(corner => corner.All(x => Math.Abs(x) <= 1));
+            IsInside = new[] { origin, first, second, At([1, 1]) }.All(IsInSquare);
             double area = Math.Abs(((first[0] - origin[0]) * (second[1] - origin[1])) - ((first[1] - origin[1]) * (second[0] - origin[0])));
             var rule = Quadrature.Along(-1, 1, [], 2, area > 0.1 ? 10 : area > 0.02 ? 7 : 5).ToArray();
-            Nodes = !IsInside ? [] : [.. rule.SelectMany(u => rule.Select(v => (At([u.At, v.At])[0], At([u.At, v.At])[1], area * u.Weight * v.Weight / 4)))];
+            var nodes =
+                from u in rule
+                from v in rule
+                let state = At([u.At, v.At])
+                select (state[0], state[1], area * u.Weight * v.Weight / 4);
+            Nodes = IsInside ? [.. nodes] : [];
         }
 
         public Grid Grid { get; }
@@ -117,7 +148,8 @@ public class SingleStepTests
         public double[] At(double[] xi)
         {
             double[] state = new double[2];
-            Grid.ToState([double.Lerp(box[0].Low, box[0].High, (xi[0] + 1) / 2), double.Lerp(box[1].Low, box[1].High, (xi[1] + 1) / 2)], state);
+            double Coordinate(int axis) => double.Lerp(box[axis].Low, box[axis].High, (xi[axis] + 1) / 2);
+            Grid.ToState([Coordinate(0), Coordinate(1)], state);
             return state;
         }
     }

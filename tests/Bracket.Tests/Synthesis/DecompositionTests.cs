@@ -7,6 +7,10 @@ namespace Bracket.Tests.Synthesis;
 public class DecompositionTests
 {
     private const string Independent = "dynamics: { A: 0.5, noise: { std: 0.3 } }";
+    private const string TwoModes =
+        "modes: { a: { A: 1, noise: { std: [1, 1, 1] } }, b: { A: 1, c: [1, 0, 0], noise: { std: [1, 2, 1] } } }";
+    private const string Mixture =
+        "dynamics: { mixture: [{ probability: 0.5, A: 1, noise: { std: 1 } }, { probability: 0.5, A: 0.5, noise: { std: 1 } }] }";
 
     [Theory]
     [InlineData(Independent, "G<=3 domain", "x|y|z")]
@@ -20,11 +24,14 @@ public class DecompositionTests
     [InlineData("dynamics: { A: [[1, 0, 0], [0, 1, 0.1], [0, 0, 1]], noise: { std: 0.3 } }", "G<=3 domain", "x yz")]
     [InlineData("dynamics: { A: 1, noise: { G: [[1, 0, 0], [0.1, 1, 0], [0, 0, 1]] } }", "G<=3 domain", "xy z")]
     [InlineData("inputs: { u: { values: [0, 1] } }, dynamics: { A: 1, B: [[1], [0], [1]], noise: { std: 0.3 } }", "G<=3 domain", "xz y")]
-    [InlineData("modes: { a: { A: 1, noise: { std: [1, 1, 1] } }, b: { A: 1, c: [1, 0, 0], noise: { std: [1, 2, 1] } } }", "G<=3 domain", "xy z")]
-    [InlineData("dynamics: { mixture: [{ probability: 0.5, A: 1, noise: { std: 1 } }, { probability: 0.5, A: 0.5, noise: { std: 1 } }] }", "G<=3 domain", "xyz")]
-    public void Blocks_share_nothing_and_equal_ones_are_solved_once(string dynamics, string property, string blocks) => Assert.Equal(
-        blocks,
-        string.Join(' ', Decomposition.Of(Model(dynamics, property)).Select(block => string.Join('|', block.Copies.Select(copy => string.Concat(copy.Variables.Select(v => "xyz"[v])))))));
+    [InlineData(TwoModes, "G<=3 domain", "xy z")]
+    [InlineData(Mixture, "G<=3 domain", "xyz")]
+    public void Blocks_share_nothing_and_equal_ones_are_solved_once(string dynamics, string property, string blocks)
+    {
+        static string Names(int[] variables) => string.Concat(variables.Select(variable => "xyz"[variable]));
+        static string Copies(Block block) => string.Join('|', block.Copies.Select(copy => Names(copy.Variables)));
+        Assert.Equal(blocks, string.Join(' ', Decomposition.Of(Model(dynamics, property)).Select(Copies)));
+    }
 
     [Fact]
     public void The_product_agrees_with_solving_the_whole_and_with_simulation()
@@ -67,7 +74,8 @@ public class DecompositionTests
         var solution = Solve(new Problem(system, "G<=5 domain"), new() { Tolerance = 1e-4 });
 
         Assert.Equal((100, true), (solution.Blocks, solution.Converged));
-        Encloses(solution.At(new double[100]), Math.Pow(Quadrature.NormalMass(-1 / 0.3, 1 / 0.3) * Quadrature.NormalMass(-4, 4), 250), 1e-12);
+        double exact = Math.Pow(Quadrature.NormalMass(-1 / 0.3, 1 / 0.3) * Quadrature.NormalMass(-4, 4), 250);
+        Encloses(solution.At(new double[100]), exact, 1e-12);
         Assert.Equal(new double[100], solution.At(new double[100]).Action!.Inputs);
     }
 

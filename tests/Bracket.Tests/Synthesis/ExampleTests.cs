@@ -58,14 +58,19 @@ public class ExampleTests
     {
         var solution = Solutions[run].Value;
         Assert.True(solution.Converged);
-        Assert.InRange(
-            solution.Over switch { GapMeasure.Domain => solution.Gap.Max, GapMeasure.Mean => solution.Gap.Mean, _ => solution.Points.Max(point => point.Best - point.Lower) },
-            0,
-            Settings[run].Tolerance ?? 1);
+        double gap = solution.Over switch
+        {
+            GapMeasure.Domain => solution.Gap.Max,
+            GapMeasure.Mean => solution.Gap.Mean,
+            _ => solution.Points.Max(point => point.Best - point.Lower),
+        };
+        Assert.InRange(gap, 0, Settings[run].Tolerance ?? 1);
         foreach (var point in solution.Points)
         {
-            var simulation = solution.Simulate(point.X, new() { Runs = run == "package-delivery" ? 1000 : 10_000, Seed = 1 }, TestContext.Current.CancellationToken);
-            Assert.True(simulation.Low <= point.Upper && point.Lower <= simulation.High, $"[{simulation.Low}, {simulation.High}] against [{point.Lower}, {point.Upper}]");
+            var simulation = Simulate(solution, point.X, new() { Runs = run == "package-delivery" ? 1000 : 10_000, Seed = 1 });
+            Assert.True(
+                simulation.Low <= point.Upper && point.Lower <= simulation.High,
+                $"[{simulation.Low}, {simulation.High}] against [{point.Lower}, {point.Upper}]");
         }
     }
 }

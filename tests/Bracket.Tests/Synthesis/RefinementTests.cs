@@ -31,7 +31,8 @@ public class RefinementTests
     [Fact]
     public void Auto_takes_nested_where_the_noise_is_singular_or_the_grid_coarse()
     {
-        Assert.Equal(Method.Nested, Solve(new RandomProblem(Kind.NoiselessAxis, 1).Problem, new() { Tolerance = 0.3, Over = GapMeasure.Mean }).Method);
+        var singular = new RandomProblem(Kind.NoiselessAxis, 1).Problem;
+        Assert.Equal(Method.Nested, Solve(singular, new() { Tolerance = 0.3, Over = GapMeasure.Mean }).Method);
         Assert.Equal(Method.Nested, Solve(Example("ring-6d"), On(Method.Auto, 3)).Method);
         Assert.Equal(Method.Taylor, Solve(Example("switched-2d"), On(Method.Auto, 60)).Method);
     }
@@ -40,7 +41,12 @@ public class RefinementTests
     public void Verification_stops_once_only_the_difference_between_controllers_is_left()
     {
         // One step from anywhere: the better input centres the noise, and the worse puts it on the edge.
-        var problem = ModelFile.Parse("{ state: { x: [-1, 1] }, inputs: { u: { values: [0, 1] } }, dynamics: { A: 0, B: [[1]], noise: { std: 0.5 } }, property: X true }");
+        var problem = ModelFile.Parse("""
+            state: { x: [-1, 1] }
+            inputs: { u: { values: [0, 1] } }
+            dynamics: { A: 0, B: [[1]], noise: { std: 0.5 } }
+            property: X true
+            """);
 
         var solution = Verify(problem, new());
 
@@ -92,9 +98,11 @@ public class RefinementTests
         {
             using var interruption = new CancellationTokenSource();
             int reports = 0;
-            var cut = Solver.Solve(Example("switched-2d"), On(Method.Taylor, 50) with { Progress = new Watcher(_ => ++reports > sweeps, interruption) }, interruption.Token);
+            var options = On(Method.Taylor, 50) with { Progress = new Watcher(_ => ++reports > sweeps, interruption) };
+            var cut = Solver.Solve(Example("switched-2d"), options, interruption.Token);
             Assert.Equal(StopReason.Interrupted, cut.StopReason);
-            Assert.All(cut.Points.Zip(whole.Points), pair => Assert.True(pair.First.Lower <= pair.Second.Lower + 2e-3 && pair.First.Best >= pair.Second.Best - 2e-3));
+            foreach (var (early, final) in cut.Points.Zip(whole.Points))
+                Assert.True(early.Lower <= final.Lower + 2e-3 && early.Best >= final.Best - 2e-3);
         }
     }
 

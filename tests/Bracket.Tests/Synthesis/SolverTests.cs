@@ -20,7 +20,8 @@ public class SolverTests
     public void The_result_does_not_depend_on_the_threads(Method method)
     {
         var options = On(method, method == Method.Imdp ? 14 : 40);
-        Solution one = Solve(Example("switched-2d"), options with { Threads = 1 }), many = Solve(Example("switched-2d"), options with { Threads = 5 });
+        var one = Solve(Example("switched-2d"), options with { Threads = 1 });
+        var many = Solve(Example("switched-2d"), options with { Threads = 5 });
         Assert.Equal((one.Lower, one.Error, one.Gap, one.Sweeps), (many.Lower, many.Error, many.Gap, many.Sweeps));
         Assert.Equal(one.Controller.Parts[0].Policy.Tables, many.Controller.Parts[0].Policy.Tables);
     }
@@ -31,8 +32,14 @@ public class SolverTests
     {
         var problem = new RandomProblem(Kind.Switched, 0).Problem;
         using var workers = new Workers(1, Budget.Unlimited);
-        IMethod builder = method switch { Method.Taylor => new TaylorMethod(), Method.Nested => new NestedMethod(), _ => new ImdpMethod(Extrema.Convex) };
-        var abstraction = builder.Build(new Scene(Subsystem.Whole(problem.System).Plant, problem.Requirement), new Resolution([20, 20]), workers);
+        IMethod builder = method switch
+        {
+            Method.Taylor => new TaylorMethod(),
+            Method.Nested => new NestedMethod(),
+            _ => new ImdpMethod(Extrema.Convex),
+        };
+        var scene = new Scene(Subsystem.Whole(problem.System).Plant, problem.Requirement);
+        var abstraction = builder.Build(scene, new Resolution([20, 20]), workers);
         var chain = new Chain(abstraction, problem.Requirement.Automaton, new(Side.Upper, Choice.Maximise));
         int[] states = [.. new Schedule(problem.Requirement.Automaton).Components.SelectMany(component => component.States)];
         Array.ForEach(states, chain.Acquire);
@@ -68,7 +75,12 @@ public class SolverTests
     public void A_slow_loop_is_not_stopped_on_a_small_residual(Method method)
     {
         // Each step reaches the goal with probability p, about 1e-4, and leaves the domain with q.
-        var problem = ModelFile.Parse("{ state: { x: [-4, 4] }, dynamics: { A: 0, noise: { std: 1 } }, regions: { goal: { x: [3.6, 4] } }, property: F goal }");
+        var problem = ModelFile.Parse("""
+            state: { x: [-4, 4] }
+            dynamics: { A: 0, noise: { std: 1 } }
+            regions: { goal: { x: [3.6, 4] } }
+            property: F goal
+            """);
         double p = Quadrature.NormalMass(3.6, 4), q = 2 * Quadrature.NormalMass(4, 40);
 
         var bounds = Solve(problem, On(method, 400)).At(0);
@@ -100,7 +112,12 @@ public class SolverTests
     public void A_cycle_through_a_countdown_is_solved()
     {
         // Four successes in a row before one exit, where a step succeeds with chance s and exits with chance q.
-        var problem = ModelFile.Parse("{ state: { x: [-2, 2] }, dynamics: { A: 0, noise: { std: 1 } }, regions: { a: { x: [-1, 1] } }, property: F G<=3 a }");
+        var problem = ModelFile.Parse("""
+            state: { x: [-2, 2] }
+            dynamics: { A: 0, noise: { std: 1 } }
+            regions: { a: { x: [-1, 1] } }
+            property: F G<=3 a
+            """);
         double s = Quadrature.NormalMass(-1, 1), restart = Quadrature.NormalMass(-2, 2) - s;
 
         var bounds = Solve(problem, new() { Tolerance = 1e-5 }).At(1.5);
@@ -131,7 +148,10 @@ public class SolverTests
               A: [[0.75, {{0.25 * pascal / radian}}], [{{-0.125 * radian / pascal}}, 0.5]]
               B: [[{{0.2 * pascal}}], [{{0.1 * radian}}]]
               c: [{{0.25 * datum}}, {{0.125 * radian / pascal * datum}}]
-              noise: { covariance: [[{{0.09 * pascal * pascal}}, {{0.02 * pascal * radian}}], [{{0.02 * pascal * radian}}, {{0.04 * radian * radian}}]] }
+              noise:
+                covariance:
+                  - [{{0.09 * pascal * pascal}}, {{0.02 * pascal * radian}}]
+                  - [{{0.02 * pascal * radian}}, {{0.04 * radian * radian}}]
             regions: { goal: "(p - {{datum}})/{{pascal}} + a/{{radian}} >= 0.77" }
             property: F<=4 goal
             initial: [[{{datum + (0.31 * pascal)}}, {{-0.23 * radian}}]]
@@ -164,14 +184,20 @@ public class SolverTests
     public void A_property_that_the_first_letter_decides_has_no_gap(string property, double least, double greatest)
     {
         var solution = Solve(Example("switched-2d").WithProperty(property), new());
-        Assert.Equal((true, 0, 0, least, greatest), (solution.Converged, solution.Sweeps, solution.Gap.Max, solution.Lower.Min, solution.Lower.Max));
+        Assert.Equal((true, 0, 0), (solution.Converged, solution.Sweeps, solution.Gap.Max));
+        Assert.Equal((least, greatest), (solution.Lower.Min, solution.Lower.Max));
     }
 
     [Theory]
     [MemberData(nameof(Methods))]
     public void Initial_states_without_volume_are_summarised_and_refined(Method method)
     {
-        var problem = ModelFile.Parse("{ state: { x: [-1, 1] }, dynamics: { A: 1, noise: { std: 0.5 } }, regions: { start: { x: [0.5, 0.5] } }, property: start & X true }");
+        var problem = ModelFile.Parse("""
+            state: { x: [-1, 1] }
+            dynamics: { A: 1, noise: { std: 0.5 } }
+            regions: { start: { x: [0.5, 0.5] } }
+            property: start & X true
+            """);
         double exact = Quadrature.NormalMass(-3, 1);
 
         var solution = Solve(problem, new() { Method = method, Tolerance = 0.002 });
@@ -200,8 +226,14 @@ public class SolverTests
     public void Means_are_by_volume_over_the_open_part()
     {
         // From x the chance of landing in [0, 1] is Φ(2 - 2x) - Φ(-2x), and the property is open on [0.3, 1].
-        var problem = ModelFile.Parse("{ state: { x: [0, 1] }, dynamics: { A: 1, noise: { std: 0.5 } }, regions: { a: { x: [0.3, 1] } }, property: a & X true }");
-        double mean = Quadrature.Along(0.3, 1, [], 1, 12).Sum(node => node.Weight * Quadrature.NormalMass(-2 * node.At, 2 - (2 * node.At))) / 0.7;
+        var problem = ModelFile.Parse("""
+            state: { x: [0, 1] }
+            dynamics: { A: 1, noise: { std: 0.5 } }
+            regions: { a: { x: [0.3, 1] } }
+            property: a & X true
+            """);
+        static double Chance(double x) => Quadrature.NormalMass(-2 * x, 2 - (2 * x));
+        double mean = Quadrature.Along(0.3, 1, [], 1, 12).Sum(node => node.Weight * Chance(node.At)) / 0.7;
 
         var solution = Solve(problem, new() { Tolerance = 1e-6 });
 
