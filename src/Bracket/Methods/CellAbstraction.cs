@@ -8,6 +8,9 @@ namespace Bracket.Methods;
 /// <summary>An abstraction whose bounds are constant on each cell. A cell with several letters takes the worst for its side.</summary>
 internal abstract class CellAbstraction : IGridAbstraction
 {
+    /// <summary>A value, an arrival and an action.</summary>
+    public const int VectorBytesPerCell = (2 * sizeof(double)) + sizeof(ushort);
+
     private const int GatherGrain = 1 << 15;
 
     private readonly RangeBody gatherRange;
@@ -15,9 +18,14 @@ internal abstract class CellAbstraction : IGridAbstraction
 
     protected CellAbstraction(Scene scene, Grid[] grids, int[] gridAfter, Workers workers)
     {
-        (Grids, GridAfter, Workers) = (grids, gridAfter, workers);
+        Grids = grids;
+        GridAfter = gridAfter;
+        Workers = workers;
         GridLetters = [.. grids.Select(grid => new CellLetters(scene, grid, workers.Budget))];
-        FirstCell = [.. Enumerable.Range(0, grids.Length + 1).Select(grid => grids.Take(grid).Sum(earlier => earlier.Count))];
+        FirstCell = new int[grids.Length + 1];
+        for (int grid = 0; grid < grids.Length; grid++)
+            FirstCell[grid + 1] = checked(FirstCell[grid] + grids[grid].Count);
+
         gatherRange = GatherRange;
     }
 
@@ -126,7 +134,9 @@ internal abstract class CellAbstraction : IGridAbstraction
             double worst = side == Side.Lower ? 1 : 0;
             foreach (int letter in letters[cell])
             {
-                double value = letter == Alphabet.Outside ? 0 : byLetter[letter].Values is { } values ? values[at] : byLetter[letter].Constant;
+                double value = letter == Alphabet.Outside ? 0
+                    : byLetter[letter].Values is { } values ? values[at]
+                    : byLetter[letter].Constant;
                 worst = side == Side.Lower ? double.MinNative(worst, value) : double.MaxNative(worst, value);
             }
 

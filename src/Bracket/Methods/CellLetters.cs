@@ -25,7 +25,10 @@ internal sealed class CellLetters
 
     private CellLetters(Scene scene, Grid grid, Budget budget, Func<HalfSpace, double>? leastDeviation)
     {
-        (this.scene, this.grid, this.budget, alphabet) = (scene, grid, budget, scene.Requirement.Automaton.Alphabet);
+        this.scene = scene;
+        this.grid = grid;
+        this.budget = budget;
+        alphabet = scene.Requirement.Automaton.Alphabet;
         arrangement = new Arrangement(scene.Landscape, grid.Frame, leastDeviation);
         sets.Add([]);
         SetOf = new int[grid.Count];
@@ -55,7 +58,9 @@ internal sealed class CellLetters
 
     public bool IsBeyond(int cell) => SetOf[cell] == Beyond;
 
-    /// <summary>The letters by which to find the initial states that some letters stand for: those with volume or, if none has any, all.</summary>
+    /// <summary>
+    /// The letters by which to find the initial states that some letters stand for: those with volume or, if none has any, all.
+    /// </summary>
     public CellLetters OfInitialStates(Func<int, bool> wanted)
     {
         byVolume ??= scene.Plant.IsSingular ? new CellLetters(scene, grid, budget, _ => double.PositiveInfinity) : this;
@@ -64,11 +69,16 @@ internal sealed class CellLetters
 
     /// <summary>The convex pieces of a box in the grid, each with its letter.</summary>
     public IEnumerable<(int Letter, Piece Piece)> Pieces(Interval[] box) =>
-        arrangement.Divide(box, OpenAbove(box)).Select(piece => (piece.Labels is null ? Alphabet.Outside : alphabet.Find(piece.Labels), piece));
+        arrangement.Divide(box, OpenAbove(box)).Select(piece => (LetterOf(piece), piece));
 
     /// <summary>The letters of a box in the grid. One so thin that it has no piece may hold any.</summary>
-    public int[] LettersOf(Interval[] box) =>
-        Pieces(box).Select(piece => piece.Letter).Distinct().Order().ToArray() is { Length: > 0 } letters ? letters : [.. Enumerable.Range(-1, alphabet.Count + 1)];
+    public int[] LettersOf(Interval[] box)
+    {
+        int[] letters = [.. Pieces(box).Select(piece => piece.Letter).Distinct().Order()];
+        return letters.Length > 0 ? letters : [Alphabet.Outside, .. Enumerable.Range(0, alphabet.Count)];
+    }
+
+    private int LetterOf(Piece piece) => piece.Labels is null ? Alphabet.Outside : alphabet.Find(piece.Labels);
 
     private bool[] OpenAbove(Interval[] box) => [.. box.Select((side, axis) => side.High < grid.Extent(axis).High)];
 

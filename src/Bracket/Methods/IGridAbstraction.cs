@@ -8,7 +8,10 @@ internal delegate double ArrivalGuess(ReadOnlySpan<double> state);
 /// <summary>One bound's vectors for one automaton state.</summary>
 internal sealed record Vectors(double[] Arrivals, double[] Values);
 
-/// <summary>Everything proved for one automaton state. Where a bound was not computed separately, it is the same object as <paramref name="Best"/>.</summary>
+/// <summary>
+/// Everything proved for one automaton state. Where a bound was not computed separately, it is the same object as
+/// <paramref name="Best"/>.
+/// </summary>
 internal sealed record Solved(int State, Vectors Lower, Vectors Upper, Vectors Best, ushort[] Actions);
 
 /// <summary>What the first step's bounds are wanted for.</summary>

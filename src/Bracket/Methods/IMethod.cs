@@ -13,6 +13,9 @@ internal sealed record Scene(Plant Plant, Requirement Requirement)
 
     /// <summary>The typical slopes of each drift.</summary>
     public double[][,] Slopes => field ??= [.. Plant.Drifts.Select(drift => drift.TypicalSlopes(Landscape.Box))];
+
+    /// <summary>The branches of all actions that have one noise.</summary>
+    public IEnumerable<Branch> BranchesWith(int noise) => Plant.Actions.SelectMany(action => action).Where(branch => branch.Noise == noise);
 }
 
 /// <summary>How fine a grid is: by cells on each axis, or else by the longest side of a cell.</summary>
@@ -33,7 +36,12 @@ internal sealed record Resolution(double[]? Cells, double? CellSize = null, doub
 /// <param name="ArrivalLength">The entries of its arrivals.</param>
 /// <param name="Work">Roughly the nanoseconds of one sweep on one core.</param>
 /// <param name="LongestArray">The entries of the largest array.</param>
-internal sealed record Footprint(double[] Counts, double Cells, double Bytes, double VectorBytes, double ArrivalLength, double Work, double LongestArray);
+internal sealed record Footprint(
+    double[] Counts, double Cells, double Bytes, double VectorBytes, double ArrivalLength, double Work, double LongestArray)
+{
+    /// <summary>The entries of a tensor with these sides, which may be too many to count in an integer.</summary>
+    public static double Entries(IEnumerable<double> sides) => sides.Aggregate(1.0, (product, side) => product * side);
+}
 
 /// <summary>A way to bound one step of a continuous system.</summary>
 internal interface IMethod

@@ -22,10 +22,11 @@ internal sealed record Opening(Grid Grid, ushort[] Actions, double[] Lower, doub
         double shape = 0;
         if (Shape is not null)
         {
-            double[] point = new double[Grid.Dimension], terms = new double[Quadratic.Terms(Grid.Dimension)];
+            // The shape is in the cell's own coordinates, which run from -1 to 1.
+            double[] point = new double[Grid.Dimension];
             Grid.ToGrid(state, point);
-            ShapeOf(cell).CopyTo(terms.AsSpan(1));
-            shape = Quadratic.At(terms, [.. Grid.Box(cell).Select((side, axis) => (point[axis] - side.Middle) / (0.5 * side.Width))]);
+            double[] inCell = [.. Grid.Box(cell).Select((side, axis) => (point[axis] - side.Middle) / (0.5 * side.Width))];
+            shape = Quadratic.At([0, .. ShapeOf(cell)], inCell);
         }
 
         return (Math.Clamp(Lower[cell] + shape, 0, 1), Math.Clamp(Upper[cell] + shape, 0, 1), Math.Clamp(Best[cell] + shape, 0, 1));
@@ -43,24 +44,9 @@ internal sealed record Opening(Grid Grid, ushort[] Actions, double[] Lower, doub
         return (Quadratic.Range(terms, Grid.Dimension), Quadratic.Mean(terms, Grid.Dimension));
     }
 
-    private ReadOnlySpan<double> ShapeOf(int cell) => Shape.AsSpan(cell * (Quadratic.Terms(Grid.Dimension) - 1), Quadratic.Terms(Grid.Dimension) - 1);
-}
-
-/// <summary>The bounds for one automaton state on each cell of the first grid, rounded outward, for pictures and tables.</summary>
-/// <param name="Lower">The least lower bound on the cell.</param>
-/// <param name="Best">The greatest bound on the optimum.</param>
-/// <param name="Gap">The greatest difference between the two at any one state.</param>
-internal sealed record Layer(float[] Lower, float[] Best, float[] Gap)
-{
-    public Layer(int cells)
-        : this(new float[cells], new float[cells], new float[cells])
+    private ReadOnlySpan<double> ShapeOf(int cell)
     {
-    }
-
-    public void Set(int cell, double lower, double best, double gap)
-    {
-        (lower, best) = (Math.Clamp(lower, 0, 1), Math.Clamp(best, 0, 1));
-        (Lower[cell], Best[cell]) = (Rounding.ToSingleDown(lower), Rounding.ToSingleUp(best));
-        Gap[cell] = Rounding.ToSingleUp(Math.Clamp(Math.Min(gap, best - lower), 0, 1));
+        int length = Quadratic.Terms(Grid.Dimension) - 1;
+        return Shape.AsSpan(cell * length, length);
     }
 }

@@ -10,35 +10,39 @@ internal sealed class CellImages
     // Past this many dimensions a skewed image has too many vertices, and is enclosed in a box.
     private const int MostSkewedDimensions = 10;
 
+    // In deviations: an axis of the source that moves one of the target by less than this does so only by rounding.
+    private const double LeastCoupling = 1e-11;
+
     private readonly Scene scene;
     private readonly Branch branch;
     private readonly bool centresOnly;
     private readonly Interval[,] toState, toTarget, map;
     private readonly Interval[] offset;
     private readonly double[] roundTrip;
+    private readonly int[] axes;
 
     public CellImages(Scene scene, Grid source, Grid target, Branch branch, Whitening whitening, bool centresOnly)
     {
-        (this.scene, this.branch, this.centresOnly) = (scene, branch, centresOnly);
-        (Source, Target, Deviations) = (source, target, whitening.Deviations);
+        this.scene = scene;
+        this.branch = branch;
+        this.centresOnly = centresOnly;
+        Source = source;
+        Target = target;
+        Deviations = whitening.Deviations;
+
         int size = scene.Dimension;
-        int[] axes = [.. Enumerable.Range(0, size)];
+        axes = [.. Enumerable.Range(0, size)];
         toState = (source.Frame?.ToState ?? Matrices.Identity(size)).Exactly();
         toTarget = (target.Frame?.ToGrid ?? Matrices.Identity(size)).Exactly();
-        roundTrip = source.Frame?.RoundTripError(scene.Landscape.Box) ?? new double[size];
+        roundTrip = RoundTripError(source);
+
         var driftToTarget = toTarget.Times(Drift.Matrix);
+        Interval[] stateError = [.. roundTrip.Select(error => new Interval(-error, error))];
         map = driftToTarget.Times(toState);
-        offset = [.. axes.Select(k => toTarget.Apply(k, branch.Offset) + driftToTarget.Apply(k, [.. roundTrip.Select(error => new Interval(-error, error))]))];
+        offset = [.. axes.Select(k => toTarget.Apply(k, branch.Offset) + driftToTarget.Apply(k, stateError))];
 
-        // An axis of the source that moves only one axis of the target, beyond rounding, keeps the image a box.
-        double Reach(int k, int j) => map[k, j].Magnitude * source.Extent(j).Width / Deviations[k];
-        IsSkewed = !centresOnly && Drift.IsLinear && size <= MostSkewedDimensions && axes.Any(j => axes.Count(k => Reach(k, j) > 1e-11) > 1);
-
-        double relative = 4 * (size + 2) * Rounding.Epsilon;
-        double Error(Interval number) => number.Radius + (relative * number.Magnitude);
-        double[] targetTrip = target.Frame?.RoundTripError(scene.Landscape.Box) ?? new double[size];
-        Resolution = axes.Max(k => (Error(offset[k]) + Error(target.Extent(k).Magnitude) + axes.Sum(j =>
-            (Error(map[k, j]) * source.Extent(j).Magnitude) + (toTarget[k, j].Magnitude * targetTrip[j]))) / Deviations[k]);
+        IsSkewed = !centresOnly && Drift.IsLinear && size <= MostSkewedDimensions && axes.Any(MovesSeveralAxes);
+        Resolution = DistanceRounding();
     }
 
     public Grid Source { get; }
@@ -76,7 +80,8 @@ internal sealed class CellImages
         // A rotated cell may stick out of the domain, where expressions need not be defined.
         for (int i = 0; i < size; i++)
         {
-            var (side, range) = (toState.Apply(i, box).Widen(roundTrip[i]), scene.Landscape.Box[i]);
+            var side = toState.Apply(i, box).Widen(roundTrip[i]);
+            var range = scene.Landscape.Box[i];
             states[i] = new(Math.Clamp(side.Low, range.Low, range.High), Math.Clamp(side.High, range.Low, range.High));
         }
 
@@ -107,4 +112,21 @@ internal sealed class CellImages
     /// A tail errs by its own accuracy and by its argument's, and a mass is at least 1/(3 + 3/width) of the two tails that make it.
     /// </summary>
     public double RelativeError(double width) => scene.Dimension * (Gaussian.TailError + (41 * Resolution)) * (3 + (3 / width));
+
+    private double[] RoundTripError(Grid grid) => grid.Frame?.RoundTripError(scene.Landscape.Box) ?? new double[scene.Dimension];
+
+    /// <summary>An axis of the source that moves only one axis of the target keeps the image a box.</summary>
+    private bool MovesSeveralAxes(int j) =>
+        axes.Count(k => map[k, j].Magnitude * Source.Extent(j).Width / Deviations[k] > LeastCoupling) > 1;
+
+    /// <summary>η: the errors of the offset, of the edge, of the map and of locating a state, on the axis where they are worst.</summary>
+    private double DistanceRounding()
+    {
+        double relative = 4 * (scene.Dimension + 2) * Rounding.Epsilon;
+        double[] targetTrip = RoundTripError(Target);
+        double Error(Interval number) => number.Radius + (relative * number.Magnitude);
+        double Through(int k, int j) => (Error(map[k, j]) * Source.Extent(j).Magnitude) + (toTarget[k, j].Magnitude * targetTrip[j]);
+        double Along(int k) => Error(offset[k]) + Error(Target.Extent(k).Magnitude) + axes.Sum(j => Through(k, j));
+        return axes.Max(k => Along(k) / Deviations[k]);
+    }
 }

@@ -10,7 +10,9 @@ namespace Bracket.Methods.Imdp;
 /// <param name="Rest">A bound on the chance of all the cells that are not listed.</param>
 internal sealed record Transitions(IReadOnlyList<(int Cell, Interval Probability)> Successors, Interval Sink, double Rest);
 
-/// <summary>The interval MDP of Cauchi et al.: under an action, a cell's successors are the cells of that action's grid, and the sink.</summary>
+/// <summary>
+/// The interval MDP of Cauchi et al.: under an action, a cell's successors are the cells of that action's grid, and the sink.
+/// </summary>
 internal unsafe class ImdpAbstraction : CellAbstraction
 {
     private readonly int actionCount;
@@ -23,7 +25,8 @@ internal unsafe class ImdpAbstraction : CellAbstraction
     private readonly int[][] pivots;
     private (Objective Objective, double[] Values, ushort[] Actions, double Loyalty, int Grid) step;
 
-    public ImdpAbstraction(Scene scene, WhitenedGrids layout, Resolution resolution, Extrema extrema, Workers workers, bool centresOnly = false)
+    public ImdpAbstraction(
+        Scene scene, WhitenedGrids layout, Resolution resolution, Extrema extrema, Workers workers, bool centresOnly = false)
         : base(scene, layout.Build(resolution, workers.Budget), layout.GridAfter, workers)
     {
         actionCount = scene.Plant.Actions.Length;
@@ -39,7 +42,9 @@ internal unsafe class ImdpAbstraction : CellAbstraction
         });
 
         // A state within rounding of a cell's edge may be located on either side, which acts like moving the mean by as much.
-        Allowance = layout.Whitenings.Max(whitening => whitening.Error) + GridLetters.Max(letters => letters.BlurChance) + (2 * scene.Dimension * rounding);
+        double atEdges = 2 * scene.Dimension * rounding;
+        Allowance = layout.Whitenings.Max(whitening => whitening.Error) + GridLetters.Max(letters => letters.BlurChance) + atEdges;
+
         int longestRow = rows.Entries().Max(block => block.LongestRow);
         buffers = workers.Each(() => (new RowBuffer(longestRow), new double[actionCount]));
         pivots = [new int[CellCount * actionCount], new int[CellCount * actionCount]];
@@ -66,14 +71,19 @@ internal unsafe class ImdpAbstraction : CellAbstraction
     public Transitions TransitionsOf(int cell, int action)
     {
         // With each cell's number as its value, the row's values name its successors.
-        int grid = Array.FindLastIndex(FirstCell, first => first <= cell), after = GridAfter[action];
+        int grid = Array.FindLastIndex(FirstCell, first => first <= cell);
+        int after = GridAfter[action];
         for (int target = FirstCell[after]; target < FirstCell[after + 1]; target++)
             signedArrivals[target] = target;
 
-        var row = rows[grid, action].Load(cell - FirstCell[grid], signedArrivals.AsSpan(FirstCell[after]..FirstCell[after + 1]), buffers[0].Row);
+        var row = rows[grid, action].Load(cell - FirstCell[grid], ArrivalsOn(after), buffers[0].Row);
         Interval Entry(int i) => new(row.Lower[i], Math.Min(1, Rounding.AddUp(row.Lower[i], row.Gap[i])));
-        return new Transitions([.. Enumerable.Range(0, row.Count - 2).Select(i => ((int)row.Values[i], Entry(i)))], Entry(row.Count - 2), row.Gap[row.Count - 1]);
+        int sink = row.Count - 2, rest = row.Count - 1;
+        return new Transitions([.. Enumerable.Range(0, sink).Select(i => ((int)row.Values[i], Entry(i)))], Entry(sink), row.Gap[rest]);
     }
+
+    [MethodImpl(Lanes.Inline)]
+    private Span<double> ArrivalsOn(int grid) => signedArrivals.AsSpan(FirstCell[grid]..FirstCell[grid + 1]);
 
     [MethodImpl(Lanes.Hot)]
     private void BackupRange(int worker, int start, int end)
@@ -104,8 +114,7 @@ internal unsafe class ImdpAbstraction : CellAbstraction
     private double Bound(int cell, int action, RowBuffer buffer)
     {
         var (objective, _, _, _, grid) = step;
-        int after = GridAfter[action];
-        var row = rows[grid, action].Load(cell, signedArrivals.AsSpan(FirstCell[after]..FirstCell[after + 1]), buffer);
+        var row = rows[grid, action].Load(cell, ArrivalsOn(GridAfter[action]), buffer);
 
         // The sink fails. The unlisted cells take the worst value for this side.
         row.Values[row.Count - 2] = 0;

@@ -11,11 +11,23 @@ internal sealed class KernelMaximum(int size)
 {
     private const int MostSteps = 40;
 
-    private readonly double[] gradient = new double[size], step = new double[size], reduced = new double[size], previous = new double[size];
+    // A step is halved while it loses more than rounding explains, down to this share of its length.
+    private const double ToleratedLoss = 1e-12, ShortestStep = 1e-6;
+
+    // The derivatives of the logarithm at the point: along each axis of the mean, and then in ξ, with the Hessian negated.
     private readonly double[] slopes = new double[size], curvatures = new double[size];
-    private readonly double[,] hessian = new double[size, size], factor = new double[size, size];
-    private readonly int[] free = new int[size];
+    private readonly double[] gradient = new double[size];
+    private readonly double[,] hessian = new double[size, size];
+
+    // The step, and the point that it starts from.
+    private readonly double[] step = new double[size];
+    private readonly double[] previous = new double[size];
+
+    // The coordinates that may not move, the others, and Newton's equations for those.
     private readonly bool[] held = new bool[size];
+    private readonly int[] free = new int[size];
+    private readonly double[,] factor = new double[size, size];
+    private readonly double[] reduced = new double[size];
 
     public double[] Centre { get; } = new double[size];
 
@@ -31,7 +43,9 @@ internal sealed class KernelMaximum(int size)
     /// <summary>Whether a bound on the logarithm is so near a value attained that the probabilities differ by about 1e-12.</summary>
     public static bool IsSettled(double logMass, double rise) => rise < 1e-11 || (rise < 1e-3 && rise * Math.Exp(logMass) < 1e-12);
 
-    /// <summary>The most that the tangent plane at <see cref="Point"/> rises on the cell, given the slope along each axis of the mean.</summary>
+    /// <summary>
+    /// The most that the tangent plane at <see cref="Point"/> rises on the cell, given the slope along each axis of the mean.
+    /// </summary>
     [MethodImpl(Lanes.Inline)]
     public double Rise(ReadOnlySpan<double> meanSlopes)
     {
@@ -79,28 +93,38 @@ internal sealed class KernelMaximum(int size)
     [MethodImpl(Lanes.Hot)]
     private double Climb(int fixedAxes, bool confined)
     {
-        double value = Evaluate(), bound = 0;
+        double value = Evaluate();
+        double bound = 0;
         for (int steps = 0; steps < MostSteps; steps++)
         {
             double rise = Rise(slopes);
-            bound = value + rise < bound && IsInCell() ? value + rise : bound;
+            if (value + rise < bound && IsInCell())
+                bound = value + rise;
+
             if ((confined && IsSettled(value, rise)) || !FindStep(fixedAxes, confined))
                 break;
 
-            Point.CopyTo(previous, 0);
-            double reached = double.NaN;
-            for (double length = 1; !(reached >= value - 1e-12) && length > 1e-6; length /= 2)
-            {
-                for (int j = 0; j < size; j++)
-                    Point[j] = previous[j] + (length * step[j]);
-
-                reached = Evaluate();
-            }
-
-            value = reached;
+            value = TakeStep(value);
         }
 
         return bound;
+    }
+
+    /// <summary>Moves the point as far along the step as does not lose, and returns the value there.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private double TakeStep(double value)
+    {
+        Point.CopyTo(previous, 0);
+        double reached = double.NaN;
+        for (double length = 1; !(reached >= value - ToleratedLoss) && length > ShortestStep; length /= 2)
+        {
+            for (int j = 0; j < size; j++)
+                Point[j] = previous[j] + (length * step[j]);
+
+            reached = Evaluate();
+        }
+
+        return reached;
     }
 
     /// <summary>A tangent plane from further away would be a bound too, but the error of its slope is not allowed for.</summary>
@@ -131,7 +155,9 @@ internal sealed class KernelMaximum(int size)
         return sum;
     }
 
-    /// <summary>Climbs the quadratic model; if confined, a coordinate that meets the cell's wall is held there. False if it cannot move.</summary>
+    /// <summary>
+    /// Climbs the quadratic model; if confined, a coordinate that meets the cell's wall is held there. False if it cannot move.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     private bool FindStep(int fixedAxes, bool confined)
     {
@@ -139,17 +165,9 @@ internal sealed class KernelMaximum(int size)
         {
             step[i] = 0;
             held[i] = confined ? Math.Abs(Point[i]) >= 1 - 1e-14 && gradient[i] * Point[i] >= 0 : ((fixedAxes >> i) & 1) == 1;
-            for (int j = 0; j < size; j++)
-            {
-                double sum = 0;
-                for (int k = 0; k < size; k++)
-                    sum += Math.Max(-curvatures[k], 0) * Sides[(k * size) + i] * Sides[(k * size) + j];
-
-                // The small ridge makes a singular drift no special case.
-                hessian[i, j] = i == j ? (sum * (1 + 1e-9)) + 1e-13 : sum;
-            }
         }
 
+        FillHessian();
         for (int count; (count = SolveFree()) > 0;)
         {
             double length = 1;
@@ -157,7 +175,8 @@ internal sealed class KernelMaximum(int size)
             for (int f = 0; f < count && confined; f++)
             {
                 double room = (Math.CopySign(1, reduced[f]) - Point[free[f]] - step[free[f]]) / reduced[f];
-                (length, wall) = room < length ? (Math.Max(0, room), free[f]) : (length, wall);
+                if (room < length)
+                    (length, wall) = (Math.Max(0, room), free[f]);
             }
 
             for (int f = 0; f < count; f++)
@@ -176,7 +195,26 @@ internal sealed class KernelMaximum(int size)
         return distance > 1e-12;
     }
 
-    /// <summary>The Newton step of the coordinates that are not held, from the end of the step so far. Returns how many there are.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private void FillHessian()
+    {
+        for (int i = 0; i < size; i++)
+        {
+            for (int j = 0; j < size; j++)
+            {
+                double sum = 0;
+                for (int k = 0; k < size; k++)
+                    sum += Math.Max(-curvatures[k], 0) * Sides[(k * size) + i] * Sides[(k * size) + j];
+
+                // The small ridge makes a singular drift no special case.
+                hessian[i, j] = i == j ? (sum * (1 + 1e-9)) + 1e-13 : sum;
+            }
+        }
+    }
+
+    /// <summary>
+    /// The Newton step of the coordinates that are not held, from the end of the step so far. Returns how many there are.
+    /// </summary>
     [MethodImpl(Lanes.Inline)]
     private int SolveFree()
     {
@@ -186,7 +224,8 @@ internal sealed class KernelMaximum(int size)
             if (held[i])
                 continue;
 
-            (free[count], reduced[count]) = (i, gradient[i]);
+            free[count] = i;
+            reduced[count] = gradient[i];
             for (int j = 0; j < size; j++)
                 reduced[count] -= hessian[i, j] * step[j];
 

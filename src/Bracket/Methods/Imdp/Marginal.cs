@@ -43,6 +43,8 @@ internal sealed class Marginal
     {
         double Mass(double mean) => Math.Max(0, Gaussian.Mass((cell.Low - mean) / deviation, (cell.High - mean) / deviation));
         double middle = cell.Middle;
-        return new(Mass(middle - means.Low > means.High - middle ? means.Low : means.High), Mass(Math.Clamp(middle, means.Low, means.High)));
+        double furthest = middle - means.Low > means.High - middle ? means.Low : means.High;
+        double nearest = Math.Clamp(middle, means.Low, means.High);
+        return new(Mass(furthest), Mass(nearest));
     }
 }

@@ -5,7 +5,9 @@ using Bracket.Numerics;
 
 namespace Bracket.Methods.Imdp;
 
-/// <summary>Rows from images that are boxes onto a plain lattice. Both extremes are products over the axes, so only the factors are kept.</summary>
+/// <summary>
+/// Rows from images that are boxes onto a plain lattice. Both extremes are products over the axes, so only the factors are kept.
+/// </summary>
 internal sealed unsafe class ProductRows : IRows
 {
     private readonly int dimension;
@@ -16,8 +18,10 @@ internal sealed unsafe class ProductRows : IRows
     public ProductRows(CellImages images, CellLetters sourceLetters, Budget budget)
     {
         var target = images.Target;
-        (dimension, counts) = (target.Dimension, target.Counts);
-        relativeError = images.RelativeError(Enumerable.Range(0, dimension).Min(axis => target.Widths(axis).Min() / images.Deviations[axis]));
+        dimension = target.Dimension;
+        counts = target.Counts;
+        double narrowest = Enumerable.Range(0, dimension).Min(axis => target.Widths(axis).Min() / images.Deviations[axis]);
+        relativeError = images.RelativeError(narrowest);
         marginals = new Marginal[images.Source.Count * dimension];
         Dictionary<(int, Interval), Marginal> known = [];
         Span<Interval> image = stackalloc Interval[dimension];
@@ -65,14 +69,14 @@ internal sealed unsafe class ProductRows : IRows
             }
 
             length *= factor.Least.Length;
-            (leastInside, mostInside, listed) = (leastInside * factor.Inside.Low, mostInside * factor.Inside.High, listed * sum);
+            leastInside *= factor.Inside.Low;
+            mostInside *= factor.Inside.High;
+            listed *= sum;
         }
 
-        int copied = 0, run = dimension - 1, runUnit = 1;
-        for (; run > 0 && factors[run].Least.Length == counts[run]; run--)
-            runUnit *= counts[run];
+        CopyValues(factors, values, buffer.Values);
 
-        CopyWindow(factors[..(run + 1)], 0, 0, runUnit, values, buffer.Values, ref copied);
+        // The sink, and then the rest.
         lower[length] = Math.Max(0, 1 - mostInside);
         gap[length] = 1 - leastInside - lower[length];
         lower[length + 1] = 0;
@@ -80,7 +84,10 @@ internal sealed unsafe class ProductRows : IRows
         return new Row(lower, gap, buffer.Values.Start(), length + 2, 1 - listed - lower[length]);
     }
 
-    /// <summary>Writes block <paramref name="index"/> as a multiple of block 0, taking <paramref name="deduct"/> times the lower ends from the upper.</summary>
+    /// <summary>
+    /// Writes block <paramref name="index"/> as a multiple of block 0, taking <paramref name="deduct"/> times the lower ends from the
+    /// upper.
+    /// </summary>
     [MethodImpl(Lanes.Inline)]
     private static void Spread(double* lower, double* upper, int length, int index, double least, double greatest, double deduct)
     {
@@ -101,9 +108,22 @@ internal sealed unsafe class ProductRows : IRows
         }
     }
 
-    /// <summary>Copies the window's values. Trailing axes that it spans whole are one run of <paramref name="runUnit"/> cells.</summary>
+    /// <summary>Copies the window's values. Trailing axes that it spans whole are one run of cells.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private void CopyValues(ReadOnlySpan<Marginal> factors, ReadOnlySpan<double> values, Span<double> target)
+    {
+        int last = dimension - 1;
+        int runUnit = 1;
+        for (; last > 0 && factors[last].Least.Length == counts[last]; last--)
+            runUnit *= counts[last];
+
+        int copied = 0;
+        CopyWindow(factors[..(last + 1)], 0, 0, runUnit, values, target, ref copied);
+    }
+
     [MethodImpl(Lanes.Hot)]
-    private void CopyWindow(ReadOnlySpan<Marginal> factors, int axis, int prefix, int runUnit, ReadOnlySpan<double> values, Span<double> target, ref int copied)
+    private void CopyWindow(
+        ReadOnlySpan<Marginal> factors, int axis, int prefix, int runUnit, ReadOnlySpan<double> values, Span<double> target, ref int copied)
     {
         int first = (prefix * counts[axis]) + factors[axis].First, count = factors[axis].Least.Length;
         if (axis == factors.Length - 1)

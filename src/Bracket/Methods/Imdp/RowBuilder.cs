@@ -35,10 +35,18 @@ internal sealed class RowBuilder
 
     public RowBuilder(CellImages images, TargetCells cells, Extrema extrema)
     {
-        (this.images, this.cells, this.extrema, size) = (images, cells, extrema, images.Target.Dimension);
+        this.images = images;
+        this.cells = cells;
+        this.extrema = extrema;
+        size = images.Target.Dimension;
         vertexCount = images.IsSkewed ? 1 << size : 0;
-        (maximum, means, vertices, slopes) = (new KernelMaximum(size), new Interval[size], new double[vertexCount * size], new double[size]);
-        relativeError = images.RelativeError(cells.Sides.Select((sides, axis) => sides.Min(side => side.Width) / images.Deviations[axis]).Min());
+        maximum = new KernelMaximum(size);
+        means = new Interval[size];
+        vertices = new double[vertexCount * size];
+        slopes = new double[size];
+
+        double narrowest = cells.Sides.Select((sides, axis) => sides.Min(side => side.Width) / images.Deviations[axis]).Min();
+        relativeError = images.RelativeError(narrowest);
         computedFor = [.. cells.Sides.Select(sides => Enumerable.Repeat(-1, sides.Length).ToArray())];
         overBox = [.. cells.Sides.Select(sides => new Interval[sides.Length])];
         atVertex = [.. cells.Sides.Select(sides => new (double, double)[sides.Length * vertexCount])];
@@ -57,7 +65,11 @@ internal sealed class RowBuilder
         var inside = Extremes(cells.Whole, OverBox(cells.Whole));
         lower.AddRange(1 - inside.High, 0);
         gap.AddRange(inside.High - inside.Low, rest);
-        return new StoredRow([.. targets], Pinned.Copy<double>(CollectionsMarshal.AsSpan(lower)), Pinned.Copy<double>(CollectionsMarshal.AsSpan(gap)), 1 - lower.Sum());
+        return new StoredRow(
+            [.. targets],
+            Pinned.Copy<double>(CollectionsMarshal.AsSpan(lower)),
+            Pinned.Copy<double>(CollectionsMarshal.AsSpan(gap)),
+            Spare: 1 - lower.Sum());
     }
 
     private void Place(int cell)
@@ -122,7 +134,8 @@ internal sealed class RowBuilder
             if (computedFor[axis][side] != source)
                 Tabulate(axis, side);
 
-            (least, greatest) = (least * overBox[axis][side].Low, greatest * overBox[axis][side].High);
+            least *= overBox[axis][side].Low;
+            greatest *= overBox[axis][side].High;
         }
 
         return new(least, Math.Min(1, greatest));
@@ -131,7 +144,8 @@ internal sealed class RowBuilder
     [MethodImpl(Lanes.Hot)]
     private void Tabulate(int axis, int side)
     {
-        var (range, deviation) = (cells.Sides[axis][side], images.Deviations[axis]);
+        var range = cells.Sides[axis][side];
+        double deviation = images.Deviations[axis];
         computedFor[axis][side] = source;
         overBox[axis][side] = Marginal.Extremes(range, means[axis], deviation);
         for (int vertex = 0; vertex < vertexCount; vertex++)
@@ -159,7 +173,8 @@ internal sealed class RowBuilder
                 logMass += atVertex[axis][(sides[axis] * vertexCount) + vertex].LogMass;
 
             least = Math.Min(least, logMass);
-            (greatest, likeliest) = logMass > greatest ? (logMass, vertex) : (greatest, likeliest);
+            if (logMass > greatest)
+                (greatest, likeliest) = (logMass, vertex);
         }
 
         for (int axis = 0; axis < size; axis++)
@@ -172,8 +187,11 @@ internal sealed class RowBuilder
 
         // Most targets are far enough away for the likeliest vertex to be the maximum.
         double rise = maximum.Rise(slopes);
-        greatest = extrema == Extrema.Kkt ? maximum.ByFaces() : KernelMaximum.IsSettled(greatest, rise) ? greatest + rise : maximum.ByNewton();
-        double low = Math.Exp(least) * (1 - relativeError), high = Math.Exp(greatest + tangentError) * (1 + relativeError);
+        greatest = extrema == Extrema.Kkt
+            ? maximum.ByFaces()
+            : KernelMaximum.IsSettled(greatest, rise) ? greatest + rise : maximum.ByNewton();
+        double low = Math.Exp(least) * (1 - relativeError);
+        double high = Math.Exp(greatest + tangentError) * (1 + relativeError);
         return new(low > boxBounds.Low ? low : boxBounds.Low, high < boxBounds.High ? high : boxBounds.High);
     }
 }

@@ -20,7 +20,11 @@ internal sealed class TargetCells
                 SideOf[(cell * size) + axis] = sides[axis].Add(box[axis]);
 
             if (cell >= grid.LatticeCount && cell < grid.Count)
-                (NextInLatticeCell[cell], NextInLatticeCell[grid.Ancestor(cell)]) = (NextInLatticeCell[grid.Ancestor(cell)], cell);
+            {
+                int head = grid.Ancestor(cell);
+                NextInLatticeCell[cell] = NextInLatticeCell[head];
+                NextInLatticeCell[head] = cell;
+            }
         }
 
         Sides = [.. sides.Select(axis => axis.Items.ToArray())];

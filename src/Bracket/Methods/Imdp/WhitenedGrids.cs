@@ -26,7 +26,8 @@ internal sealed class WhitenedGrids
     public int[] GridAfter { get; }
 
     /// <summary>The length, in the state's units, of a unit step along a grid's axis.</summary>
-    public static double UnitLength(Frame? frame, int axis) => frame is null ? 1 : Math.Sqrt(frame.ToState.Transpose().Row(axis).Sum(entry => entry * entry));
+    public static double UnitLength(Frame? frame, int axis) =>
+        frame is null ? 1 : Math.Sqrt(frame.ToState.Transpose().Row(axis).Sum(entry => entry * entry));
 
     public Interval[] Extent(Frame? frame) => frame?.Around(scene.Landscape.Box) ?? [.. scene.Landscape.Box];
 
@@ -34,15 +35,40 @@ internal sealed class WhitenedGrids
         [.. Extent(frame).Select((range, axis) => resolution.CellsAlong(axis, range.Width * UnitLength(frame, axis)))];
 
     /// <summary>Into how many parts the edge size divides a cut cell along each axis.</summary>
-    public double[] Divisions(Frame? frame, Resolution resolution) => [.. Extent(frame).Zip(Counts(frame, resolution)).Select((side, axis) =>
-        resolution.EdgeSize is { } size ? Math.Max(1, Math.Ceiling((side.First.Width / side.Second * UnitLength(frame, axis) / size) - 1e-9)) : 1)];
-
-    public Grid[] Build(Resolution resolution, Budget budget) => [.. Frames.Select(frame =>
+    public double[] Divisions(Frame? frame, Resolution resolution)
     {
         double[] counts = Counts(frame, resolution);
-        var lattice = new Grid([.. Extent(frame).Select((range, axis) => AxisEdges.Uniform(range, (int)counts[axis], Crossings(frame, axis)))], frame);
+        if (resolution.EdgeSize is not { } edgeSize)
+            return [.. counts.Select(_ => 1.0)];
+
+        var byEdgeSize = new Resolution(Cells: null, CellSize: edgeSize);
+        double CellLength(Interval range, int axis) => range.Width / counts[axis] * UnitLength(frame, axis);
+        return [.. Extent(frame).Select((range, axis) => byEdgeSize.CellsAlong(axis, CellLength(range, axis)))];
+    }
+
+    public Grid[] Build(Resolution resolution, Budget budget) => [.. Frames.Select(frame => Build(frame, resolution, budget))];
+
+    /// <summary>Even edges across a side. A face along the axis gets an edge of its own, unless that would leave a sliver.</summary>
+    private static double[] SlabEdges(Interval side, double divisions, double[] crossings)
+    {
+        double[] edges = AxisEdges.Uniform(side, (int)divisions, crossings);
+        double sliver = 1e-3 * side.Width / divisions;
+        foreach (double crossing in crossings.Where(side.Contains))
+        {
+            if (!edges.Any(edge => Math.Abs(edge - crossing) < sliver))
+                edges = [.. edges.Append(crossing).Order()];
+        }
+
+        return edges;
+    }
+
+    private Grid Build(Frame? frame, Resolution resolution, Budget budget)
+    {
+        double[] counts = Counts(frame, resolution);
+        double[][] edges = [.. Extent(frame).Select((range, axis) => AxisEdges.Uniform(range, (int)counts[axis], Crossings(frame, axis)))];
+        var lattice = new Grid(edges, frame);
         return resolution.EdgeSize is null ? lattice : Refine(lattice, Divisions(frame, resolution), budget);
-    })];
+    }
 
     private double[] Crossings(Frame? frame, int axis) => frame is null ? scene.Landscape.Crossings(axis) : [];
 
@@ -57,13 +83,7 @@ internal sealed class WhitenedGrids
             if (axis == box.Length || letters.LettersOf(box).Length == 1)
                 return;
 
-            // A face along the axis gets an edge of its own, unless that would leave a sliver.
-            double[] crossings = Crossings(lattice.Frame, axis), even = AxisEdges.Uniform(box[axis], (int)divisions[axis], crossings);
-            double sliver = 1e-3 * box[axis].Width / divisions[axis];
-            double[] edges = [.. even];
-            foreach (double crossing in crossings.Where(box[axis].Contains))
-                edges = edges.Any(edge => Math.Abs(edge - crossing) < sliver) ? edges : [.. edges.Append(crossing).Order()];
-
+            double[] edges = SlabEdges(box[axis], divisions[axis], Crossings(lattice.Frame, axis));
             List<int> slabs = [cell];
             foreach (double edge in edges[1..^1])
             {

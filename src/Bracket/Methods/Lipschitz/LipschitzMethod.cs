@@ -14,7 +14,10 @@ internal sealed class LipschitzMethod() : ImdpMethod(Extrema.Convex)
     protected override bool FromWholeCells => false;
 
     public override string? Objection(Scene scene) =>
-        base.Objection(scene) ?? (!scene.Plant.IsLinear ? "nonlinear dynamics" : Horizons(scene.Requirement.Automaton) is null ? "an unbounded property" : null);
+        base.Objection(scene) is { } objection ? objection
+        : !scene.Plant.IsLinear ? "nonlinear dynamics"
+        : Horizons(scene.Requirement.Automaton) is null ? "an unbounded property"
+        : null;
 
     public override IGridAbstraction Build(Scene scene, Resolution resolution, Workers workers) =>
         new CentreAbstraction(scene, new WhitenedGrids(scene), resolution, workers);
@@ -23,14 +26,22 @@ internal sealed class LipschitzMethod() : ImdpMethod(Extrema.Convex)
     private static int[]? Horizons(Automaton automaton)
     {
         int[] open = [.. Enumerable.Range(0, automaton.StateCount).Where(Automaton.IsOpen)];
-        int[] waiting = new int[automaton.StateCount], steps = new int[automaton.StateCount];
+        int[] waiting = new int[automaton.StateCount];
         foreach (int successor in open.SelectMany(automaton.OpenSuccessors))
             waiting[successor]++;
 
+        // A state joins the order once all its predecessors have, which those on a cycle never do.
         List<int> order = [.. open.Where(state => waiting[state] == 0)];
         for (int i = 0; i < order.Count; i++)
-            order.AddRange(automaton.OpenSuccessors(order[i]).Where(successor => --waiting[successor] == 0));
+        {
+            foreach (int successor in automaton.OpenSuccessors(order[i]))
+            {
+                if (--waiting[successor] == 0)
+                    order.Add(successor);
+            }
+        }
 
+        int[] steps = new int[automaton.StateCount];
         foreach (int state in Enumerable.Reverse(order))
             steps[state] = 1 + automaton.OpenSuccessors(state).Select(successor => steps[successor]).DefaultIfEmpty().Max();
 
@@ -46,8 +57,11 @@ internal sealed class LipschitzMethod() : ImdpMethod(Extrema.Convex)
             : base(scene, layout, resolution, Extrema.Convex, workers, centresOnly: true)
         {
             horizons = Horizons(scene.Requirement.Automaton)!;
-            marginPerStep = scene.Plant.Actions.Select(branches => (branches[0].Drift, branches[0].Noise)).Distinct()
-                .Max(action => Grids.Max(grid => MarginPerStep(scene, grid, scene.Plant.Drifts[action.Drift].Middle, layout.Whitenings[action.Noise])));
+            var margins =
+                from law in scene.Plant.Actions.Select(branches => (branches[0].Drift, branches[0].Noise)).Distinct()
+                from grid in Grids
+                select MarginPerStep(scene, grid, scene.Plant.Drifts[law.Drift].Middle, layout.Whitenings[law.Noise]);
+            marginPerStep = margins.Max();
         }
 
         protected override double Margin(int state) => horizons[state] * marginPerStep;
@@ -60,17 +74,22 @@ internal sealed class LipschitzMethod() : ImdpMethod(Extrema.Convex)
         private static double MarginPerStep(Scene scene, Grid grid, double[,] drift, Whitening whitening)
         {
             int size = scene.Dimension;
-            int[] axes = [.. Enumerable.Range(0, size)];
-            var whiten = Matrices.Create(size, size, (k, i) => (whitening.Frame?.ToGrid[k, i] ?? (k == i ? 1 : 0)) / whitening.Deviations[k]);
-            double[] radii = [.. axes.Select(j => grid.Widths(j).Max() / 2)];
-            var sides = Matrices.Create(size, size, (i, j) => (grid.Frame?.ToState[i, j] ?? (i == j ? 1 : 0)) * radii[j]);
-            double Reach(double[,] matrix) => Math.Sqrt(matrix.Transpose().Times(matrix).Entries().Sum(Math.Abs));
+            var toWhite = whitening.Frame?.ToGrid ?? Matrices.Identity(size);
+            var toState = grid.Frame?.ToState ?? Matrices.Identity(size);
+            double[] radii = [.. Enumerable.Range(0, size).Select(j => grid.Widths(j).Max() / 2)];
+            var whiten = Matrices.Create(size, size, (k, i) => toWhite[k, i] / whitening.Deviations[k]);
+            var sides = Matrices.Create(size, size, (i, j) => toState[i, j] * radii[j]);
+            var whitenedDrift = whiten.Times(drift);
 
             double peak = Math.Abs(Matrix<double>.Build.DenseOfArray(whiten).Determinant()) * Math.Pow(Gaussian.Peak, size);
-            double constant = peak * Math.Exp(-0.5) * Matrix<double>.Build.DenseOfArray(whiten.Times(drift)).L2Norm();
-            double classical = constant * scene.Landscape.Box.Aggregate(1.0, (volume, side) => volume * side.Width) * Reach(sides);
-            double proved = Gaussian.Peak * Reach(whiten.Times(drift).Times(sides)) * (1 + 1e-6);
+            double lipschitzConstant = peak * Math.Exp(-0.5) * Matrix<double>.Build.DenseOfArray(whitenedDrift).L2Norm();
+            double volume = scene.Landscape.Box.Aggregate(1.0, (product, side) => product * side.Width);
+            double classical = lipschitzConstant * volume * Reach(sides);
+            double proved = Gaussian.Peak * Reach(whitenedDrift.Times(sides)) * (1 + 1e-6);
             return classical / 2 > proved ? classical / 2 : proved;
         }
+
+        /// <summary>Bounds the length of M ξ for ξ in [-1, 1] on each axis: |M ξ|² ≤ Σ |(Mᵀ M)ᵢⱼ|.</summary>
+        private static double Reach(double[,] matrix) => Math.Sqrt(matrix.Transpose().Times(matrix).Entries().Sum(Math.Abs));
     }
 }

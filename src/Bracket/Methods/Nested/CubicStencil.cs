@@ -6,8 +6,8 @@ namespace Bracket.Methods.Nested;
 
 /// <summary>
 /// The expected value is U(first) + Σ jump × Φ((mean - edge) / σ) over the edges. On each short stretch of means it is within
-/// length⁴/384 × Σ |jump| × max |Φ⁗| of the cubic with its values and slopes at the ends, and that cubic lies above the least of its four
-/// Bézier coefficients.
+/// length⁴/384 × Σ |jump| × max |Φ⁗| of the cubic with its values and slopes at the ends (Hermite's remainder), and that
+/// cubic lies above the least of its four Bézier coefficients.
 /// </summary>
 internal sealed unsafe class CubicStencil : Stencil
 {
@@ -27,14 +27,19 @@ internal sealed unsafe class CubicStencil : Stencil
         List<double> table = [];
         for (int stretch = 0; stretch < count; stretch++)
         {
-            double from = means.Low + (means.Width * stretch / count), to = means.Low + (means.Width * (stretch + 1) / count), length = (to - from) / deviation;
+            double from = means.Low + (means.Width * stretch / count);
+            double to = means.Low + (means.Width * (stretch + 1) / count);
+            double length = (to - from) / deviation;
             int first = Position(edges, from - (Cutoff * deviation));
             stretches[stretch] = (first, Position(edges, to + (Cutoff * deviation)) - first);
             foreach (double edge in edges.Slice(first, stretches[stretch].Edges))
             {
-                double a = (from - edge) / deviation, b = (to - edge) / deviation, atA = Gaussian.Tail(-a), atB = Gaussian.Tail(-b);
-                table.AddRange(
-                    atA, atA + (length / 3 * Gaussian.Density(a)), atB - (length / 3 * Gaussian.Density(b)), atB, Math.Pow(length, 4) / 384 * GreatestFourth(a, b));
+                double a = (from - edge) / deviation, b = (to - edge) / deviation;
+                double atA = Gaussian.Tail(-a), atB = Gaussian.Tail(-b);
+                double afterA = atA + (length / 3 * Gaussian.Density(a));
+                double beforeB = atB - (length / 3 * Gaussian.Density(b));
+                double hermiteRemainder = Math.Pow(length, 4) / 384 * GreatestFourth(a, b);
+                table.AddRange(atA, afterA, beforeB, atB, hermiteRemainder);
             }
         }
 
@@ -51,11 +56,14 @@ internal sealed unsafe class CubicStencil : Stencil
             foreach (var (firstEdge, edges) in stretches)
             {
                 double* entry = line + (firstEdge * stride);
-                double previous = *entry, remainder = 0;
+                double previous = *entry;
+                double remainder = 0;
                 var coefficients = Vector256.Create(previous);
                 for (int edge = 0; edge < edges; edge++, weight += PerEdge)
                 {
-                    double value = *(entry += stride), jump = value - previous;
+                    entry += stride;
+                    double value = *entry;
+                    double jump = value - previous;
                     coefficients += Vector256.Load(weight) * jump;
                     remainder += weight[4] * Math.Abs(jump);
                     previous = value;
@@ -100,7 +108,8 @@ internal sealed unsafe class CubicStencil : Stencil
                     T b0 = T.Load(entry + T.Count), b1 = b0, b2 = b0, b3 = b0, restB = restA;
                     for (double* end = weight + (PerEdge * edges); weight < end; weight += PerEdge, entry += count)
                     {
-                        T jumpA = T.Load(entry + count) - T.Load(entry), jumpB = T.Load(entry + count + T.Count) - T.Load(entry + T.Count);
+                        T jumpA = T.Load(entry + count) - T.Load(entry);
+                        T jumpB = T.Load(entry + count + T.Count) - T.Load(entry + T.Count);
                         Add(T.All(weight[0]), jumpA, jumpB, ref a0, ref b0);
                         Add(T.All(weight[1]), jumpA, jumpB, ref a1, ref b1);
                         Add(T.All(weight[2]), jumpA, jumpB, ref a2, ref b2);
@@ -129,7 +138,10 @@ internal sealed unsafe class CubicStencil : Stencil
         static double Fourth(double x) => Math.Abs(x * ((x * x) - 3)) * Gaussian.Density(x);
         double greatest = Math.Max(Fourth(a), Fourth(b));
         foreach (double crest in Crests)
-            greatest = (a <= crest && crest <= b) || (a <= -crest && -crest <= b) ? Math.Max(greatest, Fourth(crest)) : greatest;
+        {
+            if ((a <= crest && crest <= b) || (a <= -crest && -crest <= b))
+                greatest = Math.Max(greatest, Fourth(crest));
+        }
 
         return greatest * (1 + 1e-12);
     }

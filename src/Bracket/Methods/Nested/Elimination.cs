@@ -11,6 +11,9 @@ namespace Bracket.Methods.Nested;
 /// </summary>
 internal sealed unsafe class Elimination
 {
+    // A deviation below both these shares, of its variable's range and of its size, is lost in rounding.
+    private const double LeastShareOfRange = 1e-5, LeastShareOfSize = 1e-7;
+
     private readonly Grid grid;
     private readonly Workers workers;
     private readonly Level[] levels;
@@ -24,28 +27,20 @@ internal sealed unsafe class Elimination
 
     public Elimination(Scene scene, Grid grid, int noise, IReadOnlyList<Branch> branches, Workers workers)
     {
-        (this.grid, this.workers) = (grid, workers);
-        int size = grid.Dimension, items = grid.Count * branches.Count;
+        this.grid = grid;
+        this.workers = workers;
+        int size = grid.Dimension;
+        int items = grid.Count * branches.Count;
         var innovations = Factorise(scene, noise, [.. grid.Counts.Select(count => (double)count)]);
         var means = new InnovationMeans(scene.Plant, grid, innovations, branches, workers);
-        bool IsConditional(int axis) => innovations.Rows.Row(axis).Count(entry => entry != 0) > 1;
-        NestedAxis[] axes = [.. Enumerable.Range(0, size).Select(axis => new NestedAxis(grid.Edges(axis), innovations.Deviations[axis], IsConditional(axis)))];
+
+        NestedAxis NewAxis(int axis) => new(grid.Edges(axis), innovations.Deviations[axis], IsConditional(innovations, axis));
+        NestedAxis[] axes = [.. Enumerable.Range(0, size).Select(NewAxis)];
         int[][] numbers = new int[size][];
         workers.For(size, 1, (_, axis, _) => numbers[axis] = axes[axis].Number(items, item => means.Of(item, axis), workers.Budget));
 
-        // Independent axes may go in any order, and those with the fewest intervals share the most.
-        int[] order = Enumerable.Range(0, size).Any(IsConditional)
-            ? [.. Enumerable.Reverse(innovations.Order)]
-            : [.. Enumerable.Range(0, size).OrderBy(axis => Math.Round(2 * Math.Log2((double)axes[axis].IntervalCount / grid.Counts[axis])))];
-        (levels, leafOf) = (new Level[size], new int[items]);
-        for (int depth = 0, parents = 1; depth < size; parents = levels[depth++].IntervalOf.Length)
-        {
-            int axis = order[depth];
-            axes[axis].BuildStencils(workers);
-            var (intervalOf, firstChild) = Refine(leafOf, parents, numbers[axis], axes[axis].IntervalCount);
-            int lines = order.Skip(depth + 1).Aggregate(1, (product, later) => product * grid.Counts[later]);
-            levels[depth] = new Level(axis, axes[axis], lines, intervalOf, firstChild, IsConditional(axis) ? Shifts(innovations, axis, order[(depth + 1)..]) : []);
-        }
+        leafOf = new int[items];
+        levels = GrowTree(innovations, axes, numbers);
 
         leaves = Pinned.Array<double>(levels[^1].IntervalOf.Length);
         double[] Tensor(Level level) => Pinned.Array<double>((level.Axis.Cells + 2) * level.Lines);
@@ -59,12 +54,25 @@ internal sealed unsafe class Elimination
     /// <summary>What a bound gives up for cut tails and rounding.</summary>
     public double Allowance { get; }
 
-    /// <summary>The noise one axis at a time, taking first the axis where it spans the most cells. Noise that is lost in rounding is only bounded.</summary>
-    public static Innovations Factorise(Scene scene, int noise, double[] counts) => Innovations.Of(scene.Plant.Noises[noise], (axis, variance) =>
+    /// <summary>
+    /// The noise one axis at a time, taking first the axis where it spans the most cells. Noise that is lost in rounding is only
+    /// bounded.
+    /// </summary>
+    public static Innovations Factorise(Scene scene, int noise, double[] counts)
     {
-        var (range, deviation) = (scene.Landscape.Box[axis], Math.Sqrt(variance));
-        return deviation < Math.Min(1e-5 * range.Width, 1e-7 * range.Magnitude) ? -1 : deviation * counts[axis] / range.Width;
-    });
+        double CellsSpanned(int axis, double variance)
+        {
+            var range = scene.Landscape.Box[axis];
+            double deviation = Math.Sqrt(variance);
+            bool isLost = deviation < Math.Min(LeastShareOfRange * range.Width, LeastShareOfSize * range.Magnitude);
+            return isLost ? -1 : deviation * counts[axis] / range.Width;
+        }
+
+        return Innovations.Of(scene.Plant.Noises[noise], CellsSpanned);
+    }
+
+    /// <summary>Whether the mean along an axis depends on where the state lands along others: some β is not 0.</summary>
+    public static bool IsConditional(Innovations innovations, int axis) => innovations.Rows.Row(axis).Count(entry => entry != 0) > 1;
 
     /// <summary>A lower bound, before the allowance, on the expectation of the values last run from a cell under a branch.</summary>
     [MethodImpl(Lanes.Inline)]
@@ -82,21 +90,16 @@ internal sealed unsafe class Elimination
     [MethodImpl(Lanes.Hot)]
     private static (int[] IntervalOf, int[] FirstChild) Refine(int[] nodeOf, int parents, int[] numbers, int distinct)
     {
-        int[] start = new int[parents + 1], byParent = new int[nodeOf.Length], latest = new int[distinct], firstChild = new int[parents + 1];
-        foreach (int parent in nodeOf)
-            start[parent + 1]++;
-
-        for (int parent = 0; parent < parents; parent++)
-            start[parent + 1] += start[parent];
-
-        for (int item = 0; item < nodeOf.Length; item++)
-            byParent[start[nodeOf[item]]++] = item;
-
+        var (byParent, ends) = SortByParent(nodeOf, parents);
+        int[] firstChild = new int[parents + 1];
         List<int> intervalOf = [];
+
+        // The newest node with each number. One from before a parent's first child belongs to another parent.
+        int[] latest = new int[distinct];
         Array.Fill(latest, -1);
-        for (int parent = 0, next = 0; parent < parents; firstChild[++parent] = intervalOf.Count)
+        for (int parent = 0, next = 0; parent < parents; parent++)
         {
-            for (; next < start[parent]; next++)
+            for (; next < ends[parent]; next++)
             {
                 int item = byParent[next];
                 if (latest[numbers[item]] < firstChild[parent])
@@ -107,22 +110,80 @@ internal sealed unsafe class Elimination
 
                 nodeOf[item] = latest[numbers[item]];
             }
+
+            firstChild[parent + 1] = intervalOf.Count;
         }
 
         return ([.. intervalOf], firstChild);
     }
 
+    /// <summary>A counting sort of the items by parent, and where each parent's run of them ends.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private static (int[] Items, int[] Ends) SortByParent(int[] parentOf, int parents)
+    {
+        int[] next = new int[parents + 1];
+        foreach (int parent in parentOf)
+            next[parent + 1]++;
+
+        for (int parent = 0; parent < parents; parent++)
+            next[parent + 1] += next[parent];
+
+        int[] items = new int[parentOf.Length];
+        for (int item = 0; item < parentOf.Length; item++)
+            items[next[parentOf[item]]++] = item;
+
+        return (items, next);
+    }
+
+    /// <summary>Makes a level for each axis, and moves every item from the root to its leaf.</summary>
+    private Level[] GrowTree(Innovations innovations, NestedAxis[] axes, int[][] numbers)
+    {
+        int[] order = ChooseOrder(innovations, axes);
+        var tree = new Level[order.Length];
+        int parents = 1;
+        foreach (var (depth, axis) in order.Index())
+        {
+            axes[axis].BuildStencils(workers);
+            var (intervalOf, firstChild) = Refine(leafOf, parents, numbers[axis], axes[axis].IntervalCount);
+            int[] later = order[(depth + 1)..];
+            int lines = later.Aggregate(1, (product, other) => product * grid.Counts[other]);
+            var shifts = IsConditional(innovations, axis) ? Shifts(innovations, axis, later) : [];
+            tree[depth] = new Level(axis, axes[axis], lines, intervalOf, firstChild, shifts);
+            parents = intervalOf.Length;
+        }
+
+        return tree;
+    }
+
+    /// <summary>Correlation fixes the order. Independent axes may go in any, and those with the fewest intervals share the most.</summary>
+    private int[] ChooseOrder(Innovations innovations, NestedAxis[] axes)
+    {
+        var all = Enumerable.Range(0, axes.Length);
+        if (all.Any(axis => IsConditional(innovations, axis)))
+            return [.. Enumerable.Reverse(innovations.Order)];
+
+        return [.. all.OrderBy(axis => Math.Round(2 * Math.Log2((double)axes[axis].IntervalCount / grid.Counts[axis])))];
+    }
+
     /// <summary>For each line, what landing in its cells along the later axes adds to the mean along this one.</summary>
-    private Interval[] Shifts(Innovations innovations, int axis, int[] later) => later.Aggregate((Interval[])[0], (shifts, other) =>
-    [
-        .. shifts.SelectMany(shift => Enumerable.Range(0, grid.Counts[other])
-            .Select(cell => shift - (innovations.Rows[axis, other] * new Interval(grid.Edges(other)[cell], grid.Edges(other)[cell + 1])))),
-    ]);
+    private Interval[] Shifts(Innovations innovations, int axis, int[] later)
+    {
+        Interval[] shifts = [0];
+        foreach (int other in later)
+        {
+            Interval Term(int cell) => innovations.Rows[axis, other] * new Interval(grid.Edges(other)[cell], grid.Edges(other)[cell + 1]);
+            Interval[] terms = [.. Enumerable.Range(0, grid.Counts[other]).Select(Term)];
+            shifts = [.. shifts.SelectMany(shift => terms.Select(term => shift - term))];
+        }
+
+        return shifts;
+    }
 
     [MethodImpl(Lanes.Hot)]
     private void Permute(double[] arrivals, double sign, int depth, int source, ref double* target)
     {
-        int axis = levels[depth].Index, stride = 1;
+        int axis = levels[depth].Index;
+        int stride = 1;
         for (int later = axis + 1; later < levels.Length; later++)
             stride *= grid.Counts[later];
 
@@ -140,7 +201,8 @@ internal sealed unsafe class Elimination
     {
         var level = levels[depth];
         bool last = depth + 1 == levels.Length;
-        double* lines = tensor[depth].Start(), next = last ? null : tensor[depth + 1].Start() + levels[depth + 1].Lines;
+        double* lines = tensor[depth].Start();
+        double* next = last ? null : tensor[depth + 1].Start() + levels[depth + 1].Lines;
         for (int node = firstNode; node < endNode; node++)
         {
             level.Axis.Eliminate(level.IntervalOf[node], lines, level.Lines, level.Shifts, last ? leaves.Start() + node : next);

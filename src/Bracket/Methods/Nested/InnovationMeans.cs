@@ -5,7 +5,9 @@ using Bracket.Numerics;
 
 namespace Bracket.Methods.Nested;
 
-/// <summary>Encloses, for a cell and a branch, the mean of the next state along an axis, less what correlation adds from other axes.</summary>
+/// <summary>
+/// Encloses, for a cell and a branch, the mean of the next state along an axis, less what correlation adds from other axes.
+/// </summary>
 internal sealed class InnovationMeans
 {
     // The innovation of an axis that is treated as noiseless exceeds this many of its deviations with probability 2e-17.
@@ -19,19 +21,29 @@ internal sealed class InnovationMeans
         this.grid = grid;
         var rows = innovations.Rows.Exactly();
         int[] axes = [.. Enumerable.Range(0, grid.Dimension)];
-        var drifts = branches.Select(branch => branch.Drift).Distinct().ToDictionary(
-            drift => drift, drift => plant.Drifts[drift].IsLinear ? [] : Images(plant.Drifts[drift], rows, workers));
-        var maps = drifts.Keys.ToDictionary(drift => drift, drift => rows.Times(plant.Drifts[drift].Matrix));
-        sources =
-        [
-            .. branches.Select(branch =>
-            {
-                Interval[] offsets = [.. axes.Select(axis => rows.Apply(axis, branch.Offset).Widen(ResidualCutoff * innovations.Residuals[axis]))];
-                bool Stays(int axis) => innovations.Deviations[axis] == 0 && offsets[axis].IsZero && plant.Drifts[branch.Drift].Keeps(axis)
-                    && innovations.Rows.Row(axis).Count(entry => entry != 0) == 1;
-                return new Source(maps[branch.Drift], drifts[branch.Drift], offsets, [.. axes.Select(Stays)]);
-            }),
-        ];
+
+        // Branches that differ only in their offsets share these.
+        var byDrift = new Dictionary<int, (Interval[,] Map, Interval[] Images)>();
+        foreach (int index in branches.Select(branch => branch.Drift).Distinct())
+        {
+            var drift = plant.Drifts[index];
+            byDrift[index] = (rows.Times(drift.Matrix), drift.IsLinear ? [] : Images(drift, rows, workers));
+        }
+
+        Source SourceOf(Branch branch)
+        {
+            Interval Offset(int axis) => rows.Apply(axis, branch.Offset).Widen(ResidualCutoff * innovations.Residuals[axis]);
+            bool Stays(int axis) =>
+                innovations.Deviations[axis] == 0
+                && !Elimination.IsConditional(innovations, axis)
+                && Offset(axis).IsZero
+                && plant.Drifts[branch.Drift].Keeps(axis);
+
+            var (map, images) = byDrift[branch.Drift];
+            return new Source(map, images, [.. axes.Select(Offset)], [.. axes.Select(Stays)]);
+        }
+
+        sources = [.. branches.Select(SourceOf)];
     }
 
     /// <summary>The interval of an item, which is a branch's index times the number of cells, plus a cell.</summary>

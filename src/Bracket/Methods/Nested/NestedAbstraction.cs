@@ -18,14 +18,18 @@ internal sealed class NestedAbstraction : CellAbstraction
     public NestedAbstraction(Scene scene, Resolution resolution, Workers workers)
         : base(scene, [new Grid(AxisEdges.Aligned(scene, resolution))], new int[scene.Plant.Actions.Length], workers)
     {
-        var byNoise = scene.Plant.Noises.Select(_ => new Numbering<Branch>(ReferenceEqualityComparer.Instance)).ToArray();
-        int[][] numbers = [.. scene.Plant.Actions.Select(branches => branches.Select(branch => byNoise[branch.Noise].Add(branch)).ToArray())];
+        // Each noise numbers its own branches.
+        var plant = scene.Plant;
+        var byNoise = plant.Noises.Select(_ => new Numbering<Branch>(ReferenceEqualityComparer.Instance)).ToArray();
+        foreach (var branch in plant.Actions.SelectMany(branches => branches))
+            byNoise[branch.Noise].Add(branch);
+
         eliminations = [.. byNoise.Select((branches, noise) => new Elimination(scene, Grids[0], noise, branches.Items, workers))];
-        actionBranches =
-        [
-            .. scene.Plant.Actions.Zip(numbers, (branches, number) => branches.Select((branch, i) => (branch.Probability, eliminations[branch.Noise], number[i])).ToArray()),
-        ];
-        allowance = eliminations.Max(elimination => elimination.Allowance) + Letters.BlurChance + scene.Plant.MixtureError;
+        (double, Elimination, int) Locate(Branch branch) =>
+            (branch.Probability, eliminations[branch.Noise], byNoise[branch.Noise].Add(branch));
+
+        actionBranches = [.. plant.Actions.Select(branches => branches.Select(Locate).ToArray())];
+        allowance = eliminations.Max(elimination => elimination.Allowance) + Letters.BlurChance + plant.MixtureError;
         byAction = workers.Each(() => new double[actionBranches.Length]);
         chooseRange = ChooseRange;
     }

@@ -16,6 +16,12 @@ internal sealed unsafe class NestedAxis
     // An end this near a lattice point counts as on it, and every stretch is widened to match, so that rounding decides nothing.
     private const double Grace = 1e-3;
 
+    // Intervals that stay all but exact are rounded to this fraction of a step, so that those that differ only by rounding agree.
+    private const int FineDivisions = 1024;
+
+    // A finer lattice would tighten nothing, and need more windows.
+    private const int MostStepsPerDeviation = 4096;
+
     private readonly double[] edges;
     private readonly double deviation, step;
     private readonly Interval near;
@@ -31,13 +37,20 @@ internal sealed unsafe class NestedAxis
     /// <param name="conditional">Whether the mean also depends on where the state lands along those axes.</param>
     public NestedAxis(ReadOnlySpan<double> edges, double deviation, bool conditional)
     {
-        (this.edges, this.deviation, this.conditional) = (edges.ToArray(), deviation, conditional);
+        this.edges = edges.ToArray();
+        this.deviation = deviation;
+        this.conditional = conditional;
 
         // Every mean beyond this gives 0, but for the cut mass.
-        near = new Interval(edges[0], edges[^1]).Widen((Stencil.Cutoff * deviation) + ((edges[^1] - edges[0]) / edges.Length));
-        step = Math.Max((edges[^1] - edges[0]) / (StepsPerCell * Cells), deviation / 4096);
+        var range = new Interval(edges[0], edges[^1]);
+        near = range.Widen((Stencil.Cutoff * deviation) + (range.Width / edges.Length));
+        step = Math.Max(range.Width / (StepsPerCell * Cells), deviation / MostStepsPerDeviation);
         if (conditional && deviation > 0)
-            windows = [.. Enumerable.Range(0, BitOperations.Log2((uint)(near.Width / step) + 3) + 1).Select(_ => new Stencil?[(int)(near.Width / step) + 3])];
+        {
+            int points = (int)(near.Width / step) + 3;
+            int levels = BitOperations.Log2((uint)points) + 1;
+            windows = [.. Enumerable.Range(0, levels).Select(_ => new Stencil?[points])];
+        }
     }
 
     public int Cells => edges.Length - 1;
@@ -46,9 +59,7 @@ internal sealed unsafe class NestedAxis
     /// What eliminating this axis gives up: the cut tails, and for each edge within a stencil's reach the error of its weights,
     /// which is that of a tail and less than that of its argument.
     /// </summary>
-    public double Allowance => (2 * Stencil.CutMass) + (deviation == 0 ? 0
-        : Math.Min(edges.Length, 2 + (((2 * Stencil.Cutoff) + Stencil.LongestStretch) * deviation / edges.Zip(edges.Skip(1)).Min(cell => cell.Second - cell.First)))
-            * (Gaussian.TailError + (16 * Rounding.Epsilon * near.Magnitude / deviation)));
+    public double Allowance => (2 * Stencil.CutMass) + (deviation == 0 ? 0 : EdgesInReach() * ErrorPerEdge());
 
     public int IntervalCount => intervals.Length;
 
@@ -56,23 +67,8 @@ internal sealed unsafe class NestedAxis
     public int[] Number(int items, Func<int, Interval> meansOf, Budget budget)
     {
         int[] numbers = new int[items];
-        foreach (bool fine in (bool[])[true, false])
-        {
-            var distinct = new Numbering<Interval>();
-            int item = 0;
-            for (; item < items && (!fine || distinct.Count <= ExactPerCell * Cells); item++)
-            {
-                if (item % 4096 == 0)
-                    budget.ThrowIfSpent();
-
-                var means = conditional ? meansOf(item) : Near(meansOf(item));
-                numbers[item] = distinct.Add(deviation == 0 && !conditional ? Touched(means) : Snap(means, fine ? step / 1024 : step));
-            }
-
-            intervals = [.. distinct.Items];
-            if (item == items)
-                break;
-        }
+        if (!TryNumber(numbers, meansOf, step / FineDivisions, ExactPerCell * Cells, budget))
+            TryNumber(numbers, meansOf, step, int.MaxValue, budget);
 
         return numbers;
     }
@@ -87,7 +83,9 @@ internal sealed unsafe class NestedAxis
         });
     }
 
-    /// <summary>Eliminates this axis from <paramref name="count"/> lines, for one interval. A conditional axis adds each line's shift to it.</summary>
+    /// <summary>
+    /// Eliminates this axis from <paramref name="count"/> lines, for one interval. A conditional axis adds each line's shift to it.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     public void Eliminate(int interval, double* lines, int count, Interval[] shifts, double* bounds)
     {
@@ -113,11 +111,41 @@ internal sealed unsafe class NestedAxis
     private static Interval Stretch(double origin, double unit, double from, double to) =>
         new(origin + ((from - (2 * Grace)) * unit), origin + ((to + (2 * Grace)) * unit));
 
+    private double EdgesInReach()
+    {
+        double narrowest = edges.Zip(edges.Skip(1), (low, high) => high - low).Min();
+        double reach = ((2 * Stencil.Cutoff) + Stencil.LongestStretch) * deviation;
+        return Math.Min(edges.Length, 2 + (reach / narrowest));
+    }
+
+    private double ErrorPerEdge() => Gaussian.TailError + (16 * Rounding.Epsilon * near.Magnitude / deviation);
+
+    /// <summary>Numbers the intervals, rounded outward to a unit. Gives up once there are more than <paramref name="most"/>.</summary>
+    private bool TryNumber(int[] numbers, Func<int, Interval> meansOf, double unit, int most, Budget budget)
+    {
+        var distinct = new Numbering<Interval>();
+        for (int item = 0; item < numbers.Length; item++)
+        {
+            if (distinct.Count > most)
+                return false;
+
+            if (item % 4096 == 0)
+                budget.ThrowIfSpent();
+
+            var means = conditional ? meansOf(item) : Near(meansOf(item));
+            numbers[item] = distinct.Add(deviation == 0 && !conditional ? Touched(means) : Snap(means, unit));
+        }
+
+        intervals = [.. distinct.Items];
+        return true;
+    }
+
     /// <summary>Covers the means with two windows whose length is a power of two, so that few stencils serve every shift.</summary>
     [MethodImpl(Lanes.Inline)]
     private double LeastByWindows(Interval means, double* line, nint stride)
     {
-        int from = (int)(((means.Low - near.Low) / step) + Grace), to = Math.Max(from, (int)(((means.High - near.Low) / step) - Grace)) + 1;
+        int from = (int)(((means.Low - near.Low) / step) + Grace);
+        int to = Math.Max(from, (int)(((means.High - near.Low) / step) - Grace)) + 1;
         int level = BitOperations.Log2((uint)(to - from));
         return double.MinNative(Window(level, from).Least(line, stride), Window(level, to - (1 << level)).Least(line, stride));
     }
@@ -125,19 +153,26 @@ internal sealed unsafe class NestedAxis
     private Stencil Window(int level, int start) =>
         windows[level][start] ??= Stencil.Create(edges, Stretch(near.Low, step, start, start + (1 << level)), deviation);
 
-    private Interval Near(Interval means) => new(double.ClampNative(means.Low, near.Low, near.High), double.ClampNative(means.High, near.Low, near.High));
+    private Interval Near(Interval means) =>
+        new(double.ClampNative(means.Low, near.Low, near.High), double.ClampNative(means.High, near.Low, near.High));
 
     /// <summary>An interval that touches the same cells, and is the same for all that do.</summary>
     private Interval Touched(Interval means)
     {
-        double Representative(double mean) => Stencil.Position(edges, mean) is int position and > 0 ? position > Cells ? near.High : edges[position - 1] : near.Low;
+        double Representative(double mean)
+        {
+            int position = Stencil.Position(edges, mean);
+            return position == 0 ? near.Low : position > Cells ? near.High : edges[position - 1];
+        }
+
         return new(Representative(means.Low), Representative(means.High));
     }
 
     /// <summary>Rounds outward onto a lattice through the grid's first edge, so that a mean that stays put is not widened.</summary>
     private Interval Snap(Interval means, double unit)
     {
-        double from = Math.Floor(((means.Low - edges[0]) / unit) + Grace), to = Math.Ceiling(((means.High - edges[0]) / unit) - Grace);
+        double from = Math.Floor(((means.Low - edges[0]) / unit) + Grace);
+        double to = Math.Ceiling(((means.High - edges[0]) / unit) - Grace);
         return Stretch(edges[0], unit, from, to).Hull(means);
     }
 }

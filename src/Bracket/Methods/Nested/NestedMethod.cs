@@ -1,3 +1,4 @@
+using Bracket.Models;
 using Bracket.Numerics;
 
 namespace Bracket.Methods.Nested;
@@ -6,6 +7,7 @@ namespace Bracket.Methods.Nested;
 internal sealed class NestedMethod : IMethod
 {
     private const double FirstGridCells = 4000;
+    private const double MostFirstCellsPerAxis = 64;
 
     public Method Name => Method.Nested;
 
@@ -17,46 +19,81 @@ internal sealed class NestedMethod : IMethod
     public double[] FirstCells(Scene scene)
     {
         int size = scene.Dimension;
-        double[] logSpans = [.. Enumerable.Range(0, size).Select(axis =>
-            0.5 * Math.Log(Math.Clamp(scene.Landscape.Box[axis].Width / Math.Sqrt(scene.Plant.Noises.Min(covariance => covariance[axis, axis].Magnitude)), 4, 400)))];
-        double logEach = Math.Log(Math.Min(FirstGridCells / Math.Sqrt(scene.Plant.Actions.Length), Math.Pow(64, size))) / size;
+        double LogSpan(int axis)
+        {
+            double deviation = Math.Sqrt(scene.Plant.Noises.Min(covariance => covariance[axis, axis].Magnitude));
+            return 0.5 * Math.Log(Math.Clamp(scene.Landscape.Box[axis].Width / deviation, 4, 400));
+        }
+
+        double[] logSpans = [.. Enumerable.Range(0, size).Select(LogSpan)];
+        double cells = Math.Min(FirstGridCells / Math.Sqrt(scene.Plant.Actions.Length), Math.Pow(MostFirstCellsPerAxis, size));
+        double logEach = Math.Log(cells) / size;
         return [.. logSpans.Select(logSpan => Math.Max(1, Math.Round(Math.Exp(logEach + logSpan - logSpans.Average()))))];
     }
 
     public Footprint Estimate(Scene scene, Resolution resolution)
     {
-        var plant = scene.Plant;
         double[] counts = [.. AxisEdges.Measure(scene, resolution).Select(axis => axis.Cells)];
-        double cells = counts.Aggregate(1.0, (product, count) => product * count), bytes = 4 * cells, work = 0, longest = cells * scene.Dimension;
-        foreach (var branches in plant.Actions.SelectMany(branches => branches).GroupBy(branch => branch.Noise))
+        double cells = Footprint.Entries(counts);
+        double bytes = sizeof(int) * cells;
+        double work = 0;
+        double longest = cells * scene.Dimension;
+        foreach (var branches in scene.Plant.Actions.SelectMany(branches => branches).GroupBy(branch => branch.Noise))
         {
-            var innovations = Elimination.Factorise(scene, branches.Key, counts);
-            var drifts = branches.Select(branch => branch.Drift).Distinct().Select(drift => plant.Drifts[drift]).ToArray();
-            double items = cells * branches.Count(), nodes = 1, lines = cells;
-            HashSet<int> sources = [];
-            foreach (int axis in Enumerable.Reverse(innovations.Order))
+            Drift[] drifts = [.. branches.Select(branch => branch.Drift).Distinct().Select(drift => scene.Plant.Drifts[drift])];
+            foreach (var level in LevelCosts(scene, branches.Key, drifts, branches.Count(), counts))
             {
-                // Nodes are limited by the intervals of this axis, and by the cells of the variables that the axes so far depend on.
-                bool conditional = innovations.Rows.Row(axis).Count(entry => entry != 0) > 1;
-                int[] own = [.. Enumerable.Range(0, counts.Length).Where(j => conditional || drifts.Any(drift => !drift.IsLinear || !drift.Matrix[axis, j].IsZero))];
-                sources.UnionWith(own);
-                double Combinations(IEnumerable<int> variables) => variables.Aggregate((double)branches.Count(), (product, j) => product * counts[j]);
-                double intervals = Math.Min(Combinations(own), NestedAxis.ExactPerCell * counts[axis]);
-                double perDeviation = innovations.Deviations[axis] * counts[axis] / scene.Landscape.Box[axis].Width;
-                double stretches = perDeviation > 0 ? Math.Clamp(Math.Ceiling(1.2 / perDeviation), 1, Stencil.MostStretches) : 1;
-                double edges = stretches * (2 + Math.Min(counts[axis], 2 * Stencil.Cutoff * perDeviation));
-                (nodes, lines) = (Math.Min(nodes * intervals, Combinations(sources)), lines / counts[axis]);
-                work += nodes * (10 + (lines * (2 + edges) * (conditional ? 5 : lines > 4 ? 0.7 : 2)));
-                bytes += (12 * nodes) + (intervals * (200 + (40 * edges)) * (conditional ? 2 : 1)) + (lines * 32);
+                bytes += level.Bytes;
+                work += level.Work;
             }
 
-            bytes += (items * (20 + (4 * scene.Dimension))) + (cells * (16 + (16.0 * scene.Dimension * drifts.Count(drift => !drift.IsLinear))));
+            // An item is a cell with a branch. A nonlinear drift keeps its image of every cell.
+            double items = cells * branches.Count();
+            double imageBytes = 16.0 * scene.Dimension * drifts.Count(drift => !drift.IsLinear);
+            bytes += (items * (20 + (4 * scene.Dimension))) + (cells * (16 + imageBytes));
             work += 8 * items;
             longest = Math.Max(longest, Math.Max(items, 3 * cells));
         }
 
-        return new Footprint(counts, cells, bytes, 18 * cells, cells, work, longest);
+        return new Footprint(counts, cells, bytes, CellAbstraction.VectorBytesPerCell * cells, cells, work, longest);
     }
 
     public IGridAbstraction Build(Scene scene, Resolution resolution, Workers workers) => new NestedAbstraction(scene, resolution, workers);
+
+    /// <summary>The memory and the nanoseconds of each level of one noise's <see cref="Elimination"/>.</summary>
+    private static IEnumerable<(double Bytes, double Work)> LevelCosts(
+        Scene scene, int noise, Drift[] drifts, int branches, double[] counts)
+    {
+        double Combinations(IEnumerable<int> variables) => variables.Aggregate((double)branches, (product, j) => product * counts[j]);
+
+        var innovations = Elimination.Factorise(scene, noise, counts);
+        double nodes = 1;
+        double lines = Footprint.Entries(counts);
+        HashSet<int> sources = [];
+        foreach (int axis in Enumerable.Reverse(innovations.Order))
+        {
+            bool conditional = Elimination.IsConditional(innovations, axis);
+            bool DependsOn(int j) => conditional || drifts.Any(drift => !drift.IsLinear || !drift.Matrix[axis, j].IsZero);
+            int[] own = [.. Enumerable.Range(0, counts.Length).Where(DependsOn)];
+            sources.UnionWith(own);
+
+            // Nodes are limited by the intervals of this axis, and by the cells of the variables that the axes so far depend on.
+            double intervals = Math.Min(Combinations(own), NestedAxis.ExactPerCell * counts[axis]);
+            nodes = Math.Min(nodes * intervals, Combinations(sources));
+            lines /= counts[axis];
+
+            // Lines that share a stencil fill vectors; those of a conditional axis look up two stencils each.
+            double edges = StencilEdges(counts[axis], innovations.Deviations[axis] * counts[axis] / scene.Landscape.Box[axis].Width);
+            double workPerEdge = conditional ? 5 : lines > 4 ? 0.7 : 2;
+            double stencilBytes = intervals * (200 + (40 * edges)) * (conditional ? 2 : 1);
+            yield return ((12 * nodes) + stencilBytes + (lines * 32), nodes * (10 + (lines * (2 + edges) * workPerEdge)));
+        }
+    }
+
+    /// <summary>The edges that one stencil weighs, if its means span a little more than a cell.</summary>
+    private static double StencilEdges(double cells, double cellsPerDeviation)
+    {
+        double stretches = cellsPerDeviation > 0 ? Math.Clamp(Math.Ceiling(1.2 / cellsPerDeviation), 1, Stencil.MostStretches) : 1;
+        return stretches * (2 + Math.Min(cells, 2 * Stencil.Cutoff * cellsPerDeviation));
+    }
 }

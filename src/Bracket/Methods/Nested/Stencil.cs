@@ -25,7 +25,9 @@ internal abstract unsafe class Stencil
             ? new CubicStencil(edges, means, deviation)
             : new WorstCellStencil(edges, means, deviation);
 
-    /// <summary>The entry of a line that holds a coordinate: 0 below the grid, one more than the cell on it, and the last above it.</summary>
+    /// <summary>
+    /// The entry of a line that holds a coordinate: 0 below the grid, one more than the cell on it, and the last above it.
+    /// </summary>
     public static int Position(ReadOnlySpan<double> edges, double coordinate) =>
         coordinate < edges[0] ? 0 : coordinate > edges[^1] ? edges.Length : Grid.IndexOn(edges, coordinate) + 1;
 

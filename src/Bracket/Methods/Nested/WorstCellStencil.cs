@@ -9,6 +9,9 @@ namespace Bracket.Methods.Nested;
 /// </summary>
 internal sealed unsafe class WorstCellStencil : Stencil
 {
+    // In deviations: a normal tail has underflowed by here, and the cells outside the grid have no far edge.
+    private const double Furthest = 40;
+
     private readonly int first, last;
     private readonly (int Position, double Chance)[] neighbours;
 
@@ -22,9 +25,12 @@ internal sealed unsafe class WorstCellStencil : Stencil
             if (position >= first && position <= last)
                 continue;
 
-            var cell = new Interval(position == 0 ? double.MinValue : edges[position - 1], position == edges.Length ? double.MaxValue : edges[position]);
-            double mean = Math.Clamp(cell.Middle, means.Low, means.High);
-            near.Add((position, Gaussian.Mass(Math.Max(-40, (cell.Low - mean) / deviation), Math.Min(40, (cell.High - mean) / deviation))));
+            // A cell is likeliest from the mean nearest to its middle.
+            double low = position == 0 ? double.MinValue : edges[position - 1];
+            double high = position == edges.Length ? double.MaxValue : edges[position];
+            double mean = Math.Clamp(new Interval(low, high).Middle, means.Low, means.High);
+            double chance = Gaussian.Mass(Math.Max(-Furthest, (low - mean) / deviation), Math.Min(Furthest, (high - mean) / deviation));
+            near.Add((position, chance));
         }
 
         neighbours = [.. near];
@@ -44,7 +50,8 @@ internal sealed unsafe class WorstCellStencil : Stencil
     [MethodImpl(Lanes.Hot)]
     public override double Least(double* line, nint stride)
     {
-        double worst = Worst(line, stride, first, last), loss = 0;
+        double worst = Worst(line, stride, first, last);
+        double loss = 0;
         foreach (var (position, chance) in neighbours)
             loss += chance * double.MaxNative(0, worst - line[position * stride]);
 

@@ -30,16 +30,25 @@ internal sealed unsafe class CellConvolution
         this.workers = workers;
         int[][] fields = Fields(grid.Dimension, withEnvelope);
         int length = grid.Count;
-        (passes, tensors) = (new Pass[grid.Dimension], new double[grid.Dimension + 1][]);
+        passes = new Pass[grid.Dimension];
+        tensors = new double[grid.Dimension + 1][];
         tensors[0] = Pinned.Array<double>(fields.Length * length);
         for (int k = 0; k < grid.Dimension; k++)
         {
             // Fields that have the same powers on the axes still to come are summed.
             var bands = Bands(grid.Edges(k).ToArray(), layout.Lattice[k], layout.Deviations[k], layout.Cutoff);
             var merged = new Numbering<int[]>(SequenceComparer<int>.Instance);
-            var terms = fields.Select(powers => (Known: merged.Count, Target: merged.Add(powers[1..]), Band: bands[powers[0]])).ToArray();
-            passes[k] = new Pass(length / grid.Counts[k], length, [.. terms.Select(term => (term.Band, term.Target, term.Target < term.Known))]);
-            (fields, length) = ([.. merged.Items], passes[k].Lines * layout.Lattice[k].Count);
+            var terms = new (Band Band, int Target, bool Adds)[fields.Length];
+            foreach (var (field, powers) in fields.Index())
+            {
+                int known = merged.Count;
+                int target = merged.Add(powers[1..]);
+                terms[field] = (bands[powers[0]], target, Adds: target < known);
+            }
+
+            passes[k] = new Pass(length / grid.Counts[k], length, terms);
+            fields = [.. merged.Items];
+            length = passes[k].Lines * layout.Lattice[k].Count;
             tensors[k + 1] = Pinned.Array<double>(fields.Length * length);
         }
 
@@ -65,12 +74,16 @@ internal sealed unsafe class CellConvolution
         return tensors[^1];
     }
 
-    /// <summary>The integrals of 1, ξ and ξ² against the kernel over a cell, and the cell's width times the envelope's greatest value on it.</summary>
+    /// <summary>
+    /// The integrals of 1, ξ and ξ² against the kernel over a cell, and the cell's width times the envelope's greatest value on it.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     internal static void Moments(double low, double high, double cutoff, Span<double> moments)
     {
         moments.Clear();
-        double from = Math.Max(low, -cutoff - 3), to = Math.Min(high, cutoff + 3), middle = 0.5 * (low + high), scale = 2 / (high - low);
+        double from = Math.Max(low, -cutoff - 3), to = Math.Min(high, cutoff + 3);
+        double middle = 0.5 * (low + high);
+        double scale = 2 / (high - low);
         int panels = (int)Math.Ceiling((to - from) / LongestPanel);
         double half = 0.5 * (to - from) / panels;
         for (int panel = 0; panel < panels; panel++)
@@ -78,8 +91,11 @@ internal sealed unsafe class CellConvolution
             for (int node = 0; node < 2 * Nodes.Length; node++)
             {
                 double x = from + (half * ((2 * panel) + 1 + (node % 2 == 0 ? Nodes[node / 2] : -Nodes[node / 2])));
-                double mass = half * NodeWeights[node / 2] * Gaussian.Density(x), xi = (x - middle) * scale;
-                (moments[0], moments[1], moments[2]) = (moments[0] + mass, moments[1] + (mass * xi), moments[2] + (mass * xi * xi));
+                double mass = half * NodeWeights[node / 2] * Gaussian.Density(x);
+                double xi = (x - middle) * scale;
+                moments[0] += mass;
+                moments[1] += mass * xi;
+                moments[2] += mass * xi * xi;
             }
         }
 
@@ -88,8 +104,10 @@ internal sealed unsafe class CellConvolution
 
     private Band[] Bands(double[] edges, LatticeAxis lattice, double deviation, double cutoff)
     {
-        var windows = Enumerable.Range(0, lattice.Count).Select(point =>
-            (First: Grid.IndexOn(edges, lattice[point] - (cutoff * deviation)), End: Grid.IndexOn(edges, lattice[point] + (cutoff * deviation)) + 1)).ToArray();
+        (int First, int End) Window(double at) =>
+            (Grid.IndexOn(edges, at - (cutoff * deviation)), Grid.IndexOn(edges, at + (cutoff * deviation)) + 1);
+
+        var windows = Enumerable.Range(0, lattice.Count).Select(point => Window(lattice[point])).ToArray();
         Band[] bands = [.. Enumerable.Range(0, Envelope + 1).Select(_ => Band.Sparse(Lanes.Count, edges.Length - 1, windows))];
         workers.For(lattice.Count, 4, (_, start, end) =>
         {
@@ -113,7 +131,9 @@ internal sealed unsafe class CellConvolution
         for (int field = 0; field < terms.Length; field++)
         {
             var (band, target, adds) = terms[field];
-            band.Apply(tensors[axis].Start() + ((nint)field * length), lines, start, end, tensors[axis + 1].Start() + ((nint)target * lines * band.Outputs), adds);
+            double* input = tensors[axis].Start() + ((nint)field * length);
+            double* output = tensors[axis + 1].Start() + ((nint)target * lines * band.Outputs);
+            band.Apply(input, lines, start, end, output, adds);
         }
     }
 

@@ -17,13 +17,14 @@ internal abstract class CellUpdate
     /// <summary>A difference that is not worth resolving. It is given up, never ignored.</summary>
     public double Negligible { get; set; }
 
-    public static CellUpdate Create(Plant plant, TaylorLayout layout, DriftImages images, Spline[] splines, double allowance) => plant.Dimension switch
-    {
-        2 => new CellUpdate<TwoDimensions>(plant, layout, images, splines, allowance),
-        3 => new CellUpdate<ThreeDimensions>(plant, layout, images, splines, allowance),
-        4 => new CellUpdate<FourDimensions>(plant, layout, images, splines, allowance),
-        _ => new CellUpdate<AnyDimension>(plant, layout, images, splines, allowance),
-    };
+    public static CellUpdate Create(Plant plant, TaylorLayout layout, DriftImages images, Spline[] splines, double allowance) =>
+        plant.Dimension switch
+        {
+            2 => new CellUpdate<TwoDimensions>(plant, layout, images, splines, allowance),
+            3 => new CellUpdate<ThreeDimensions>(plant, layout, images, splines, allowance),
+            4 => new CellUpdate<FourDimensions>(plant, layout, images, splines, allowance),
+            _ => new CellUpdate<AnyDimension>(plant, layout, images, splines, allowance),
+        };
 
     /// <summary>Takes up a box, which is a lattice cell unless <paramref name="cell"/> is negative.</summary>
     public abstract void Load(int cell, ReadOnlySpan<Interval> box);
@@ -42,15 +43,24 @@ internal abstract class CellUpdate
 }
 
 /// <inheritdoc/>
-internal sealed unsafe class CellUpdate<TDimension>(Plant plant, TaylorLayout layout, DriftImages drifts, Spline[] splines, double allowance) : CellUpdate
+internal sealed unsafe class CellUpdate<TDimension>(
+    Plant plant, TaylorLayout layout, DriftImages drifts, Spline[] splines, double allowance) : CellUpdate
     where TDimension : struct, IDimension
 {
-    private readonly int dimension = plant.Dimension, actionCount = plant.Actions.Length;
+    // A quadratic that varies by more is not used, which keeps the sums within the allowance for rounding.
+    private const double WidestRange = 4;
+
+    private readonly int dimension = plant.Dimension;
+    private readonly int actionCount = plant.Actions.Length;
     private readonly LatticeImages<TDimension> images = new(plant, layout, drifts);
     private readonly SplineEvaluator<TDimension>[] evaluators = [.. splines.Select(spline => new SplineEvaluator<TDimension>(spline))];
     private readonly double[][] ceilings = [.. splines.Select(spline => spline.Bounds.Ceilings)];
     private readonly double[] point = Pinned.Array<double>(plant.Dimension + Lanes.Widest);
+
+    // Two matrices: the Hessian H, and H J.
     private readonly double[] hessian = Pinned.Array<double>(2 * plant.Dimension * plant.Dimension);
+
+    // Three quadratics: the spline's derivatives, one branch's bound, and a rival action's.
     private readonly double[] scratch = Pinned.Array<double>(3 * Quadratic.Terms(plant.Dimension));
 
     private int Size
@@ -107,7 +117,8 @@ internal sealed unsafe class CellUpdate<TDimension>(Plant plant, TaylorLayout la
         {
             Expand(action, 1, cover);
             double* rival = scratch.Start() + (2 * Terms);
-            double least = Quadratic.Range(terms, Size).Low - allowance, highestSkipped = least;
+            double least = Quadratic.Range(terms, Size).Low - allowance;
+            double highestSkipped = least;
             for (int other = 0; other < actionCount; other++)
             {
                 if (other == action)
@@ -122,18 +133,7 @@ internal sealed unsafe class CellUpdate<TDimension>(Plant plant, TaylorLayout la
                 }
 
                 Expand(other, 1, rival);
-                for (int term = 0; term < Terms; term++)
-                    rival[term] -= cover[term];
-
-                // max(0, lead) is convex, so it lies below its chord over the lead's range.
-                var lead = Quadratic.Range(new ReadOnlySpan<double>(rival, Terms), Size);
-                if (lead.High <= 0)
-                    continue;
-
-                double behind = double.MinNative(lead.Low, 0), share = lead.High / (lead.High - behind);
-                rival[0] -= behind;
-                for (int term = 0; term < Terms; term++)
-                    cover[term] += share * rival[term];
+                RaiseOver(rival, cover);
             }
 
             cover[0] += highestSkipped - least;
@@ -141,6 +141,25 @@ internal sealed unsafe class CellUpdate<TDimension>(Plant plant, TaylorLayout la
         }
     }
 
+    [MethodImpl(Lanes.Inline)]
+    private void RaiseOver(double* rival, double* cover)
+    {
+        for (int term = 0; term < Terms; term++)
+            rival[term] -= cover[term];
+
+        // max(0, lead) is convex, so it lies below its chord over the lead's range [a, b]: max(P, P') ≤ P + b (P' - P - a) / (b - a).
+        var lead = Quadratic.Range(new ReadOnlySpan<double>(rival, Terms), Size);
+        if (lead.High <= 0)
+            return;
+
+        double behind = double.MinNative(lead.Low, 0);
+        double share = lead.High / (lead.High - behind);
+        rival[0] -= behind;
+        for (int term = 0; term < Terms; term++)
+            cover[term] += share * rival[term];
+    }
+
+    /// <summary>Takes a quadratic from the splines' sign back to the true one.</summary>
     [MethodImpl(Lanes.Inline)]
     private void Restore(double* terms)
     {
@@ -171,7 +190,10 @@ internal sealed unsafe class CellUpdate<TDimension>(Plant plant, TaylorLayout la
         {
             var (probability, shape, noise) = images.Branches[branch];
             var placement = images.Place(branch, shape, point.Start(), out _);
-            sum += probability * (placement == Placement.Covered ? evaluators[noise].Value(point.Start()) : placement == Placement.Far ? 0 : Top - 1);
+            double value = placement == Placement.Covered ? evaluators[noise].Value(point.Start())
+                : placement == Placement.Far ? 0
+                : Top - 1;
+            sum += probability * value;
         }
 
         return sum;
@@ -197,12 +219,14 @@ internal sealed unsafe class CellUpdate<TDimension>(Plant plant, TaylorLayout la
             }
 
             // The spline's own range is the better bound where it is flat, or where the cell is too wide for an expansion.
-            double ceiling = ceilings[noise][block], floor = -splines[noise].Bounds.NegatedFloors[block], flat = side > 0 ? ceiling : floor;
+            double ceiling = ceilings[noise][block];
+            double floor = -splines[noise].Bounds.NegatedFloors[block];
+            double flat = side > 0 ? ceiling : floor;
             if (ceiling - floor > Negligible)
             {
                 ExpandBranch(shape, noise, block, side, part);
                 var quadratic = new ReadOnlySpan<double>(part, Terms);
-                if (side * (flat - Quadratic.Mean(quadratic, Size)) > 0 && Quadratic.Range(quadratic, Size).Width < 4)
+                if (side * (flat - Quadratic.Mean(quadratic, Size)) > 0 && Quadratic.Range(quadratic, Size).Width < WidestRange)
                 {
                     for (int term = 0; term < Terms; term++)
                         terms[term] += probability * part[term];
@@ -216,14 +240,15 @@ internal sealed unsafe class CellUpdate<TDimension>(Plant plant, TaylorLayout la
     }
 
     /// <summary>
-    /// Taylor's theorem at the image's centre. A step v within the reach ρ has a third-order remainder of at most Σ T |v|³ / 6 ≤ Σ T ρ v² / 6,
-    /// which goes into the Hessian. The nonlinear remainder is multiplied by the steepest slope.
+    /// Taylor's theorem at the image's centre. A step v within the reach ρ has a third-order remainder of at most
+    /// Σ T |v|³ / 6 ≤ Σ T ρ v² / 6, which goes into the Hessian. The nonlinear remainder is multiplied by the steepest slope.
     /// </summary>
     [MethodImpl(Lanes.Inline)]
     private void ExpandBranch(int shape, int noise, int block, double side, double* terms)
     {
         var bounds = splines[noise].Bounds;
-        double* derivatives = scratch.Start(), curvature = hessian.Start(), product = curvature + (Size * Size), jacobian = images.Jacobian(shape);
+        double* derivatives = scratch.Start();
+        double* curvature = hessian.Start();
         evaluators[noise].Derivatives(point.Start(), derivatives);
         terms[0] = derivatives[0];
         for (int k = 0; k < bounds.Slopes.Length; k++)
@@ -231,11 +256,20 @@ internal sealed unsafe class CellUpdate<TDimension>(Plant plant, TaylorLayout la
 
         for (int k = 0, cross = 1 + (2 * Size); k < Size; k++)
         {
-            curvature[k * (Size + 1)] = derivatives[1 + Size + k] + (side * (1.0 / 3) * bounds.Thirds.Start()[(block * Size) + k] * images.Reach(shape)[k]);
+            double thirdOrder = side * (1.0 / 3) * bounds.Thirds.Start()[(block * Size) + k] * images.Reach(shape)[k];
+            curvature[k * (Size + 1)] = derivatives[1 + Size + k] + thirdOrder;
             for (int l = k + 1; l < Size; l++)
                 curvature[(k * Size) + l] = curvature[(l * Size) + k] = derivatives[cross++];
         }
 
+        Substitute(derivatives + 1, curvature, images.Jacobian(shape), terms);
+    }
+
+    /// <summary>Puts v = J ξ into g·v + ½ vᵀ H v, which gives all the terms of a quadratic in ξ but its constant.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private void Substitute(double* gradient, double* curvature, double* jacobian, double* terms)
+    {
+        double* product = curvature + (Size * Size);
         for (int j = 0; j < Size; j++)
         {
             double slope = 0;
@@ -246,7 +280,7 @@ internal sealed unsafe class CellUpdate<TDimension>(Plant plant, TaylorLayout la
                     sum += curvature[(k * Size) + l] * jacobian[(l * Size) + j];
 
                 product[(k * Size) + j] = sum;
-                slope += derivatives[1 + k] * jacobian[(k * Size) + j];
+                slope += gradient[k] * jacobian[(k * Size) + j];
             }
 
             terms[1 + j] = slope;
@@ -260,7 +294,10 @@ internal sealed unsafe class CellUpdate<TDimension>(Plant plant, TaylorLayout la
                 for (int k = 0; k < Size; k++)
                     sum += jacobian[(k * Size) + i] * product[(k * Size) + j];
 
-                terms[i == j ? 1 + Size + i : cross++] = i == j ? 0.5 * sum : sum;
+                if (i == j)
+                    terms[1 + Size + i] = 0.5 * sum;
+                else
+                    terms[cross++] = sum;
             }
         }
     }

@@ -7,7 +7,8 @@ namespace Bracket.Methods.Taylor;
 
 /// <summary>
 /// A cell with several letters. Its arrival value U jumps, but is only ever integrated against a smooth kernel K. So U is replaced by
-/// its least-squares affine fit P, and since U - P is orthogonal to affine functions, |∫ K (U - P)| ≤ ‖K - its tangent‖ ‖U - P‖.
+/// its least-squares affine fit P, and since U - P is orthogonal to affine functions,
+/// |∫ K (U - P)| ≤ ‖K - its tangent‖ ‖U - P‖.
 /// </summary>
 internal sealed class CutCell
 {
@@ -20,6 +21,9 @@ internal sealed class CutCell
     // Covers the rounding of the moments in ‖U‖² - ‖P‖².
     private const double SquaredRounding = 1e-10;
 
+    // Where the fit's error could exceed this, it loses more than the worst letter does.
+    private const double MostFitError = 0.6;
+
     private readonly int cell;
     private readonly int[] letters;
 
@@ -31,13 +35,13 @@ internal sealed class CutCell
 
     public CutCell(Grid grid, CellLetters cellLetters, int cell, double[] deviations)
     {
-        (this.cell, letters) = (cell, cellLetters[cell]);
+        this.cell = cell;
+        letters = cellLetters[cell];
         var box = grid.Box(cell);
-        double[] squares = [.. box.Select((side, axis) => Math.Pow(0.5 * side.Width / deviations[axis], 2))];
-        bend = HalfCurvature * Math.Sqrt(Math.Pow(squares.Sum() / 3, 2) + (4.0 / 45 * squares.Sum(square => square * square)));
+        bend = HalfCurvature * SquaredDistanceNorm(box, deviations);
 
-        // The envelope has mass 2^(d/2), so on a wide cell the fit loses more than the worst letter does.
-        if (box.Length > MostDimensions || bend * Math.Pow(2, box.Length / 2.0) > 0.6)
+        double envelopeMass = Math.Pow(2, box.Length / 2.0);
+        if (box.Length > MostDimensions || bend * envelopeMass > MostFitError)
             return;
 
         var pieces = cellLetters.Pieces(box).ToArray();
@@ -50,10 +54,15 @@ internal sealed class CutCell
     [MethodImpl(Lanes.Hot)]
     public void Write(Side side, Continuation[] byLetter, int dimension, int cells, double[] fields)
     {
-        int terms = Quadratic.Terms(dimension), affine = dimension + 1;
+        int terms = Quadratic.Terms(dimension);
+        int affine = dimension + 1;
         Span<double> value = stackalloc double[terms], fit = stackalloc double[terms];
         fit.Clear();
-        double sign = side == Side.Lower ? 1 : -1, worst = 1, norm = 0;
+        double sign = side == Side.Lower ? 1 : -1;
+        double worst = 1;
+
+        // First ‖U‖², and in the end ‖U - P‖² = ‖U‖² - ‖P‖².
+        double norm = 0;
         for (int index = 0; index < letters.Length; index++)
         {
             var next = letters[index] == Alphabet.Outside ? default : byLetter[letters[index]];
@@ -64,17 +73,14 @@ internal sealed class CutCell
             if (moments is null)
                 continue;
 
-            // The square terms give way to their worst, which leaves an affine bound.
-            value[1..affine].CopyTo(fit[affine..]);
-            value[1..affine].Clear();
-            value[0] = sign * (sign * Quadratic.Range(value, dimension)).Low;
-            fit.Slice(affine, dimension).CopyTo(value[1..]);
+            RelaxToAffine(value, dimension, sign, room: fit.Slice(affine, dimension));
             for (int i = 0; i < affine; i++)
             {
                 for (int j = 0; j < affine; j++)
                 {
                     double moment = moments[index][(i * affine) + j] * value[j];
-                    (fit[i], norm) = (fit[i] + moment, norm + (moment * value[i]));
+                    fit[i] += moment;
+                    norm += moment * value[i];
                 }
             }
         }
@@ -89,5 +95,23 @@ internal sealed class CutCell
 
         fields[cell] = moments is null ? sign * worst : fields[cell];
         fields[(terms * cells) + cell] = moments is null ? 0 : -sign * bend * Math.Sqrt(Math.Max(0, norm) + SquaredRounding);
+    }
+
+    /// <summary>‖ |v|² ‖ on a box, in deviations. For half-widths r, its square is (Σ r²/3)² + (4/45) Σ r⁴.</summary>
+    private static double SquaredDistanceNorm(Interval[] box, double[] deviations)
+    {
+        double[] squares = [.. box.Select((side, axis) => Math.Pow(0.5 * side.Width / deviations[axis], 2))];
+        return Math.Sqrt(Math.Pow(squares.Sum() / 3, 2) + (4.0 / 45 * squares.Sum(square => square * square)));
+    }
+
+    /// <summary>The second-order terms give way to their worst, which leaves an affine bound in the constant and the slopes.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private static void RelaxToAffine(Span<double> value, int dimension, double sign, Span<double> room)
+    {
+        var slopes = value.Slice(1, dimension);
+        slopes.CopyTo(room);
+        slopes.Clear();
+        value[0] = sign * (sign * Quadratic.Range(value, dimension)).Low;
+        room.CopyTo(slopes);
     }
 }

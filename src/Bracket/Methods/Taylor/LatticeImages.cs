@@ -31,7 +31,8 @@ internal sealed unsafe class LatticeImages<TDimension>
 
     public LatticeImages(Plant plant, TaylorLayout layout, DriftImages images)
     {
-        (dimension, this.images) = (plant.Dimension, images);
+        dimension = plant.Dimension;
+        this.images = images;
         Branch[] branches = [.. plant.Actions.SelectMany(action => action)];
         var distinct = new Numbering<(int Drift, int Noise)>();
         Branches = [.. branches.Select(branch => (branch.Probability, distinct.Add((branch.Drift, branch.Noise)), branch.Noise))];
@@ -40,9 +41,9 @@ internal sealed unsafe class LatticeImages<TDimension>
             FirstBranch[action + 1] = FirstBranch[action] + plant.Actions[action].Length;
 
         shapes = [.. distinct.Items.Select(pair => new Shape(pair.Drift, plant.Drifts[pair.Drift], layout.Splines[pair.Noise]))];
-        offsets = Pinned.Copy<double>([.. branches.SelectMany(branch => layout.Splines[branch.Noise].Axes.Select((axis, k) =>
-            (branch.Offset.Select((offset, i) => layout.Splines[branch.Noise].Shear[k, i] * offset.Middle).Sum() - axis.Origin) / axis.Step))]);
-        (data, image) = (Pinned.Array<double>(shapes.Length * ShapeLength), Pinned.Array<double>(DriftImages.Length(dimension)));
+        offsets = Pinned.Copy<double>([.. branches.SelectMany(branch => OffsetInSteps(branch, layout.Splines[branch.Noise]))]);
+        data = Pinned.Array<double>(shapes.Length * ShapeLength);
+        image = Pinned.Array<double>(DriftImages.Length(dimension));
     }
 
     /// <summary>The branches of all actions, one action after another.</summary>
@@ -82,7 +83,10 @@ internal sealed unsafe class LatticeImages<TDimension>
         for (int index = 0; index < shapes.Length; index++)
         {
             var shape = shapes[index];
-            double* centre = data.Start() + (index * ShapeLength), jacobian = Jacobian(index), map = shape.Map.Start(), source = image.Start();
+            double* centre = data.Start() + (index * ShapeLength);
+            double* jacobian = Jacobian(index);
+            double* map = shape.Map.Start();
+            double* source = image.Start();
             if (!shape.IsLinear)
                 images.Get(shape.Drift, cell, box, image);
 
@@ -94,11 +98,13 @@ internal sealed unsafe class LatticeImages<TDimension>
                     double side = 0;
                     if (shape.IsLinear)
                     {
-                        (middle, side) = (middle + (map[j] * box[j].Middle), map[j] * 0.5 * box[j].Width);
+                        middle += map[j] * box[j].Middle;
+                        side = map[j] * 0.5 * box[j].Width;
                     }
                     else
                     {
-                        (middle, remainder) = (middle + (map[j] * source[j]), remainder + (map[j] == 0 ? 0 : Math.Abs(map[j]) * source[(Size * (Size + 1)) + j]));
+                        middle += map[j] * source[j];
+                        remainder += map[j] == 0 ? 0 : Math.Abs(map[j]) * source[(Size * (Size + 1)) + j];
                         for (int i = 0; i < Size; i++)
                             side += map[i] * source[(Size * (1 + i)) + j];
                     }
@@ -122,7 +128,8 @@ internal sealed unsafe class LatticeImages<TDimension>
     [MethodImpl(Lanes.Inline)]
     public Placement Place(int branch, int shape, double* point, out int block)
     {
-        double* centre = data.Start() + (shape * ShapeLength), offset = offsets.Start() + (branch * Size);
+        double* centre = data.Start() + (shape * ShapeLength);
+        double* offset = offsets.Start() + (branch * Size);
         int* blockCounts = shapes[shape].BlockCounts.Start();
         bool covered = true;
         block = 0;
@@ -134,6 +141,13 @@ internal sealed unsafe class LatticeImages<TDimension>
         }
 
         return covered ? Placement.Covered : Uncovered(shape, point);
+    }
+
+    /// <summary>A branch's sheared offset, in steps from the lattice's origin.</summary>
+    private static IEnumerable<double> OffsetInSteps(Branch branch, SplineLayout spline)
+    {
+        double Sheared(int k) => branch.Offset.Select((offset, i) => spline.Shear[k, i] * offset.Middle).Sum();
+        return spline.Axes.Select((axis, k) => (Sheared(k) - axis.Origin) / axis.Step);
     }
 
     [MethodImpl(Lanes.Hot)]
@@ -161,7 +175,12 @@ internal sealed unsafe class LatticeImages<TDimension>
         public int[] BlockCounts { get; } = Pinned.Copy<int>([.. layout.Axes.Select(axis => axis.Count >> SplineBounds.BlockShift)]);
 
         /// <summary>Takes a mean to lattice steps; for a linear drift, takes the state there.</summary>
-        public double[] Map { get; } = Pinned.Copy<double>(Matrices.Create(drift.Dimension, drift.Dimension, (k, i) => layout.Shear[k, i] / layout.Axes[k].Step)
-            .Times(drift.IsLinear ? drift.Middle : Matrices.Identity(drift.Dimension)).Entries());
+        public double[] Map { get; } = Pinned.Copy<double>(ToSteps(drift, layout).Entries());
+
+        private static double[,] ToSteps(Drift drift, SplineLayout layout)
+        {
+            var fromMean = Matrices.Create(drift.Dimension, drift.Dimension, (k, i) => layout.Shear[k, i] / layout.Axes[k].Step);
+            return fromMean.Times(drift.IsLinear ? drift.Middle : Matrices.Identity(drift.Dimension));
+        }
     }
 }

@@ -10,12 +10,29 @@ namespace Bracket.Methods.Taylor;
 /// order. Later steps average that loss away, but an initial state can sit right on it, so such cells are halved until it is small.
 /// </summary>
 internal sealed class OpeningBuilder(
-    Scene scene, TaylorAbstraction abstraction, Solved solved, OpeningRequest request, CellUpdate[] lowers, CellUpdate[] uppers, Workers workers)
+    Scene scene,
+    TaylorAbstraction abstraction,
+    Solved solved,
+    OpeningRequest request,
+    CellUpdate[] lowers,
+    CellUpdate[] uppers,
+    Workers workers)
 {
     // No cell is split for a gap within this factor of what splitting cannot remove.
     private const double Excess = 1.1;
+
+    // If splitting cannot get the gap below this, the grid is too coarse to be worth it.
+    private const double HopelessGap = 0.25;
+
+    // A gap that spans the controllers is resolved no finer than this.
     private const double SpanResolution = 0.01;
     private const int MostHalvingsPerAxis = 14;
+
+    // The weight of a side's length in choosing where to split; small, so that it decides only where the gap is flat.
+    private const double LengthWeight = 0.05;
+
+    // A side shorter than this share of its coordinates is too near rounding to halve.
+    private const double ShortestSide = 1e-10;
 
     // Covers the rounding of a difference of quadratics, of its range, and of evaluating the shape.
     private const double RangeRounding = 1e-13;
@@ -29,33 +46,21 @@ internal sealed class OpeningBuilder(
     /// <summary>The most cells that splitting may add to a lattice.</summary>
     public static double MostSplits(double cells) => 200_000 + (cells / 2);
 
+    private bool Verifies => request.Choice == Choice.Minimise;
+
+    /// <summary>A gap that spans the controllers varies across a cell in its own right, so its excess over the centre counts.</summary>
+    private bool SpansControllers => Verifies && scene.Plant.Actions.Length > 1;
+
     public Opening Build()
     {
-        var automaton = scene.Requirement.Automaton;
-        bool Leads(int letter) => automaton.Next(automaton.Initial, letter) == solved.State;
-        var letters = abstraction.Letters.OfInitialStates(Leads);
-        bool[] opens = [.. letters.Sets.Select(set => set.Any(Leads))];
         var grid = lattice;
-        int[] fresh = [.. Enumerable.Range(0, lattice.Count)];
-        Evaluate(grid, fresh);
-        fresh = Array.FindAll(fresh, cell => opens[letters.SetOf[cell]]);
+        Evaluate(grid, [.. Enumerable.Range(0, lattice.Count)]);
+        int[] fresh = InitialCells();
         double inherent = fresh.Select(cell => entries[cell].Inherent).DefaultIfEmpty().Max();
-        double allowed = inherent > 0.25 ? 1 : Math.Max(Excess * inherent, 0.99 * request.Tolerance);
-
-        // A gap that spans the controllers varies across a cell in its own right, so there it is the excess over the centre that counts.
-        bool spans = request.Choice == Choice.Minimise && scene.Plant.Actions.Length > 1;
-        bool IsWide(int cell) => spans ? entries[cell].Gap - entries[cell].Inherent > Math.Max(SpanResolution, request.Tolerance) : entries[cell].Gap > allowed;
-        bool IsWideForPoint(int cell) => entries[cell].Gap > (spans ? entries[cell].Inherent + abstraction.Allowance : Excess * entries[cell].Inherent);
+        double allowed = inherent > HopelessGap ? 1 : Math.Max(Excess * inherent, 0.99 * request.Tolerance);
         for (int halvings = 0; halvings < MostHalvingsPerAxis * lattice.Dimension; halvings++)
         {
-            // A reported point is worth splitting for even where the gap is already small.
-            var pointCells = request.Points.Where(point => scene.Requirement.StateAt(point) == solved.State).Select(point => grid.Locate(point));
-            int[] wide =
-            [
-                .. fresh.Where(IsWide).Take((int)MostSplits(lattice.Count) - splits.Count)
-                    .Union(pointCells.Where(IsWideForPoint))
-                    .Where(cell => entries[cell].Axis >= 0),
-            ];
+            int[] wide = CellsToSplit(grid, fresh, allowed);
             if (wide.Length == 0)
                 break;
 
@@ -74,6 +79,35 @@ internal sealed class OpeningBuilder(
             [.. shapes]);
     }
 
+    /// <summary>The lattice cells that hold an initial state whose labels lead to this automaton state.</summary>
+    private int[] InitialCells()
+    {
+        var automaton = scene.Requirement.Automaton;
+        bool Leads(int letter) => automaton.Next(automaton.Initial, letter) == solved.State;
+        var letters = abstraction.Letters.OfInitialStates(Leads);
+        bool[] opens = [.. letters.Sets.Select(set => set.Any(Leads))];
+        return [.. Enumerable.Range(0, lattice.Count).Where(cell => opens[letters.SetOf[cell]])];
+    }
+
+    private int[] CellsToSplit(Grid grid, int[] fresh, double allowed)
+    {
+        int room = (int)MostSplits(lattice.Count) - splits.Count;
+        var wide = fresh.Where(cell => IsWide(entries[cell], allowed)).Take(room);
+
+        // A reported point is worth splitting for even where the gap is already small.
+        var wideForPoints = request.Points
+            .Where(point => scene.Requirement.StateAt(point) == solved.State)
+            .Select(point => grid.Locate(point))
+            .Where(cell => IsWideForPoint(entries[cell]));
+        return [.. wide.Union(wideForPoints).Where(cell => entries[cell].Axis >= 0)];
+    }
+
+    private bool IsWide(Entry entry, double allowed) =>
+        SpansControllers ? entry.Gap - entry.Inherent > Math.Max(SpanResolution, request.Tolerance) : entry.Gap > allowed;
+
+    private bool IsWideForPoint(Entry entry) =>
+        entry.Gap > (SpansControllers ? entry.Inherent + abstraction.Allowance : Excess * entry.Inherent);
+
     private void Evaluate(Grid grid, int[] cells)
     {
         CollectionsMarshal.SetCount(entries, grid.Count);
@@ -87,46 +121,61 @@ internal sealed class OpeningBuilder(
                 grid.Box(cell, box);
                 lowers[worker].Load(grid == lattice ? cell : -1, box);
                 uppers[worker].Load(grid == lattice ? cell : -1, box);
-                CollectionsMarshal.AsSpan(entries)[cell] = Bound(lowers[worker], uppers[worker], solved.Actions[grid.Ancestor(cell)], box, room);
+                int hint = solved.Actions[grid.Ancestor(cell)];
+                CollectionsMarshal.AsSpan(entries)[cell] = Bound(lowers[worker], uppers[worker], hint, box, room);
                 room[1..terms].CopyTo(CollectionsMarshal.AsSpan(shapes)[(cell * (terms - 1))..]);
             }
         });
     }
 
-    /// <summary>Bounds the loaded box. The lower quadratic is left at the start of <paramref name="room"/>, and lends its shape to the other bounds.</summary>
+    /// <summary>
+    /// Bounds the loaded box. The lower quadratic is left at the start of <paramref name="room"/>, and lends its shape to the other
+    /// bounds.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     private Entry Bound(CellUpdate below, CellUpdate above, int hint, ReadOnlySpan<Interval> box, Span<double> room)
     {
         Span<double> lower = room[..terms], best = room.Slice(terms, terms), upper = room[(2 * terms)..];
-        bool verifies = request.Choice == Choice.Minimise;
-        int action = below.Search(hint, loyalty: 0), rival = above.Search(action, loyalty: 0);
+        int action = below.Search(hint, loyalty: 0);
+        int rival = above.Search(action, loyalty: 0);
         above.Cover(rival, best);
-        if (verifies)
+        if (Verifies)
             below.Cover(action, lower);
         else
             below.Bound(action, Side.Lower, lower);
 
-        if (verifies || scene.Plant.Actions.Length == 1)
+        if (Verifies || scene.Plant.Actions.Length == 1)
             best.CopyTo(upper);
         else
             above.Bound(action, Side.Upper, upper);
 
         for (int term = 0; term < terms; term++)
-            (best[term], upper[term]) = (best[term] - lower[term], upper[term] - lower[term]);
+        {
+            best[term] -= lower[term];
+            upper[term] -= lower[term];
+        }
 
-        double gap = Quadratic.Range(best, box.Length).High + (2 * RangeRounding), error = Math.Min(gap, Quadratic.Range(upper, box.Length).High + (2 * RangeRounding));
+        double gap = Quadratic.Range(best, box.Length).High + (2 * RangeRounding);
+        double error = Math.Min(gap, Quadratic.Range(upper, box.Length).High + (2 * RangeRounding));
         double inherent = above.Estimate(rival) - below.Estimate(action) + (4 * abstraction.Allowance);
+        int axis = AxisToSplit(box, best, Math.Abs(gap - inherent));
+        return new Entry((ushort)action, lower[0] - RangeRounding, error, gap, inherent, axis, axis < 0 ? 0 : box[axis].Middle);
+    }
 
-        // Split where the gap varies most or, if it is flat, along the side that has been split least.
+    /// <summary>The axis along which the gap varies most or, if it is flat, that has been split least; -1 if none will do.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private int AxisToSplit(ReadOnlySpan<Interval> box, ReadOnlySpan<double> gap, double removable)
+    {
         var (axis, strongest) = (-1, 0.0);
         for (int j = 0; j < box.Length; j++)
         {
             double length = box[j].Width * lattice.Counts[j] / lattice.Extent(j).Width;
-            double strength = Math.Abs(best[1 + j]) + Math.Abs(best[1 + box.Length + j]) + (0.05 * Math.Abs(gap - inherent) * length);
-            (axis, strongest) = strength > strongest && box[j].Width > 1e-10 * box[j].Magnitude ? (j, strength) : (axis, strongest);
+            double strength = Math.Abs(gap[1 + j]) + Math.Abs(gap[1 + box.Length + j]) + (LengthWeight * removable * length);
+            if (strength > strongest && box[j].Width > ShortestSide * box[j].Magnitude)
+                (axis, strongest) = (j, strength);
         }
 
-        return new Entry((ushort)action, lower[0] - RangeRounding, error, gap, inherent, axis, axis < 0 ? 0 : box[axis].Middle);
+        return axis;
     }
 
     /// <param name="Action">The first action.</param>

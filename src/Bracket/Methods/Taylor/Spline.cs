@@ -16,10 +16,15 @@ internal sealed unsafe class Spline
 
     public Spline(TaylorLayout common, SplineLayout layout, bool boundsSlopes, Workers workers)
     {
-        (this.common, Layout, this.workers) = (common, layout, workers);
+        this.common = common;
+        this.workers = workers;
+        Layout = layout;
+
+        // Tensor k has the spline's points along the first k axes, and the arrivals' along the others.
         int size = layout.Axes.Length;
-        (tensors, lines) = (new double[size + 1][], new int[size]);
-        tensors[0] = Pinned.Array<double>(common.Lattice.Aggregate(1, (product, lattice) => product * lattice.Count));
+        tensors = new double[size + 1][];
+        lines = new int[size];
+        tensors[0] = Pinned.Array<double>(LatticeAxis.Points(common.Lattice));
         for (int k = 0; k < size; k++)
         {
             lines[k] = tensors[k].Length / common.Lattice[k].Count;
@@ -74,15 +79,16 @@ internal sealed unsafe class Spline
                 shift += Layout.Shear[axis, later] * common.Lattice[later][index];
             }
 
-            kernels[worker][axis].Shifted(shift).Apply(tensors[axis].Start(), lines[axis], line, stop, tensors[axis + 1].Start(), add: false);
+            var band = kernels[worker][axis].Shifted(shift);
+            band.Apply(tensors[axis].Start(), lines[axis], line, stop, tensors[axis + 1].Start(), add: false);
         }
     }
 
     /// <summary>The Gaussian weights from the arrivals' lattice to the spline's along one axis.</summary>
     private sealed class Kernel(TaylorLayout common, SplineLayout layout, int axis)
     {
-        private readonly Band band =
-            Band.Periodic(Lanes.Count, common.Lattice[axis].Count, layout.Axes[axis].Count, layout.Ratios[axis], (int)layout.KernelWidths[axis]);
+        private readonly Band band = Band.Periodic(
+            Lanes.Count, common.Lattice[axis].Count, layout.Axes[axis].Count, layout.Ratios[axis], (int)layout.KernelWidths[axis]);
 
         private double currentShift = double.NaN;
 
@@ -93,7 +99,8 @@ internal sealed unsafe class Spline
                 return band;
 
             // Input j and output p lie (p + phase - ratio × j) steps apart, less the shift.
-            double step = layout.Axes[axis].Step, deviation = layout.Deviations[axis];
+            double step = layout.Axes[axis].Step;
+            double deviation = layout.Deviations[axis];
             long first = (long)Math.Ceiling((shift - (common.Cutoff * deviation)) / step);
             var weights = band.Slide(first - layout.Phases[axis]);
             for (int i = 0; i < weights.Length; i++)

@@ -19,28 +19,30 @@ internal sealed unsafe class SplineBounds
     private readonly Workers workers;
     private readonly int[] blockCounts;
 
-    // Each maximum is over the coefficients times a sign or, with a sign of 0, over the size of their differences along these axes.
-    private readonly (int[] Axes, double Sign, double[] Maxima)[] fields;
+    // The ceilings, the negated floors, the third differences, and then any slopes.
+    private readonly Field[] fields;
     private readonly (double[] Full, double[] Half)[] scratch;
     private readonly RangeBody maximise, combine;
 
     public SplineBounds(SplineLayout layout, double[] coefficients, bool boundsSlopes, Workers workers)
     {
-        (this.layout, this.coefficients, this.workers) = (layout, coefficients, workers);
-        int[] axes = [.. Enumerable.Range(0, layout.Axes.Length)];
+        this.layout = layout;
+        this.coefficients = coefficients;
+        this.workers = workers;
         blockCounts = [.. layout.Axes.Select(axis => axis.Count >> BlockShift)];
         int blocks = blockCounts.Aggregate(1, (product, count) => product * count);
-        (int[], double, double[]) Field(double sign, params int[] differences) => (differences, sign, Pinned.Array<double>(blocks));
-        fields =
-        [
-            Field(1), Field(-1),
-            .. axes.SelectMany(i => axes[i..].SelectMany(j => axes[j..].Select(k => Field(0, i, j, k)))),
-            .. axes.Where(_ => boundsSlopes).Select(i => Field(0, i)),
-        ];
-        Slopes = [.. fields.Where(field => field.Axes.Length == 1).Select(field => field.Maxima)];
-        Thirds = Pinned.Array<double>(blocks * axes.Length);
-        scratch = [.. Enumerable.Range(0, workers.Count).Select(_ => (Array.Empty<double>(), Array.Empty<double>()))];
-        (maximise, combine) = (Maximise, Combine);
+        int size = layout.Axes.Length;
+
+        Field Signed(double sign) => new([], sign, Pinned.Array<double>(blocks));
+        Field Difference(int[] axes) => new(axes, 0, Pinned.Array<double>(blocks));
+        Field[] slopes = [.. Enumerable.Range(0, boundsSlopes ? size : 0).Select(axis => Difference([axis]))];
+        fields = [Signed(1), Signed(-1), .. AscendingTriples(size).Select(Difference), .. slopes];
+        Slopes = [.. slopes.Select(field => field.Maxima)];
+        Thirds = Pinned.Array<double>(blocks * size);
+
+        scratch = workers.Each(() => (Array.Empty<double>(), Array.Empty<double>()));
+        maximise = Maximise;
+        combine = Combine;
     }
 
     /// <summary>For each block, the most that the spline is.</summary>
@@ -61,24 +63,36 @@ internal sealed unsafe class SplineBounds
         workers.For(Ceilings.Length, 4096, combine);
     }
 
+    private static IEnumerable<int[]> AscendingTriples(int size) =>
+        from i in Enumerable.Range(0, size)
+        from j in Enumerable.Range(i, size - i)
+        from k in Enumerable.Range(j, size - j)
+        select new[] { i, j, k };
+
     /// <summary>target = sign × source, or source's forward difference with <paramref name="stride"/>; then its size, if asked.</summary>
     [MethodImpl(Lanes.Hot)]
     private static void Transform(double* source, double* target, int length, int stride, double sign, bool size)
     {
-        var floor = new Vector<double>(size ? -1 : 1);
+        // max(v, -v) is the size of v, and max(v, v) is v. With no stride, v + (sign - 1) v is sign × v.
+        var mirror = new Vector<double>(size ? -1 : 1);
         double self = stride == 0 ? sign - 1 : -1;
         int i = 0;
         for (; i <= length - stride - Vector<double>.Count; i += Vector<double>.Count)
         {
             var value = Vector.Load(source + i + stride) + (self * Vector.Load(source + i));
-            Vector.MaxNative(value, value * floor).Store(target + i);
+            Vector.MaxNative(value, value * mirror).Store(target + i);
         }
 
         for (; i < length - stride; i++)
-            target[i] = size ? Math.Abs(source[i + stride] + (self * source[i])) : source[i + stride] + (self * source[i]);
+        {
+            double value = source[i + stride] + (self * source[i]);
+            target[i] = size ? Math.Abs(value) : value;
+        }
     }
 
-    /// <summary>For each block along one axis, the maximum over entries from <paramref name="before"/> to <paramref name="after"/> its start.</summary>
+    /// <summary>
+    /// For each block along one axis, the maximum over entries from <paramref name="before"/> to <paramref name="after"/> its start.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     private static void Reduce(double* source, double* target, int outer, int count, int inner, int before, int after, int last)
     {
@@ -86,7 +100,8 @@ internal sealed unsafe class SplineBounds
         {
             for (int start = 0; start < count; start += 1 << BlockShift, target += inner)
             {
-                double* first = source + ((nint)Math.Clamp(start - before, 0, last) * inner), end = source + ((nint)Math.Min(last, start + after) * inner);
+                double* first = source + ((nint)Math.Clamp(start - before, 0, last) * inner);
+                double* end = source + ((nint)Math.Min(last, start + after) * inner);
                 int i = 0;
                 for (; i <= inner - Vector<double>.Count; i += Vector<double>.Count)
                 {
@@ -124,16 +139,26 @@ internal sealed unsafe class SplineBounds
             scratch[worker] = (Pinned.Array<double>(coefficients.Length), Pinned.Array<double>(coefficients.Length >> BlockShift));
 
         var (differences, sign, maxima) = fields[field];
-        double* source = scratch[worker].Full.Start(), target = scratch[worker].Half.Start();
-        for (int i = 0; i < Math.Max(1, differences.Length); i++)
-            Transform(i == 0 ? coefficients.Start() : source, source, coefficients.Length, sign == 0 ? Stride(differences[i]) : 0, sign, i == differences.Length - 1);
+        double* source = scratch[worker].Full.Start();
+        double* target = scratch[worker].Half.Start();
+        if (differences.Length == 0)
+            Transform(coefficients.Start(), source, coefficients.Length, stride: 0, sign, size: false);
+
+        for (int i = 0; i < differences.Length; i++)
+        {
+            double* input = i == 0 ? coefficients.Start() : source;
+            Transform(input, source, coefficients.Length, Stride(differences[i]), sign, size: i == differences.Length - 1);
+        }
 
         for (int axis = 0, outer = 1; axis < blockCounts.Length; outer *= blockCounts[axis++])
         {
             // Between points n and n + 1 the spline depends on coefficients n - 1 to n + 2, and each difference takes one off the end.
-            int order = differences.AsSpan().Count(axis), count = layout.Axes[axis].Count, reach = (int)Math.Ceiling(layout.Reach[axis] + 1e-9);
+            int order = differences.AsSpan().Count(axis);
+            int count = layout.Axes[axis].Count;
+            int reach = (int)Math.Ceiling(layout.Reach[axis] + 1e-9);
+            int after = (1 << BlockShift) + reach + 1 - order;
             double* result = axis == blockCounts.Length - 1 ? maxima.Start() : target;
-            Reduce(source, result, outer, count, Stride(axis), reach + 1, (1 << BlockShift) + reach + 1 - order, count - 1 - order);
+            Reduce(source, result, outer, count, Stride(axis), before: reach + 1, after, last: count - 1 - order);
             target = source;
             source = result;
         }
@@ -150,7 +175,8 @@ internal sealed unsafe class SplineBounds
             if (axes is not [int i, int j, int k])
                 continue;
 
-            double share = (i == k ? 1 : i == j || j == k ? 3 : 6) / 3.0;
+            int orderings = i == k ? 1 : i == j || j == k ? 3 : 6;
+            double share = orderings / 3.0;
             double* thirds = Thirds.Start() + ((nint)start * size);
             for (int block = start; block < end; block++, thirds += size)
             {
@@ -161,4 +187,9 @@ internal sealed unsafe class SplineBounds
             }
         }
     }
+
+    /// <summary>
+    /// Each block's maximum of the coefficients times a sign or, with a sign of 0, of the size of their differences along some axes.
+    /// </summary>
+    private readonly record struct Field(int[] Axes, double Sign, double[] Maxima);
 }

@@ -5,7 +5,10 @@ using Bracket.Numerics;
 
 namespace Bracket.Methods.Taylor;
 
-/// <summary>Evaluates one spline at points measured in lattice steps. The four coefficients along the last axis are one vector. One thread uses it.</summary>
+/// <summary>
+/// Evaluates one spline at points measured in lattice steps. The four coefficients along the last axis are one vector. One thread uses
+/// it.
+/// </summary>
 internal sealed unsafe class SplineEvaluator<TDimension>
     where TDimension : struct, IDimension
 {
@@ -18,11 +21,14 @@ internal sealed unsafe class SplineEvaluator<TDimension>
 
     public SplineEvaluator(Spline spline)
     {
-        (Spline, dimension) = (spline, spline.Layout.Axes.Length);
-        strides = Pinned.Copy<int>([.. Enumerable.Range(0, dimension).Select(k => spline.Layout.Axes.Skip(k + 1).Aggregate(1, (product, axis) => product * axis.Count))]);
-        rowOffsets = Pinned.Copy<int>(strides.Skip(1).SkipLast(1).Aggregate(
-            (int[])[0], (offsets, stride) => [.. offsets.SelectMany(offset => Enumerable.Range(0, 4).Select(i => offset + (i * stride)))]));
-        (front, back) = (Pinned.Array<Vector256<double>>(3 * rowOffsets.Length), Pinned.Array<Vector256<double>>(3 * rowOffsets.Length));
+        Spline = spline;
+        dimension = spline.Layout.Axes.Length;
+        strides = Pinned.Copy<int>([.. Enumerable.Range(0, dimension).Select(k => LatticeAxis.Points(spline.Layout.Axes.Skip(k + 1)))]);
+        rowOffsets = Pinned.Copy<int>(RowOffsets(strides));
+        front = Pinned.Array<Vector256<double>>(3 * rowOffsets.Length);
+        back = Pinned.Array<Vector256<double>>(3 * rowOffsets.Length);
+
+        // The derivatives of total order at most two, in the order in which Contract makes them.
         int[][] powers = [[]];
         orders = new int[dimension][];
         for (int axis = 0; axis < dimension; axis++)
@@ -31,7 +37,8 @@ internal sealed unsafe class SplineEvaluator<TDimension>
             orders[axis] = [.. powers.Select(term => term.Sum())];
         }
 
-        destinations = Pinned.Copy<int>([.. powers.Select(term => Array.FindIndex(Quadratic.Powers(dimension), other => other.SequenceEqual(term)))]);
+        int[][] terms = Quadratic.Powers(dimension);
+        destinations = Pinned.Copy<int>([.. powers.Select(made => Array.FindIndex(terms, term => term.SequenceEqual(made)))]);
     }
 
     public Spline Spline { get; }
@@ -61,7 +68,8 @@ internal sealed unsafe class SplineEvaluator<TDimension>
 
         for (int axis = 1; axis < Size - 1; axis++)
         {
-            (weights, rows) = (Weights(Fraction(point[axis])), rows / 4);
+            weights = Weights(Fraction(point[axis]));
+            rows /= 4;
             for (int row = 0; row < rows; row++)
                 sums[row] = Blend((double*)(sums + row), 4 * rows, weights);
         }
@@ -82,7 +90,10 @@ internal sealed unsafe class SplineEvaluator<TDimension>
         }
 
         nint stride = strides.Start()[0];
-        Vector256<double> level = Blend(corner, stride, Weights(first)), slope = Blend(corner, stride, Slopes(first)), weights = Weights(last), slopes = Slopes(last);
+        var level = Blend(corner, stride, Weights(first));
+        var slope = Blend(corner, stride, Slopes(first));
+        var weights = Weights(last);
+        var slopes = Slopes(last);
         derivatives[0] = Vector256.Dot(level, weights);
         derivatives[1] = Vector256.Dot(slope, weights);
         derivatives[2] = Vector256.Dot(level, slopes);
@@ -91,31 +102,49 @@ internal sealed unsafe class SplineEvaluator<TDimension>
         derivatives[5] = Vector256.Dot(slope, slopes);
     }
 
+    /// <summary>Where each row of the 4ᵈ coefficients around a point starts, over all axes but the first and the last.</summary>
+    private static int[] RowOffsets(int[] strides)
+    {
+        int[] offsets = [0];
+        foreach (int stride in strides.Skip(1).SkipLast(1))
+            offsets = [.. offsets.SelectMany(offset => Enumerable.Range(0, 4).Select(i => offset + (i * stride)))];
+
+        return offsets;
+    }
+
     [MethodImpl(Lanes.Inline)]
     private static Vector256<double> Fraction(double coordinate) => Vector256.Create(coordinate - Math.Floor(coordinate));
 
     // The four cubic B-splines that are not 0 between two points, and their derivatives, by Horner's rule.
     [MethodImpl(Lanes.Inline)]
-    private static Vector256<double> Weights(Vector256<double> u) => Horner(
-        Horner(Horner(Vector256.Create(-1.0 / 6, 0.5, -0.5, 1.0 / 6), u, Vector256.Create(0.5, -1, 0.5, 0)), u, Vector256.Create(-0.5, 0, 0.5, 0)),
-        u,
-        Vector256.Create(1.0 / 6, 2.0 / 3, 1.0 / 6, 0));
+    private static Vector256<double> Weights(Vector256<double> u)
+    {
+        var sum = Horner(Vector256.Create(-1.0 / 6, 0.5, -0.5, 1.0 / 6), u, Vector256.Create(0.5, -1, 0.5, 0));
+        sum = Horner(sum, u, Vector256.Create(-0.5, 0, 0.5, 0));
+        return Horner(sum, u, Vector256.Create(1.0 / 6, 2.0 / 3, 1.0 / 6, 0));
+    }
 
     [MethodImpl(Lanes.Inline)]
     private static Vector256<double> Slopes(Vector256<double> u) =>
         Horner(Horner(Vector256.Create(-0.5, 1.5, -1.5, 0.5), u, Vector256.Create(1.0, -2, 1, 0)), u, Vector256.Create(-0.5, 0, 0.5, 0));
 
     [MethodImpl(Lanes.Inline)]
-    private static Vector256<double> Curvatures(Vector256<double> u) => Horner(Vector256.Create(-1.0, 3, -3, 1), u, Vector256.Create(1.0, -2, 1, 0));
+    private static Vector256<double> Curvatures(Vector256<double> u) =>
+        Horner(Vector256.Create(-1.0, 3, -3, 1), u, Vector256.Create(1.0, -2, 1, 0));
 
     [MethodImpl(Lanes.Inline)]
-    private static Vector256<double> Horner(Vector256<double> a, Vector256<double> u, Vector256<double> b) => Vector256.MultiplyAddEstimate(a, u, b);
+    private static Vector256<double> Horner(Vector256<double> a, Vector256<double> u, Vector256<double> b) =>
+        Vector256.MultiplyAddEstimate(a, u, b);
 
     /// <summary>The weighted sum of four vectors that lie <paramref name="stride"/> doubles apart.</summary>
     [MethodImpl(Lanes.Inline)]
-    private static Vector256<double> Blend(double* rows, nint stride, Vector256<double> weights) =>
-        Horner(Vector256.Load(rows), Vector256.Shuffle(weights, Vector256.Create(0L)), Vector256.Load(rows + stride) * Vector256.Shuffle(weights, Vector256.Create(1L)))
-        + Horner(Vector256.Load(rows + (2 * stride)), Vector256.Shuffle(weights, Vector256.Create(2L)), Vector256.Load(rows + (3 * stride)) * Vector256.Shuffle(weights, Vector256.Create(3L)));
+    private static Vector256<double> Blend(double* rows, nint stride, Vector256<double> weights)
+    {
+        var second = Vector256.Load(rows + stride) * Vector256.Shuffle(weights, Vector256.Create(1L));
+        var fourth = Vector256.Load(rows + (3 * stride)) * Vector256.Shuffle(weights, Vector256.Create(3L));
+        return Horner(Vector256.Load(rows), Vector256.Shuffle(weights, Vector256.Create(0L)), second)
+            + Horner(Vector256.Load(rows + (2 * stride)), Vector256.Shuffle(weights, Vector256.Create(2L)), fourth);
+    }
 
     [MethodImpl(Lanes.Inline)]
     private double* Corner(double* point)
@@ -131,7 +160,8 @@ internal sealed unsafe class SplineEvaluator<TDimension>
     [MethodImpl(Lanes.Hot)]
     private void Contract(double* point, double* corner, double* derivatives)
     {
-        Vector256<double>* sums = front.Start(), next = back.Start(), weights = stackalloc Vector256<double>[3];
+        Vector256<double>* sums = front.Start(), next = back.Start();
+        var weights = stackalloc Vector256<double>[3];
         sums[0] = Vector256.Load(corner);
         for (int axis = 0, rows = rowOffsets.Length; axis < Size; axis++, rows /= 4)
         {

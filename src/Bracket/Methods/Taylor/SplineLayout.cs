@@ -15,51 +15,55 @@ internal sealed class SplineLayout
     // An image that reaches further than this many deviations is of no use to a Taylor expansion.
     private const double FurthestReach = 3;
 
+    // Covers the products of the first three errors with each other.
+    private const double CrossTerms = 1.01;
+
+    // Covers the quadrature of cell moments and the clipping of simplices.
+    private const double MomentRounding = 1e-11;
+
+    // No axis is resolved as if its cells were finer than this share of the coarsest axis's.
+    private const double LeastCoarseness = 0.7;
+
+    // Keeps a phase within a long, with room to add to it.
+    private const double FurthestPhase = 1e17;
+
+    private readonly Scene scene;
+    private readonly TaylorLayout common;
+    private readonly int[] axes;
+
+    // Along each axis: the standard deviation of the whole sheared noise, and the lattice's step δ.
+    private readonly double[] totals, steps;
+
     public SplineLayout(Scene scene, TaylorLayout common, int noise, double[] widest, Func<int, double[,], double[]> reachOf)
     {
-        int size = scene.Dimension;
-        int[] axes = [.. Enumerable.Range(0, size)];
-        var covariance = scene.Plant.Noises[noise];
-        var rest = Innovations.Of(Matrices.Create(size, size, (i, j) => covariance[i, j] - (i == j ? (Interval)common.Deviations[i] * common.Deviations[i] : 0)));
+        this.scene = scene;
+        this.common = common;
+        axes = [.. Enumerable.Range(0, scene.Dimension)];
+
+        var rest = Innovations.Of(LessCommonPart(scene.Plant.Noises[noise]));
+        double RestVariance(int k) => rest.Deviations[k] * rest.Deviations[k];
         Shear = rest.Rows;
-        double CommonCovariance(int k, int l) => axes.Sum(i => Shear[k, i] * Shear[l, i] * common.Deviations[i] * common.Deviations[i]);
-        double[] totals = [.. axes.Select(k => Math.Sqrt((rest.Deviations[k] * rest.Deviations[k]) + CommonCovariance(k, k)))];
-        double[] reaches = reachOf(noise, Shear);
+        totals = [.. axes.Select(k => Math.Sqrt(RestVariance(k) + CommonCovariance(k, k)))];
 
-        // The spline need be no more exact than the cells' expansions, which the coarsest axis limits.
-        double[] coarseness = [.. axes.Select(k => Math.Clamp(2 * reaches[k], widest[k] / WidestCell, widest[k]) / totals[k])];
-        Ratios = [.. axes.Select(k => (int)Math.Ceiling(common.Lattice[k].Step / (totals[k] * Spacing(Math.Max(coarseness[k], 0.7 * coarseness.Max()), size))))];
-        double[] steps = [.. axes.Select(k => common.Lattice[k].Step / Ratios[k])];
-        Deviations = [.. axes.Select(k => Math.Sqrt((rest.Deviations[k] * rest.Deviations[k]) - (steps[k] * steps[k] / 3)))];
-
-        double[] reach = [.. reaches.Select((length, k) => (Math.Min(length, FurthestReach * totals[k]) * (1 + 1e-9)) + (1e-9 * steps[k]))];
-        Interval[] near = [.. axes.Select(k => Shear.Exactly().Apply(k, [.. scene.Landscape.Box]).Widen(common.Cutoff * totals[k]))];
-        var images = Images(scene, noise);
-        (Axes, Phases) = (new LatticeAxis[size], new long[size]);
-        foreach (int k in axes)
-        {
-            var (wanted, useful) = (images[k].Widen(scene.Plant.IsLinear ? 0 : 2 * reach[k]), near[k].Widen(2 * reach[k]));
-            double from = Math.Clamp(wanted.Low, useful.Low, useful.High), to = Math.Clamp(wanted.High, useful.Low, useful.High);
-            Phases[k] = (long)Math.Clamp(Math.Floor((from - common.Lattice[k].Origin) / steps[k]) - 2, -1e17, 1e17);
-            Axes[k] = LatticeAxis.Covering(common.Lattice[k].Origin + (Phases[k] * steps[k]), steps[k], to + (3 * steps[k]));
-        }
-
+        // The spline's own weights supply a variance of δ²/3, and the kernels the remainder of the rest.
+        double[] imageReach = reachOf(noise, Shear);
+        Ratios = ChooseRatios(imageReach, widest);
+        steps = [.. axes.Select(k => common.Lattice[k].Step / Ratios[k])];
+        Deviations = [.. axes.Select(k => Math.Sqrt(RestVariance(k) - (steps[k] * steps[k] / 3)))];
         KernelWidths = [.. axes.Select(k => 2 + Math.Floor(2 * common.Cutoff * Deviations[k] / steps[k]))];
-        Reach = [.. axes.Select(k => reach[k] / steps[k])];
-        Near = [.. axes.Select(k => (near[k] - Axes[k].Origin) / steps[k])];
 
-        // The four errors of docs/taylor.md: the spline's weights, the lattice sum, the cut tails, and rounding.
-        var smoothed = Matrices.Create(size, size, (k, l) => CommonCovariance(k, l) + (k == l ? Deviations[k] * Deviations[k] : 0));
-        var inverse = Innovations.Of(smoothed.Exactly());
-        var precision = inverse.Precision(inverse.Deviations);
-        double interpolation = axes.Sum(k => InterpolationError(steps[k] * Math.Sqrt(precision[k, k]) * (1 + 1e-6)));
-        double alias = Math.Exp(-2 * Math.PI * Math.PI / (common.Spacing * common.Spacing * (1 + TaylorLayout.LargestEigenvalue(rest.Precision(Deviations), common.Deviations))));
-        double lattice = Math.Pow(1 + (2 * alias / (1 - alias)), size) - 1;
-        double tails = (4 * size * Gaussian.Tail(common.Cutoff))
-            + axes.Sum(k => 2 * (Gaussian.Tail(common.Cutoff) + (common.Lattice[k].Step / Deviations[k] * Gaussian.Density(common.Cutoff))));
-        double rounding = 1e-11 + rest.Inexactness + axes.Sum(k => axes.Sum(i => Math.Abs(Shear[k, i])
-            * (scene.Plant.MeanError[i] + (32 * Rounding.Epsilon * (scene.Landscape.Box[i].Magnitude + (2 * common.Cutoff * totals[i]))))) / common.Deviations[k]);
-        Error = (1.01 * (interpolation + lattice + tails)) + rounding;
+        var images = Images(noise);
+        Axes = new LatticeAxis[axes.Length];
+        Phases = new long[axes.Length];
+        Reach = new double[axes.Length];
+        Near = new Interval[axes.Length];
+        foreach (int k in axes)
+            LayOut(k, images[k], imageReach[k]);
+
+        double interpolation = SplineWeightsError();
+        double lattice = LatticeSumError(rest);
+        double tails = CutTailsError();
+        Error = (CrossTerms * (interpolation + lattice + tails)) + RoundingError(rest);
     }
 
     /// <summary>Takes a mean to the spline's coordinates. Row k has 1 on the diagonal and otherwise only later axes.</summary>
@@ -88,29 +92,112 @@ internal sealed class SplineLayout
     /// <summary>A bound on the difference between the spline of any value in [0, 1] and that value's true expectation.</summary>
     public double Error { get; }
 
-    /// <summary>The step, in deviations, that keeps the spline's error below that of cells of the given width, as far as it is cheap to.</summary>
+    /// <summary>
+    /// The step, in deviations, that keeps the spline's error below that of cells of the given width, as far as it is cheap to.
+    /// </summary>
     public static double Spacing(double cellWidth, int dimension) =>
         Math.Clamp((dimension <= 2 ? 0.48 : 0.62) * Math.Pow(cellWidth, 0.75), 0.01, 0.4);
 
     /// <summary>
     /// The weights of a cubic B-spline share three moments with a Gaussian of variance step²/3. The fourth differ by at most 1/16, the
-    /// fifth by 0.098, and the sixth sum to at most 1.046. The n-th derivative of a smoothed value is at most half the L1 norm of φ⁽ⁿ⁾.
+    /// fifth by 0.098, and the sixth sum to at most 1.046. The n-th derivative of a smoothed value is at most cₙ, which is half
+    /// the L1 norm of φ⁽ⁿ⁾.
     /// </summary>
-    public static double InterpolationError(double step) =>
-        Math.Pow(step, 4) * ((1.4004 / 16 / 24) + (step * 2.9551 * 0.098 / 120) + (step * step * 6.9078 * 1.046 / 720));
+    public static double InterpolationError(double step)
+    {
+        const double C4 = 1.4004, C5 = 2.9551, C6 = 6.9078;
+        return Math.Pow(step, 4) * ((C4 / 16 / 24) + (step * C5 * 0.098 / 120) + (step * step * C6 * 1.046 / 720));
+    }
+
+    /// <summary>The spline's weights: Taylor's theorem along each axis, with δ in deviations given the other axes.</summary>
+    private double SplineWeightsError()
+    {
+        double Covariance(int k, int l) => CommonCovariance(k, l) + (k == l ? Deviations[k] * Deviations[k] : 0);
+        var smoothing = Innovations.Of(Matrices.Create(axes.Length, axes.Length, Covariance).Exactly());
+        var precision = smoothing.Precision(smoothing.Deviations);
+        return axes.Sum(k => InterpolationError(steps[k] * Math.Sqrt(precision[k, k]) * (1 + 1e-6)));
+    }
+
+    /// <summary>The lattice sum: by Poisson summation, |e| ≤ (1 + 2q/(1 - q))ᵈ - 1, with q = exp(-2π² D / ((1 + λ) Δ²)).</summary>
+    private double LatticeSumError(Innovations rest)
+    {
+        double lambda = TaylorLayout.LargestEigenvalue(rest.Precision(Deviations), common.Deviations);
+        double q = Math.Exp(-2 * Math.PI * Math.PI / (common.Spacing * common.Spacing * (1 + lambda)));
+        return Math.Pow(1 + (2 * q / (1 - q)), axes.Length) - 1;
+    }
+
+    /// <summary>
+    /// Cut tails: the last kernel and the lattice's end lose at most 4d Φ̄(c), and the second 2 (Φ̄(c) + φ(c) Δ/τ') an axis.
+    /// </summary>
+    private double CutTailsError()
+    {
+        double tail = Gaussian.Tail(common.Cutoff);
+        double density = Gaussian.Density(common.Cutoff);
+        double secondKernel = axes.Sum(k => 2 * (tail + (common.Lattice[k].Step / Deviations[k] * density)));
+        return (4 * axes.Length * tail) + secondKernel;
+    }
+
+    /// <summary>Rounding: the factorisation's error, and that of means and lattice points in deviations, as total variation.</summary>
+    private double RoundingError(Innovations rest)
+    {
+        double Furthest(int i) => scene.Landscape.Box[i].Magnitude + (2 * common.Cutoff * totals[i]);
+        double PositionError(int i) => scene.Plant.MeanError[i] + (32 * Rounding.Epsilon * Furthest(i));
+        double ShearedError(int k) => axes.Sum(i => Math.Abs(Shear[k, i]) * PositionError(i));
+        return MomentRounding + rest.Inexactness + axes.Sum(k => ShearedError(k) / common.Deviations[k]);
+    }
+
+    /// <summary>Q = Σ - D.</summary>
+    private Interval[,] LessCommonPart(Interval[,] covariance)
+    {
+        Interval Common(int i, int j) => i == j ? (Interval)common.Deviations[i] * common.Deviations[i] : 0;
+        return Matrices.Create(axes.Length, axes.Length, (i, j) => covariance[i, j] - Common(i, j));
+    }
+
+    /// <summary>An entry of M D Mᵀ, the common part in sheared coordinates.</summary>
+    private double CommonCovariance(int k, int l) => axes.Sum(i => Shear[k, i] * Shear[l, i] * common.Deviations[i] * common.Deviations[i]);
+
+    /// <summary>The spline need be no more exact than the cells' expansions, which the coarsest axis limits.</summary>
+    private int[] ChooseRatios(double[] imageReach, double[] widest)
+    {
+        double[] coarseness = [.. axes.Select(k => Math.Clamp(2 * imageReach[k], widest[k] / WidestCell, widest[k]) / totals[k])];
+        double least = LeastCoarseness * coarseness.Max();
+        double WantedStep(int k) => totals[k] * Spacing(Math.Max(coarseness[k], least), axes.Length);
+        return [.. axes.Select(k => (int)Math.Ceiling(common.Lattice[k].Step / WantedStep(k)))];
+    }
+
+    /// <summary>Lays axis k over the means that occur, as far as the domain can be reached from them.</summary>
+    private void LayOut(int k, Interval means, double imageReach)
+    {
+        double step = steps[k];
+        double origin = common.Lattice[k].Origin;
+        double reach = (Math.Min(imageReach, FurthestReach * totals[k]) * (1 + 1e-9)) + (1e-9 * step);
+        var near = Shear.Exactly().Apply(k, [.. scene.Landscape.Box]).Widen(common.Cutoff * totals[k]);
+
+        var wanted = means.Widen(scene.Plant.IsLinear ? 0 : 2 * reach);
+        var useful = near.Widen(2 * reach);
+        double from = Math.Clamp(wanted.Low, useful.Low, useful.High);
+        double to = Math.Clamp(wanted.High, useful.Low, useful.High);
+
+        // A cubic B-spline needs points beyond both ends of the range on which it is read.
+        Phases[k] = (long)Math.Clamp(Math.Floor((from - origin) / step) - 2, -FurthestPhase, FurthestPhase);
+        Axes[k] = LatticeAxis.Covering(origin + (Phases[k] * step), step, to + (3 * step));
+        Reach[k] = reach / step;
+        Near[k] = (near - Axes[k].Origin) / step;
+    }
 
     /// <summary>The hull of the sheared means from the whole domain, over all branches with this noise.</summary>
-    private Interval[] Images(Scene scene, int noise)
+    private Interval[] Images(int noise)
     {
         var shear = Shear.Exactly();
         var hull = new Interval?[scene.Dimension];
-        foreach (var branches in scene.Plant.Actions.SelectMany(branches => branches).Where(branch => branch.Noise == noise).GroupBy(branch => branch.Drift))
+        foreach (var branches in scene.BranchesWith(noise).GroupBy(branch => branch.Drift))
         {
             var image = new Interval[scene.Dimension];
             scene.Plant.Drifts[branches.Key].Enclose([.. scene.Landscape.Box], image);
-            for (int k = 0; k < hull.Length; k++)
+            foreach (int k in axes)
             {
-                var range = shear.Apply(k, image) + branches.Select(branch => shear.Apply(k, branch.Offset)).Aggregate((a, b) => a.Hull(b));
+                var offsets = branches.Select(branch => shear.Apply(k, branch.Offset)).Aggregate((a, b) => a.Hull(b));
+                var range = shear.Apply(k, image) + offsets;
                 hull[k] = hull[k]?.Hull(range) ?? range;
             }
         }

@@ -26,27 +26,27 @@ internal sealed class TaylorAbstraction : IGridAbstraction
 
     public TaylorAbstraction(Scene scene, Resolution resolution, Workers workers)
     {
-        (this.scene, this.workers, terms) = (scene, workers, Quadratic.Terms(scene.Dimension));
+        this.scene = scene;
+        this.workers = workers;
+        terms = Quadratic.Terms(scene.Dimension);
         grid = new Grid(AxisEdges.Aligned(scene, resolution));
         Letters = new CellLetters(scene, grid, workers.Budget);
-        double[] widest = [.. Enumerable.Range(0, grid.Dimension).Select(axis => grid.Widths(axis).Max())];
-        images = new DriftImages(scene.Plant, grid, widest, workers);
-        layout = new TaylorLayout(scene, widest, images.ShearedReach);
-        int[] cut = Letters.Sets.Any(set => set.Length > 1) ? [.. Enumerable.Range(0, grid.Count).Where(cell => Letters[cell].Length > 1)] : [];
-        cutCells = new CutCell[cut.Length];
-        workers.For(cut.Length, 16, (_, start, end) =>
-        {
-            for (int i = start; i < end; i++)
-                cutCells[i] = new CutCell(grid, Letters, cut[i], layout.Deviations);
-        });
-        convolution = new CellConvolution(grid, layout, withEnvelope: cut.Length > 0, workers);
+        GridAfter = new int[scene.Plant.Actions.Length];
 
-        // A convolution's sums have as many terms as an axis has cells, and a cover as many as there are actions; their sizes stay below 16.
-        double rounding = 16 * Rounding.Epsilon * ((3.0 * grid.Counts.Sum()) + (scene.Plant.Actions.Length * terms));
-        Allowance = Math.Min(1, layout.Splines.Max(spline => spline.Error) + Letters.ZoneChance + scene.Plant.MixtureError + rounding);
+        double[] widest = [.. Enumerable.Range(0, grid.Dimension).Select(axis => grid.Widths(axis).Max())];
+        images = new DriftImages(scene, grid, widest, workers);
+        layout = new TaylorLayout(scene, widest, images.ShearedReach);
+        ArrivalLength = LatticeAxis.Points(layout.Lattice);
+        cutCells = FindCutCells();
+        convolution = new CellConvolution(grid, layout, withEnvelope: cutCells.Length > 0, workers);
+
+        double splineError = layout.Splines.Max(spline => spline.Error);
+        Allowance = Math.Min(1, splineError + Letters.ZoneChance + scene.Plant.MixtureError + SumRounding());
         expectation = NewExpectation();
-        (GridAfter, ArrivalLength) = (new int[scene.Plant.Actions.Length], layout.Lattice.Aggregate(1, (product, axis) => product * axis.Count));
-        (backupRange, gatherRange, cutRange) = (BackupRange, GatherRange, CutRange);
+
+        backupRange = BackupRange;
+        gatherRange = GatherRange;
+        cutRange = CutRange;
     }
 
     public IReadOnlyList<Grid> Grids => [grid];
@@ -103,9 +103,14 @@ internal sealed class TaylorAbstraction : IGridAbstraction
             for (int cell = start; cell < end; cell++)
             {
                 for (int term = 0, at = cell; term < terms; term++, at += grid.Count)
-                    gap[term] = (best[term] = solved.Best.Values[at]) - (lower[term] = solved.Lower.Values[at]);
+                {
+                    lower[term] = solved.Lower.Values[at];
+                    best[term] = solved.Best.Values[at];
+                    gap[term] = best[term] - lower[term];
+                }
 
-                layer.Set(cell, Quadratic.Range(lower, grid.Dimension).Low, Quadratic.Range(best, grid.Dimension).High, Quadratic.Range(gap, grid.Dimension).High);
+                int size = grid.Dimension;
+                layer.Set(cell, Quadratic.Range(lower, size).Low, Quadratic.Range(best, size).High, Quadratic.Range(gap, size).High);
             }
         });
         return layer;
@@ -135,13 +140,40 @@ internal sealed class TaylorAbstraction : IGridAbstraction
             return values[prefix];
 
         double at = Math.Clamp((state[0] - lattice[0].Origin) / lattice[0].Step, 0, lattice[0].Count - 1);
-        int below = Math.Min((int)at, lattice[0].Count - 2), index = (prefix * lattice[0].Count) + below;
-        return double.Lerp(Interpolate(lattice[1..], values, state[1..], index), Interpolate(lattice[1..], values, state[1..], index + 1), at - below);
+        int below = Math.Min((int)at, lattice[0].Count - 2);
+        int index = (prefix * lattice[0].Count) + below;
+        double atBelow = Interpolate(lattice[1..], values, state[1..], index);
+        double atAbove = Interpolate(lattice[1..], values, state[1..], index + 1);
+        return double.Lerp(atBelow, atAbove, at - below);
+    }
+
+    private CutCell[] FindCutCells()
+    {
+        if (Letters.Sets.All(set => set.Length == 1))
+            return [];
+
+        int[] cells = [.. Enumerable.Range(0, grid.Count).Where(cell => Letters[cell].Length > 1)];
+        var cut = new CutCell[cells.Length];
+        workers.For(cells.Length, 16, (_, start, end) =>
+        {
+            for (int i = start; i < end; i++)
+                cut[i] = new CutCell(grid, Letters, cells[i], layout.Deviations);
+        });
+        return cut;
+    }
+
+    /// <summary>A sum of n terms errs by at most n ε times the sum of their sizes, which stays below 16.</summary>
+    private double SumRounding()
+    {
+        double convolutionTerms = 3.0 * grid.Counts.Sum();
+        int coverTerms = scene.Plant.Actions.Length * terms;
+        return 16 * Rounding.Epsilon * (convolutionTerms + coverTerms);
     }
 
     private Expectation NewExpectation()
     {
-        Spline[] splines = [.. layout.Splines.Select(spline => new Spline(layout, spline, boundsSlopes: !scene.Plant.IsLinear, workers))];
+        bool boundsSlopes = !scene.Plant.IsLinear;
+        Spline[] splines = [.. layout.Splines.Select(spline => new Spline(layout, spline, boundsSlopes, workers))];
         return new Expectation(splines, workers.Each(() => CellUpdate.Create(scene.Plant, layout, images, splines, Allowance)));
     }
 
@@ -181,7 +213,8 @@ internal sealed class TaylorAbstraction : IGridAbstraction
     {
         for (int cell = start, run; cell < end; cell += run)
         {
-            run = Letters.SetOf.AsSpan(cell..end).IndexOfAnyExcept(Letters.SetOf[cell]) is int length and > 0 ? length : end - cell;
+            int nextChange = Letters.SetOf.AsSpan(cell..end).IndexOfAnyExcept(Letters.SetOf[cell]);
+            run = nextChange > 0 ? nextChange : end - cell;
             var next = Letters[cell] is [int letter] && letter != Alphabet.Outside ? gathering.ByLetter[letter] : default;
             for (int term = 0, at = cell; term < terms; term++, at += grid.Count)
             {
@@ -209,7 +242,10 @@ internal sealed class TaylorAbstraction : IGridAbstraction
                 spline.Fit(arrivals, direction);
 
             foreach (var update in Updates)
-                (update.Direction, update.Negligible) = (direction, negligible);
+            {
+                update.Direction = direction;
+                update.Negligible = negligible;
+            }
         }
     }
 }

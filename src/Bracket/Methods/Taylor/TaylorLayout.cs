@@ -2,33 +2,22 @@ using Bracket.Numerics;
 
 namespace Bracket.Methods.Taylor;
 
-/// <summary>Evenly spaced points along one axis.</summary>
-internal readonly record struct LatticeAxis(double Origin, double Step, int Count)
-{
-    public double this[int index] => Origin + (index * Step);
-
-    /// <summary>Points that cover a range. Their number is a whole number of vectors, and stops growing where it could not be allocated anyway.</summary>
-    public static LatticeAxis Covering(double origin, double step, double end) =>
-        new(origin, step, Lanes.Count * (int)Math.Min(1 << 27, Math.Ceiling((((end - origin) / step) + 1) / Lanes.Count)));
-}
-
 /// <summary>
 /// Splits every noise into a common part, independent along the axes, and the rest. Arrivals are the value smoothed by the common
 /// part, on a lattice as coarse as that part. The rest takes them to a <see cref="Spline"/>. See docs/taylor.md.
 /// </summary>
 internal sealed class TaylorLayout
 {
+    // The range of errors that the lattice and the cutoff are chosen for.
+    private const double FinestAccuracy = 1e-11, CoarsestAccuracy = 2e-5;
+
     /// <param name="scene">The scene.</param>
     /// <param name="widest">The widest cell along each axis.</param>
     /// <param name="reach">For a noise and a shear, how far from its centre the sheared image of a cell can extend along each axis.</param>
     public TaylorLayout(Scene scene, double[] widest, Func<int, double[,], double[]> reach)
     {
-        int size = scene.Dimension;
         Deviations = CommonDeviations(scene);
-
-        // In one and two dimensions accuracy is cheap, and one lattice for all grids lets each start exactly where the last ended.
-        double typical = SplineLayout.Spacing(widest.Select((width, axis) => width / (2 * Deviations[axis])).Order().ElementAt((size - 1) / 2), size);
-        double accuracy = size <= 2 ? 1e-11 : Math.Clamp(SplineLayout.InterpolationError(typical) / 4, 1e-11, 2e-5);
+        double accuracy = Accuracy(widest);
         Cutoff = Gaussian.Cutoff(accuracy / 8);
         Spacing = Math.PI * Math.Sqrt(0.85 / Math.Log(2 / accuracy));
         Lattice = [.. scene.Landscape.Box.Zip(Deviations, (side, deviation) =>
@@ -60,6 +49,22 @@ internal sealed class TaylorLayout
     }
 
     /// <summary>Gershgorin's bound on the largest eigenvalue of a symmetric matrix whose rows and columns are scaled.</summary>
-    public static double LargestEigenvalue(double[,] matrix, double[] scales) =>
-        scales.Select((scale, i) => scales.Select((other, j) => Math.Abs(matrix[i, j]) * scale * other).Sum()).Max();
+    public static double LargestEigenvalue(double[,] matrix, double[] scales)
+    {
+        double RowSum(double scale, int i) => scales.Select((other, j) => Math.Abs(matrix[i, j]) * scale * other).Sum();
+        return scales.Select(RowSum).Max();
+    }
+
+    /// <summary>The error to allow the lattice sum and the cut tails: a share of the spline's own on the median axis.</summary>
+    private double Accuracy(double[] widest)
+    {
+        // In one and two dimensions accuracy is cheap, and one lattice for all grids lets each start exactly where the last ended.
+        int size = widest.Length;
+        if (size <= 2)
+            return FinestAccuracy;
+
+        double medianWidth = widest.Select((width, axis) => width / (2 * Deviations[axis])).Order().ElementAt((size - 1) / 2);
+        double splineError = SplineLayout.InterpolationError(SplineLayout.Spacing(medianWidth, size));
+        return Math.Clamp(splineError / 4, FinestAccuracy, CoarsestAccuracy);
+    }
 }
