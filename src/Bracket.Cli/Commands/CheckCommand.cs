@@ -118,7 +118,8 @@ internal sealed class CheckCommand(Shell shell)
             shell.Error.WriteLine(Text.Printable($"note: as in PRISM, this is read as {reading}"));
 
         return ProgressBar.While(shell, report =>
-            CheckRun.Run(model, query, options with { Progress = new Relay(report) }, shell.Interruption));
+            CheckRun.Run(
+                model, query, options with { Progress = new Relay<double>(share => report("checking", share)) }, shell.Interruption));
     }
 
     private void Save(string path, IntervalMdp model, CheckResult result)
@@ -132,10 +133,5 @@ internal sealed class CheckCommand(Shell shell)
         ValuesFile.WriteCsv(path, model, result);
         if (result.Strategy!.NeedsMemory)
             shell.Warn(new("the strategy needs memory, and a table holds only its first choice; save it as .json for all of it", path));
-    }
-
-    private sealed class Relay(ProgressReport report) : IProgress<double>
-    {
-        public void Report(double value) => report("checking", value);
     }
 }

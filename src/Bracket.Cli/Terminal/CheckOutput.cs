@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Bracket.Formats;
 using static System.FormattableString;
 
 namespace Bracket.Cli;
@@ -64,7 +65,7 @@ internal static class CheckOutput
 
     private static string[] Row(CheckResult result)
     {
-        int decimals = Text.DecimalsFor(Math.Max(result.Upper - result.Lower, result.Precision / 10));
-        return [result.Query, Text.Down(result.Lower, decimals), Text.Up(result.Upper, decimals)];
+        int decimals = Outward.DecimalsFor(Math.Max(result.Upper - result.Lower, result.Precision / 10));
+        return [result.Query, Outward.Down(result.Lower, decimals), Outward.Up(result.Upper, decimals)];
     }
 }

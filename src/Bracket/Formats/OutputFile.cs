@@ -35,7 +35,7 @@ internal static class OutputFile
     {
         if (IsDevice(path))
         {
-            using var device = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+            using var device = new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.ReadWrite);
             write(device);
             return;
         }

@@ -90,6 +90,10 @@ public class SolverTests
     }
 
     [Fact]
+    public void Mixing_does_not_throw_away_an_upper_bound_that_drifts() =>
+        Assert.InRange(Solve(Example("switched-2d"), On(Method.Imdp, 24)).Sweeps, 1, 400);
+
+    [Fact]
     public void A_tie_with_waiting_does_not_make_the_controller_wait_for_ever()
     {
         var problem = ModelFile.Parse("""

@@ -53,7 +53,7 @@ internal sealed class AndersonMixer
         }
 
         int count = Math.Min(stored, depth);
-        if (count == 0 || !SolveWeights(count))
+        if (count == 0 || !SolveWeights(count) || LeadsBackward(count, residual))
             return;
 
         for (int step = 0; step < count; step++)
@@ -103,6 +103,19 @@ internal sealed class AndersonMixer
             products[slot, other] = products[other, slot] = Dot(residualStep, residualSteps[other]);
 
         hasLast = true;
+    }
+
+    /// <summary>
+    /// Whether the mixed step goes against the residual. Where values drift at a steady rate, the fit is degenerate and can leap far
+    /// back, and the way forward again is only one slack a sweep.
+    /// </summary>
+    private bool LeadsBackward(int count, double squaredResidual)
+    {
+        double advance = squaredResidual;
+        for (int step = 0; step < count; step++)
+            advance -= weights[step] * Dot(imageSteps[step], lastResidual);
+
+        return advance < 0;
     }
 
     /// <summary>Least squares by the normal equations.</summary>

@@ -29,8 +29,13 @@ internal sealed class Chain(IAbstraction abstraction, Automaton automaton, Objec
     /// <summary>Makes room for a state. Its actions start as those last chosen, which in a countdown are nearly right.</summary>
     public void Acquire(int state)
     {
-        live[state] = spare.TryPop(out var room) ? room
-            : (new Vectors(new double[abstraction.ArrivalLength], new double[abstraction.ValueLength]), new ushort[leader is null ? abstraction.CellCount : 0]);
+        if (!spare.TryPop(out var room))
+        {
+            var vectors = new Vectors(new double[abstraction.ArrivalLength], new double[abstraction.ValueLength]);
+            room = (vectors, new ushort[leader is null ? abstraction.CellCount : 0]);
+        }
+
+        live[state] = room;
         if (leader is null)
             lastActions?.CopyTo(Actions(state), 0);
     }
@@ -53,7 +58,9 @@ internal sealed class Chain(IAbstraction abstraction, Automaton automaton, Objec
         abstraction.Gather(objective.Side, byLetter, arrivals);
     }
 
-    /// <summary>The values of a state, from its arrivals. With <paramref name="keepActions"/>, a strategy's bound keeps its strategy.</summary>
+    /// <summary>
+    /// The values of a state, from its arrivals. With <paramref name="keepActions"/>, a strategy's bound keeps its strategy.
+    /// </summary>
     public void Backup(int state, double loyalty = 0, bool keepActions = false)
     {
         var step = keepActions && !objective.CoversAllActions ? objective with { Choice = Choice.Follow } : objective;

@@ -39,7 +39,9 @@ internal sealed class Cycle
     /// <summary>The best candidate that has passed.</summary>
     public ReadOnlySpan<double> Proved => proved;
 
-    /// <summary>Sweeps once round the cycle from a candidate in [0, 1], writes the result to <paramref name="image"/>, and says whether it passes.</summary>
+    /// <summary>
+    /// Sweeps once round the cycle from a candidate in [0, 1], writes the result to <paramref name="image"/>, and says whether it passes.
+    /// </summary>
     public bool Try(ReadOnlySpan<double> candidate, Span<double> image, double loyalty)
     {
         Sweep(candidate, loyalty, keepActions: false);
@@ -85,7 +87,9 @@ internal sealed class Cycle
         for (int i = 0; i < candidate.Length; i++)
         {
             double value = candidate[i];
-            bool holds = side == Side.Lower ? value == 0 || (value > 0 && value < image[i]) : value == 1 || (value < 1 && value >= 0 && value >= image[i]);
+            bool holds = side == Side.Lower
+                ? value == 0 || (value > 0 && value < image[i])
+                : value == 1 || (value < 1 && value >= 0 && value >= image[i]);
             if (!holds)
                 return false;
         }

@@ -3,7 +3,9 @@ namespace Bracket.Synthesis;
 /// <summary>Looks for a good candidate for one chain's cycle, through <see cref="Cycle.Try"/>.</summary>
 internal delegate void CycleSearch(Cycle cycle, Chain chain, Component component);
 
-/// <summary>Solves the product of an abstraction and an automaton: one sweep for a state off any cycle, and a certified search for a cycle.</summary>
+/// <summary>
+/// Solves the product of an abstraction and an automaton: one sweep for a state off any cycle, and a certified search for a cycle.
+/// </summary>
 internal static class ProductSolver
 {
     /// <param name="schedule">The automaton's components.</param>

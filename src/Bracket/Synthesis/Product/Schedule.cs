@@ -91,8 +91,9 @@ internal sealed class Schedule
                         members.Add(unplaced.Pop());
                     }
 
-                    if (members.Count > 0)
-                        components.Add(new Component([.. members.OrderBy(member => left[member])], [.. members.Where(member => feedback[member])]));
+                    int[] ordered = [.. members.OrderBy(member => left[member])];
+                    if (ordered.Length > 0)
+                        components.Add(new Component(ordered, [.. members.Where(member => feedback[member])]));
                 }
             }
         }
