@@ -49,9 +49,6 @@ internal unsafe interface ILanes<TSelf>
 /// <summary>The vector width in use.</summary>
 internal static class Lanes
 {
-    /// <summary>The most doubles that any width holds: the padding that lets a kernel run past the end of its data.</summary>
-    public const int Widest = 8;
-
     public const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
     /// <summary>Compiles a kernel for this processor at its first call; a short run ends before tiering would.</summary>

@@ -21,11 +21,11 @@ internal interface IRows
 /// <summary>One worker's room for a row.</summary>
 internal sealed class RowBuffer(int longestRow)
 {
-    public double[] Lower { get; } = Pinned.Array<double>(longestRow + Lanes.Widest);
+    public double[] Lower { get; } = Pinned.Scratch<double>(longestRow);
 
-    public double[] Gap { get; } = Pinned.Array<double>(longestRow + Lanes.Widest);
+    public double[] Gap { get; } = Pinned.Scratch<double>(longestRow);
 
-    public double[] Values { get; } = Pinned.Array<double>(longestRow + Lanes.Widest);
+    public double[] Values { get; } = Pinned.Scratch<double>(longestRow);
 
     public QuantileSelector Selector { get; } = new(longestRow);
 }

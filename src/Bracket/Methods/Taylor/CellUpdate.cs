@@ -55,13 +55,13 @@ internal sealed unsafe class CellUpdate<TDimension>(
     private readonly LatticeImages<TDimension> images = new(plant, layout, drifts);
     private readonly SplineEvaluator<TDimension>[] evaluators = [.. splines.Select(spline => new SplineEvaluator<TDimension>(spline))];
     private readonly double[][] ceilings = [.. splines.Select(spline => spline.Bounds.Ceilings)];
-    private readonly double[] point = Pinned.Array<double>(plant.Dimension + Lanes.Widest);
+    private readonly double[] point = Pinned.Scratch<double>(plant.Dimension);
 
     // Two matrices: the Hessian H, and H J.
-    private readonly double[] hessian = Pinned.Array<double>(2 * plant.Dimension * plant.Dimension);
+    private readonly double[] hessian = Pinned.Scratch<double>(2 * plant.Dimension * plant.Dimension);
 
     // Three quadratics: the spline's derivatives, one branch's bound, and a rival action's.
-    private readonly double[] scratch = Pinned.Array<double>(3 * Quadratic.Terms(plant.Dimension));
+    private readonly double[] scratch = Pinned.Scratch<double>(3 * Quadratic.Terms(plant.Dimension));
 
     private int Size
     {

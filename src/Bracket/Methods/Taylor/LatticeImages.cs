@@ -42,7 +42,7 @@ internal sealed unsafe class LatticeImages<TDimension>
 
         shapes = [.. distinct.Items.Select(pair => new Shape(pair.Drift, plant.Drifts[pair.Drift], layout.Splines[pair.Noise]))];
         offsets = Pinned.Copy<double>([.. branches.SelectMany(branch => OffsetInSteps(branch, layout.Splines[branch.Noise]))]);
-        data = Pinned.Array<double>(shapes.Length * ShapeLength);
+        data = Pinned.Scratch<double>(shapes.Length * ShapeLength);
         image = Pinned.Array<double>(DriftImages.Length(dimension));
     }
 

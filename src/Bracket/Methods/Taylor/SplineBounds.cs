@@ -69,25 +69,35 @@ internal sealed unsafe class SplineBounds
         from k in Enumerable.Range(j, size - j)
         select new[] { i, j, k };
 
-    /// <summary>target = sign × source, or source's forward difference with <paramref name="stride"/>; then its size, if asked.</summary>
     [MethodImpl(Lanes.Hot)]
-    private static void Transform(double* source, double* target, int length, int stride, double sign, bool size)
+    private static void Scale(double[] source, double[] target, double sign)
     {
-        // max(v, -v) is the size of v, and max(v, v) is v. With no stride, v + (sign - 1) v is sign × v.
-        var mirror = new Vector<double>(size ? -1 : 1);
-        double self = stride == 0 ? sign - 1 : -1;
-        int i = 0;
-        for (; i <= length - stride - Vector<double>.Count; i += Vector<double>.Count)
-        {
-            var value = Vector.Load(source + i + stride) + (self * Vector.Load(source + i));
-            Vector.MaxNative(value, value * mirror).Store(target + i);
-        }
+        for (int i = 0; i < source.Length; i++)
+            target[i] = sign * source[i];
+    }
 
-        for (; i < length - stride; i++)
-        {
-            double value = source[i + stride] + (self * source[i]);
-            target[i] = size ? Math.Abs(value) : value;
-        }
+    /// <summary>The sizes of the forward differences with a stride. Entries whose difference runs off an axis are never read.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private static void Differences(double[] source, double[] target, int stride)
+    {
+        for (int i = 0; i < source.Length - stride; i++)
+            target[i] = Math.Abs(source[i + stride] - source[i]);
+    }
+
+    /// <summary>The same for three strides, in one pass, since the coefficients may not fit in the cache.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private static void ThirdDifferences(double* source, double* target, int length, nint a, nint b, nint c)
+    {
+        [MethodImpl(Lanes.Inline)]
+        static Vector<double> Second(double* at, nint a, nint b) =>
+            Vector.Load(at + a + b) - Vector.Load(at + b) - (Vector.Load(at + a) - Vector.Load(at));
+
+        nint i = 0, end = length - a - b - c;
+        for (; i <= end - Vector<double>.Count; i += Vector<double>.Count)
+            Vector.Abs(Second(source + i + c, a, b) - Second(source + i, a, b)).Store(target + i);
+
+        for (double* at = source + i; i < end; i++, at++)
+            target[i] = Math.Abs(at[a + b + c] - at[b + c] - (at[a + c] - at[c]) - (at[a + b] - at[b] - (at[a] - at[0])));
     }
 
     /// <summary>
@@ -103,6 +113,9 @@ internal sealed unsafe class SplineBounds
                 double* first = source + ((nint)Math.Clamp(start - before, 0, last) * inner);
                 double* end = source + ((nint)Math.Min(last, start + after) * inner);
                 int i = 0;
+                for (; i <= inner - (4 * Vector<double>.Count); i += 4 * Vector<double>.Count)
+                    ReduceFourVectors(first + i, end + i, inner, target + i);
+
                 for (; i <= inner - Vector<double>.Count; i += Vector<double>.Count)
                 {
                     var greatest = Vector.Load(first + i);
@@ -124,6 +137,25 @@ internal sealed unsafe class SplineBounds
         }
     }
 
+    [MethodImpl(Lanes.Inline)]
+    private static void ReduceFourVectors(double* entry, double* last, nint stride, double* target)
+    {
+        int width = Vector<double>.Count;
+        Vector<double> a = new(double.NegativeInfinity), b = a, c = a, d = a;
+        for (; entry <= last; entry += stride)
+        {
+            a = Vector.MaxNative(a, Vector.Load(entry));
+            b = Vector.MaxNative(b, Vector.Load(entry + width));
+            c = Vector.MaxNative(c, Vector.Load(entry + (2 * width)));
+            d = Vector.MaxNative(d, Vector.Load(entry + (3 * width)));
+        }
+
+        a.Store(target);
+        b.Store(target + width);
+        c.Store(target + (2 * width));
+        d.Store(target + (3 * width));
+    }
+
     private int Stride(int axis)
     {
         int stride = 1;
@@ -141,14 +173,12 @@ internal sealed unsafe class SplineBounds
         var (differences, sign, maxima) = fields[field];
         double* source = scratch[worker].Full.Start();
         double* target = scratch[worker].Half.Start();
-        if (differences.Length == 0)
-            Transform(coefficients.Start(), source, coefficients.Length, stride: 0, sign, size: false);
-
-        for (int i = 0; i < differences.Length; i++)
-        {
-            double* input = i == 0 ? coefficients.Start() : source;
-            Transform(input, source, coefficients.Length, Stride(differences[i]), sign, size: i == differences.Length - 1);
-        }
+        if (differences is [int i, int j, int k])
+            ThirdDifferences(coefficients.Start(), source, coefficients.Length, Stride(i), Stride(j), Stride(k));
+        else if (differences is [int only])
+            Differences(coefficients, scratch[worker].Full, Stride(only));
+        else
+            Scale(coefficients, scratch[worker].Full, sign);
 
         for (int axis = 0, outer = 1; axis < blockCounts.Length; outer *= blockCounts[axis++])
         {

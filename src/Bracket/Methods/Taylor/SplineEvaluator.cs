@@ -25,8 +25,8 @@ internal sealed unsafe class SplineEvaluator<TDimension>
         dimension = spline.Layout.Axes.Length;
         strides = Pinned.Copy<int>([.. Enumerable.Range(0, dimension).Select(k => LatticeAxis.Points(spline.Layout.Axes.Skip(k + 1)))]);
         rowOffsets = Pinned.Copy<int>(RowOffsets(strides));
-        front = Pinned.Array<Vector256<double>>(3 * rowOffsets.Length);
-        back = Pinned.Array<Vector256<double>>(3 * rowOffsets.Length);
+        front = Pinned.Scratch<Vector256<double>>(3 * rowOffsets.Length);
+        back = Pinned.Scratch<Vector256<double>>(3 * rowOffsets.Length);
 
         // The derivatives of total order at most two, in the order in which Contract makes them.
         int[][] powers = [[]];

@@ -17,7 +17,7 @@ internal sealed unsafe class RowSolver(Game game)
     private readonly TransitionTable table = game.Table;
     private readonly int[] pivots = game.Pivots;
     private readonly double sign = game.NatureMaximises ? -1 : 1;
-    private readonly double[] gathered = Pinned.Array<double>(game.Table.LongestRow + Apart);
+    private readonly double[] gathered = Pinned.Scratch<double>(game.Table.LongestRow);
     private readonly QuantileSelector selector = new(game.Table.LongestRow + Apart);
     private double signedLevel;
 
