@@ -45,7 +45,9 @@ internal static class Flags
         string digits = text.TrimEnd([.. "kmgtibKMGTIB "]);
         string unit = text[digits.Length..].Trim().ToUpperInvariant().TrimEnd('B');
         int power = unit.Length == 0 ? 0 : "KMGT".IndexOf(unit[0], StringComparison.Ordinal) + 1;
-        if (!TryNumber(digits, out double count) || (unit.Length > 0 && (power == 0 || unit[1..] is not ("" or "I"))))
+
+        // A small bare number was meant to have a unit.
+        if (!TryNumber(digits, out double count) || (unit == "" ? count < 1e6 : power == 0 || unit[1..] is not ("" or "I")))
             throw new InputException($"{flag.Name} takes a size such as 500MB or 2GB, not '{text}'");
 
         return (long)Math.Min(1e18, count * Math.Pow(unit.EndsWith('I') ? 1024 : 1000, power));

@@ -22,6 +22,10 @@ internal static class UsageErrors
         if (command.Subcommands.Count > 0 && strays.Length > 0)
             throw new InputException($"unknown command '{strays[0]}'{HintOr(strays[0], command.Subcommands, help)}");
 
+        // It also takes the next flag for a value that was left out.
+        if (parsed.CommandResult.Children.OfType<OptionResult>().FirstOrDefault(TookAFlag) is { } hungry)
+            throw new InputException($"{hungry.Option.Name} needs a value, but is followed by the flag {hungry.Tokens[^1].Value}");
+
         if (strays.FirstOrDefault(IsFlag)?.Split('=')[0] is { } flag)
             throw new InputException($"unknown flag '{flag}'{HintOr(flag, command.Options, help)}");
 
@@ -31,6 +35,8 @@ internal static class UsageErrors
         if (parsed.Errors.Count > 0)
             throw new InputException([.. parsed.Errors.Select(error => new Diagnostic($"{error.Message.TrimEnd('.')}; see '{help}'"))]);
     }
+
+    private static bool TookAFlag(OptionResult option) => option.Tokens is [.., { Value: ['-', '-', >= 'a' and <= 'z', ..] }];
 
     /// <summary>Whether a word starts with a dash, and is not a negative number.</summary>
     private static bool IsFlag(string word) => word.StartsWith('-') && !char.IsAsciiDigit(word.ElementAtOrDefault(1));

@@ -55,7 +55,7 @@ internal sealed class Headline(Solution solution, Trials trials)
             Outward.Down(point.Lower, decimals),
             Outward.Up(point.Upper, decimals),
             Outward.Up(point.Best, decimals),
-            point.Action?.ToString() ?? "none: already decided",
+            point.Action?.ToString() ?? (point.Lower == 1 ? "none: met at once" : "none: fails at once"),
             simulation is null ? "" : Invariant($"{simulation.Successes:N0} of {simulation.Runs:N0}")
                 + (simulation.Undecided > 0 ? Invariant($", {simulation.Undecided:N0} undecided") : ""),
             simulation is null ? "" : $"{Outward.Down(simulation.Low, 4)} to {Outward.Up(simulation.High, 4)}",

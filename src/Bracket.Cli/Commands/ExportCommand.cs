@@ -45,6 +45,9 @@ internal sealed class ExportCommand(Shell shell)
         if (solution.IsVerification)
             shell.Warn(new Diagnostic("this comes from verify, so its controller is the one that seemed worst; use solve", input));
 
+        if (solution.IsBlank)
+            shell.Warn(new Diagnostic("this solve ended before it proved anything, so its controller is arbitrary", input));
+
         CExport.Save(solution, path);
         shell.Error.WriteLine(Text.Printable($"wrote {header} and {source}"));
         return ExitCode.Done;

@@ -46,6 +46,9 @@ internal sealed class SolveCommand(Shell shell, bool verifies)
         };
         string path = parsed.GetRequiredValue(model);
         var problem = ModelFile.Load(path, parsed.GetValue(property), parsed.Points(at), shell.Warn);
+        foreach (double[] point in (parsed.Points(at) ?? []).Where(point => !problem.Requirement.Landscape.Contains(point)))
+            shell.Warn(new Diagnostic($"the point {Text.Point(point)} is outside the domain, so its probability is 0"));
+
         var save = outputs.Prepare(parsed, path, shell);
 
         var solution = ProgressBar.While(shell, report =>
@@ -54,19 +57,30 @@ internal sealed class SolveCommand(Shell shell, bool verifies)
             return verifies ? Solver.Verify(problem, watched, shell.Interruption) : Solver.Solve(problem, watched, shell.Interruption);
         });
 
-        // Printing comes first, so that a full disk does not lose the bounds.
-        if (parsed.GetValue(json))
+        // Neither a failure to print nor a failure to save loses the other.
+        try
+        {
+            Print(solution, parsed.GetValue(json));
+        }
+        finally
+        {
+            save(solution);
+        }
+
+        return solution.StopReason == StopReason.Interrupted ? ExitCode.Interrupted
+            : options.Tolerance is not null && !solution.Converged ? ExitCode.ToleranceMissed
+            : ExitCode.Done;
+    }
+
+    private void Print(Solution solution, bool asJson)
+    {
+        if (asJson)
             SolutionJson.Print(solution, shell.Output);
         else
             SolutionText.Print(solution, shell.Output);
 
         if (SolutionText.Shortfall(solution) is { } shortfall)
             shell.Error.WriteLine(shortfall);
-
-        save(solution);
-        return solution.StopReason == StopReason.Interrupted ? ExitCode.Interrupted
-            : options.Tolerance is not null && !solution.Converged ? ExitCode.ToleranceMissed
-            : ExitCode.Done;
     }
 
     private static string Label(SolveProgress progress) =>

@@ -18,11 +18,23 @@ internal sealed class SolveOutputs
         if (resultPath is not null)
             OutputFile.Check(resultPath, modelPath);
 
+        if (Path.GetExtension(resultPath)?.ToLowerInvariant() is ".yaml" or ".yml" or ".html" or ".csv" or ".c" or ".h")
+        {
+            const string Advice = "--out saves a zip archive, such as result.zip; for a page use --report, and for C or CSV use export";
+            throw new InputException([new Diagnostic(Advice, resultPath)]);
+        }
+
         if (reportPath is not null)
             OutputFile.Check(reportPath, resultPath is null ? [modelPath] : [modelPath, resultPath]);
 
         return solution =>
         {
+            if (solution.IsBlank && new[] { resultPath, reportPath }.FirstOrDefault(File.Exists) is { } earlier)
+            {
+                shell.Warn(new Diagnostic("nothing was proved, so this earlier file is kept and none is written", earlier));
+                return;
+            }
+
             if (resultPath is not null)
                 ResultFile.Save(solution, resultPath);
 

@@ -8,6 +8,9 @@ internal static class SolutionText
 {
     private const int MostCoordinatesShown = 8;
 
+    private const string SingularAdvice =
+        " Singular noise allows only first-order bounds; if the plant has some noise on every variable, stating it gives far tighter ones.";
+
     public static void Print(Solution solution, TextWriter output)
     {
         var problem = solution.Problem;
@@ -68,7 +71,12 @@ internal static class SolutionText
         string aim = solution.Tolerance is { } tolerance
             ? string.Create(CultureInfo.InvariantCulture, $", short of {tolerance:0.############}")
             : "";
-        return $"note: the {measure} is {Text.Width(reached)}{aim}. {cause}. The bounds printed hold all the same.";
+        bool singular = solution.StopReason != StopReason.Interrupted
+            && solution.Controller.Parts.Any(part => part.Subsystem.Plant.IsSingular);
+        return solution.IsBlank
+            ? $"note: no grid was finished, so nothing is proved beyond [0, 1]. {cause}."
+            : $"note: the {measure} is {Text.Width(reached)}{aim}. {cause}. The bounds printed hold all the same."
+                + (singular ? SingularAdvice : "");
     }
 
     private static string[] Row(PointBounds point)
@@ -77,7 +85,7 @@ internal static class SolutionText
         string from = point.X.Count <= MostCoordinatesShown
             ? Text.Point(point.X)
             : Text.Point(point.X.Take(MostCoordinatesShown - 2))[..^1] + ", ...)";
-        string action = point.Action?.ToString() ?? "none: already decided";
+        string action = point.Action?.ToString() ?? (point.Lower == 1 ? "none: met at once" : "none: fails at once");
         return [from, Outward.Down(point.Lower, decimals), Outward.Up(point.Upper, decimals), Outward.Up(point.Best, decimals), action];
     }
 }

@@ -6,6 +6,9 @@ internal static class OutputFile
     /// <summary>Refuses, before any long work, a path that cannot be written or that is one of the inputs.</summary>
     public static void Check(string path, params IEnumerable<string> inputs)
     {
+        if (path == "")
+            throw new InputException("the name of the file to write is empty");
+
         try
         {
             string target = Resolve(path);
@@ -23,7 +26,12 @@ internal static class OutputFile
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            string cause = failure is UnauthorizedAccessException ? "permission denied" : failure.Message;
+            string cause = failure switch
+            {
+                UnauthorizedAccessException => "permission denied",
+                FileNotFoundException => "its folder takes no new files",
+                _ => failure.Message,
+            };
             throw Refusal(path, $"cannot be written: {cause}");
         }
     }

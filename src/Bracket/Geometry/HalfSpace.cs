@@ -24,6 +24,9 @@ internal sealed class HalfSpace
     /// <summary>The only variable that the half-space bounds, or -1 if it is oblique.</summary>
     public int Axis { get; }
 
+    /// <summary>The closed half-space on the other side of the same plane.</summary>
+    public HalfSpace Opposite => new([.. normal.Select(entry => -entry)], -Offset);
+
     /// <summary>The faces of low ≤ x[axis] ≤ high; an infinite end has none.</summary>
     public static IEnumerable<HalfSpace> Between(int dimension, int axis, Interval range)
     {

@@ -135,6 +135,12 @@ internal sealed class FormulaParser
         if (name is ['X' or 'F' or 'G', .. var rest] && names.Contains(rest))
             return $"; did you mean '{name[0]} {rest}'?";
 
+        if (text.AsSpan(position).TrimStart() is ['=', '?', ..])
+            return "; give only the formula that PRISM puts in square brackets";
+
+        if (text.AsSpan(position).TrimStart() is ['<' or '>' or '≤' or '≥', ..])
+            return $"; a comparison cannot stand in a property, so name it as a {noun}";
+
         return Spelling.Hint(name, names.Concat(Words)) is not "" and var hint ? hint
             : names.Count == 0 ? $"; there are no {noun}s"
             : $"; the {noun}s are {Spelling.List(names)}";

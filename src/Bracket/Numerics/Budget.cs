@@ -16,7 +16,10 @@ internal sealed class Budget(double seconds, CancellationToken interruption)
 
     public double Remaining => IsInterrupted ? 0 : Math.Max(0, seconds - Elapsed);
 
-    /// <summary>Seconds that work may go on after the budget is spent, to turn what it has proved into a result.</summary>
+    /// <summary>
+    /// Seconds that work may go on after the budget is spent, to turn what it has proved into a result. A time limit is overrun by no
+    /// more than a twentieth.
+    /// </summary>
     public double Grace { get; set; }
 
     /// <summary>Abandons the work in hand once the budget and the grace are spent.</summary>
@@ -26,7 +29,7 @@ internal sealed class Budget(double seconds, CancellationToken interruption)
             return;
 
         Interlocked.CompareExchange(ref firstSeenSpent, Elapsed, double.NaN);
-        if (Elapsed - firstSeenSpent >= Grace)
+        if (Elapsed - firstSeenSpent >= (IsInterrupted ? Grace : Math.Min(Grace, seconds / 20)))
             throw new OperationCanceledException(interruption);
     }
 }

@@ -15,13 +15,13 @@ internal sealed record Plan(IMethod Method, Resolution Resolution, double Tolera
 /// <param name="Policy">The controller and its bounds.</param>
 /// <param name="Summary">Their summary.</param>
 /// <param name="Sweeps">The most sweeps that one bound took.</param>
-/// <param name="Settled">Whether every cycle reached the precision.</param>
+/// <param name="Ending">Converged if every cycle reached the precision; otherwise why one did not.</param>
 /// <param name="Guesses">The arrivals of each bound and feedback state, from which the next grid starts.</param>
 internal sealed record Outcome(
     Policy Policy,
     Summary Summary,
     long Sweeps,
-    bool Settled,
+    StopReason Ending,
     IReadOnlyDictionary<(Objective, int), ArrivalGuess> Guesses)
 {
     /// <summary>The bounds [0, 1], which hold before any work is done.</summary>
@@ -35,7 +35,7 @@ internal sealed record Outcome(
             new ushort[automaton.StateCount][],
             automaton.OpeningStates.ToDictionary(state => state, _ => new Opening(whole, [0], [0], [1], [1], null)),
             automaton.OpeningStates.ToDictionary(state => state, _ => new Layer([0], [1], [1])));
-        return new Outcome(policy, Summary.Unknown, 0, Settled: false, new Dictionary<(Objective, int), ArrivalGuess>());
+        return new Outcome(policy, Summary.Unknown, 0, StopReason.TimeLimit, new Dictionary<(Objective, int), ArrivalGuess>());
     }
 }
 
@@ -60,7 +60,7 @@ internal sealed class GridSolver
     private readonly Dictionary<(Objective, int), ArrivalGuess> guesses = [];
     private ushort[]? lastTable;
     private int statesDone, searchesLeft;
-    private bool settled = true;
+    private StopReason ending = StopReason.Converged;
 
     private GridSolver(Job job, Plan plan, Outcome previous)
     {
@@ -94,7 +94,7 @@ internal sealed class GridSolver
             new Policy(abstraction.Grids, abstraction.GridAfter, tables, openings, layers),
             Summary.Of(job.Scene, openings, abstraction.Grids[0], abstraction.Letters),
             chains.Max(chain => chain.Sweeps),
-            settled,
+            ending,
             guesses);
     }
 
@@ -120,11 +120,12 @@ internal sealed class GridSolver
         var budget = job.Workers.Budget;
         double reserve = budget.Remaining * (--searchesLeft > 0 ? 0.5 : 0.15);
         var iteration = new SlackIteration(plan.Precision, Math.Max(warm ? 0 : ColdSlack, plan.Precision / 10));
-        settled &= iteration.Run(cycle, start, share =>
+        var end = iteration.Run(cycle, start, share =>
         {
             Report(component.States.Length * (Array.IndexOf(chains, chain) + share) / chains.Length);
             return double.IsInfinity(budget.Remaining) || budget.Remaining > reserve;
         });
+        ending = end == StopReason.Converged ? ending : end;
 
         foreach (var (i, state) in component.Feedback.Index())
             guesses[(chain.Objective, state)] = abstraction.Remember(cycle.Proved.Slice(i * part.Length, part.Length).ToArray());

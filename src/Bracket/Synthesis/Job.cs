@@ -18,8 +18,9 @@ internal sealed record Job(
     double MaxMemory,
     Action<Method, long, double> Report)
 {
-    // The runtime, the problem and the pictures kept for reports.
-    private const double FixedBytes = 40e6;
+    // The runtime and the problem; the automaton's own memory; the pictures kept for reports.
+    private const double FixedBytes = 50e6;
+    private const double BytesPerAutomatonState = 600;
     private const double KeptCellLayers = 4e6;
 
     // What a first guess at the time assumes.
@@ -49,7 +50,8 @@ internal sealed record Job(
         double tablesPerCell = chooses ? 2.0 * Schedule.StateCount : 0;
         double picturesPerCell = 12 * (PictureCount(footprint.Cells) + 1);
         double openings = Scene.Requirement.Automaton.OpeningStates.Length * (footprint.VectorBytes + (24 * footprint.Cells)) * 2;
-        return FixedBytes + footprint.Bytes + vectors + search + (footprint.Cells * (tablesPerCell + picturesPerCell)) + openings;
+        double common = FixedBytes + (BytesPerAutomatonState * Scene.Requirement.Automaton.StateCount);
+        return common + footprint.Bytes + vectors + search + (footprint.Cells * (tablesPerCell + picturesPerCell)) + openings;
     }
 
     /// <summary>A guess at the seconds that a grid takes on one core, for when no grid has been timed yet.</summary>

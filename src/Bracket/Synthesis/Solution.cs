@@ -94,6 +94,9 @@ public sealed class Solution
     /// <summary>The bounds at the problem's initial points.</summary>
     public IReadOnlyList<PointBounds> Points { get; }
 
+    /// <summary>Whether the solve ended before any grid was done, so that the bounds are [0, 1] and the controller is arbitrary.</summary>
+    internal bool IsBlank => !Converged && Sweeps == 0;
+
     /// <summary>The bounds at any initial state, read with its own true labels.</summary>
     /// <exception cref="InputException">The point is not a state of the system.</exception>
     public PointBounds At(params IReadOnlyList<double> state)

@@ -91,13 +91,8 @@ internal sealed class SolveRun
         return new Resolution(counts, options.CellSize, options.EdgeSize);
     }
 
-    private StopReason SolveOnce()
-    {
-        Array.ForEach(solvers, solver => solver.SolveOnce());
-        return solvers.All(solver => solver.Best.Settled) ? StopReason.Converged
-            : double.IsFinite(budget.Remaining) ? StopReason.TimeLimit
-            : StopReason.Stalled;
-    }
+    private StopReason SolveOnce() =>
+        Array.ConvertAll(solvers, solver => solver.SolveOnce()).FirstOrDefault(end => end != StopReason.Converged, StopReason.Converged);
 
     private StopReason Refine(double target)
     {

@@ -61,6 +61,47 @@ public class SolveCommandTests
         Assert.Equal((130, StopReason.Interrupted), (run.ExitCode, ResultFile.Load(folder["result.zip"]).StopReason));
     }
 
+    [Fact]
+    public void A_solve_that_proves_nothing_keeps_the_earlier_result()
+    {
+        using var folder = new ScratchFolder();
+        string result = folder.Write("result.zip", "earlier");
+
+        var run = CliRun.Of("solve", Switched, "--cells", "300", "--time-limit", "1e-6", "--out", result);
+
+        Assert.Equal("earlier", File.ReadAllText(result));
+        Assert.Contains("no grid was finished", run.Error);
+    }
+
+    [Fact]
+    public void An_export_replaces_its_own_header_but_not_one_written_by_hand()
+    {
+        using var folder = new ScratchFolder();
+        CliRun.Succeeds("solve", Switched, "--cells", "8", "--out", folder["result.zip"]);
+        string[] export = ["export", folder["result.zip"], "--to", "c", "--out", folder["pilot.c"]];
+        CliRun.Succeeds(export);
+        CliRun.Succeeds(export);
+        string header = folder.Write("pilot.h", "int mine;");
+
+        Assert.Equal((2, "int mine;"), (CliRun.Of(export).ExitCode, File.ReadAllText(header)));
+    }
+
+    [Theory]
+    [InlineData("C: [1], noise", "", "", 2, "no output matrix C")]
+    [InlineData("noise", "inputs: { u: { values: [0, 1] } }", "", 0, "u cannot affect the state")]
+    [InlineData("noise", "regions: { a: [x >= 0.5, x <= 0.7] }", "", 0, "a list is a union")]
+    [InlineData("noise", "", "5", 0, "(5) is outside the domain")]
+    public void Likely_mistakes_are_pointed_out(string keys, string section, string at, int exitCode, string message)
+    {
+        using var folder = new ScratchFolder();
+        string text = $"state: {{ x: [0, 1] }}\ndynamics: {{ A: 1, {keys}: {{ std: 1 }} }}\nproperty: X true\n{section}";
+
+        var run = CliRun.Of("solve", folder.Write("model.yaml", text), "--at", at == "" ? "0" : at);
+
+        Assert.Equal(exitCode, run.ExitCode);
+        Assert.Contains(message, run.Error);
+    }
+
     [Theory]
     [InlineData("--tolerence 0.1", "unknown flag '--tolerence'; did you mean '--tolerance'?")]
     [InlineData("--method tailor", "did you mean 'taylor'?")]
@@ -78,6 +119,12 @@ public class SolveCommandTests
     [InlineData("--time-limit 0", "must be a positive number")]
     [InlineData("--max-memory lots", "such as 500MB")]
     [InlineData("--max-memory 1kB", "no grid would fit")]
+    [InlineData("--max-memory 500", "such as 500MB")]
+    [InlineData("--out --json", "--out needs a value")]
+    [InlineData("--out other.yaml", "--out saves a zip archive")]
+    [InlineData("--out ", "is empty")]
+    [InlineData("--property Pmax=?[F(green)]", "square brackets")]
+    [InlineData("--property F(x1>0)", "name it as a region")]
     [InlineData("--threads 0", "between 1 and")]
     [InlineData("--at 1,2,3", "3 coordinates")]
     [InlineData("--property G(green)", "give a bound")]

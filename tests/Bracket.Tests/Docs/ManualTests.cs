@@ -30,7 +30,7 @@ public partial class ManualTests
 
             for (int line = 0; language == "console" && line < lines.Length; line++)
             {
-                string[] words = [.. Word().Matches(lines[line][2..]).Select(word => word.Value.Trim('"'))];
+                string[] words = [.. Word().Matches(lines[line][2..]).Select(word => word.Value.Trim('\''))];
                 string[] shown = [.. lines.Skip(line + 1).TakeWhile(next => !next.StartsWith('$'))];
                 string printed = Run(words, folder.Path);
                 if (shown.Length > 0)
@@ -138,7 +138,7 @@ public partial class ManualTests
     [GeneratedRegex(@"(?:Save this as `([^`]+)`:\n\n)?```(\w+)\n(.*?)\n```", RegexOptions.Singleline)]
     private static partial Regex Block();
 
-    [GeneratedRegex("\"[^\"]*\"|\\S+")]
+    [GeneratedRegex(@"'[^']*'|\S+")]
     private static partial Regex Word();
 
     [GeneratedRegex(@"\d+(,\d{3})*(\.\d+)?")]

@@ -78,6 +78,27 @@ public class RefinementTests
     }
 
     [Fact]
+    public void Auto_keeps_to_taylor_on_a_coarser_grid_when_memory_is_short()
+    {
+        var solution = Solve(Example("switched-2d"), new() { MaxMemory = 75_000_000 });
+        Assert.Equal(Method.Taylor, solution.Method);
+        Assert.InRange(solution.Gap.Max, 0, 0.1);
+    }
+
+    [Fact]
+    public void A_named_grid_that_may_outlast_the_time_limit_has_a_coarse_one_to_fall_back_on()
+    {
+        using var interruption = new CancellationTokenSource();
+        var progress = new Watcher(report => report.Cells == 1_000_000, interruption);
+        var options = On(Method.Taylor, 1000) with { TimeLimit = TimeSpan.FromSeconds(100), Progress = progress };
+
+        var solution = Solver.Solve(Example("car-parking").WithProperty("!taken U<=60 spot"), options, interruption.Token);
+
+        Assert.Equal(StopReason.Interrupted, solution.StopReason);
+        Assert.InRange(solution.Gap.Max, 0, 0.1);
+    }
+
+    [Fact]
     public void An_interruption_keeps_the_last_finished_grid()
     {
         using var interruption = new CancellationTokenSource();
@@ -115,7 +136,7 @@ public class RefinementTests
         var options = On(method, cells) with { MaxMemory = 110_000_000 };
         var problem = Example(example).WithProperty("X domain");
         string message = Assert.Throws<InputException>(() => Solve(problem, options)).Message;
-        int fitting = int.Parse(Regex.Match(message, @"(\d+) cells per axis would fit").Groups[1].Value, CultureInfo.InvariantCulture);
+        int fitting = int.Parse(Regex.Match(message, @"(\d+) cells would fit").Groups[1].Value, CultureInfo.InvariantCulture);
 
         Assert.True(Solve(problem, options with { Cells = [fitting] }).Converged);
     }

@@ -49,6 +49,12 @@ public static class CExport
         CText.CheckFileName(Path.GetFileName(stem));
         OutputFile.Check(stem + ".h", inputs);
         OutputFile.Check(stem + ".c", [.. inputs, stem + ".h"]);
+        foreach (string unnamed in new[] { stem + ".h", stem + ".c" }.Where(file => file != path && File.Exists(file)))
+        {
+            if (!File.ReadLines(unnamed).Take(10).Any(line => line.Contains(CCode.Signature, StringComparison.Ordinal)))
+                throw new InputException([new Diagnostic("is not an earlier export, and would be lost; choose another name", unnamed)]);
+        }
+
         return (stem + ".h", stem + ".c");
     }
 }

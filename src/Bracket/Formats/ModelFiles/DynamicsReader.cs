@@ -43,6 +43,10 @@ internal sealed class DynamicsReader(Findings findings, NumberReader numbers, Sc
         if (fields["A"] is null)
             fields.Missing("the dynamics need A, next or mixture", "A", "next", "mixture");
 
+        // Among keys that are otherwise written as usual, a capital C is a textbook's output matrix.
+        if (fields["c"] is { Name: "C" } capital && fields["noise"] is { Name: "noise" })
+            findings.Refuse(capital.Key, $"the whole state is measured, so there is no output matrix C; a constant offset is written c");
+
         var a = fields["A"] is { } matrix ? numbers.Matrix(matrix, "A", Size, Size, Square) : null;
         var b = fields["B"] is { } gain ? Gain(gain) : null;
         double[]? c = fields["c"] is { } offset ? numbers.Vector(offset.Value, offset.Place, "c", Size, EachVariable) : null;

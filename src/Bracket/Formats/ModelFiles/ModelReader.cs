@@ -57,6 +57,7 @@ internal sealed class ModelReader(Findings findings)
         }
 
         WarnOfMisses(problem ?? throw findings.Refusal(), entries, points);
+        WarnOfIdleInputs(problem.System, model["inputs"]);
         return initial is null ? problem : problem.WithInitial(initial);
     }
 
@@ -111,12 +112,27 @@ internal sealed class ModelReader(Findings findings)
         return points;
     }
 
+    private void WarnOfIdleInputs(StochasticSystem system, Entry? section)
+    {
+        if (section is null || !findings.WantsWarnings)
+            return;
+
+        var laws = system.Laws.SelectMany(mode => mode);
+        HashSet<int> used = [.. laws.SelectMany(law => law.Next).SelectMany(next => next.Uses(Operation.Input))];
+        string[] idle = [.. system.Inputs.Where((_, index) => !used.Contains(index)).Select(input => input.Name)];
+        if (idle.Length > 0)
+            findings.Warn(section.Key, $"{Spelling.List(idle)} cannot affect the state; an input acts through B, or by its name in next");
+    }
+
     private void WarnOfMisses(Problem problem, List<Entry> regions, List<(Node Place, double[] Point)> points)
     {
         foreach (var region in regions)
         {
             if (findings.WantsWarnings && RegionReader.Misses(problem.Shapes[region.Name], problem.System))
                 findings.Warn(region.Key, $"the region {region.Key.Description} has no point in the domain, so it never holds");
+
+            if (findings.WantsWarnings && RegionReader.IsUnionOfEverything(problem.Shapes[region.Name], problem.System))
+                findings.Warn(region.Key, $"the region {region.Key.Description} is the whole domain: a list is a union, and & means both");
         }
 
         foreach (var (place, point) in points)

@@ -18,6 +18,16 @@ internal sealed class RegionReader(Findings findings, NumberReader numbers, Scop
         return Array.Exists(box, side => side.Low > side.High) || (oblique.Length > 0 && Separation.IsEmpty(box, oblique));
     });
 
+    /// <summary>Whether a short list of single inequalities covers the domain, as it does when it was meant as their intersection.</summary>
+    public static bool IsUnionOfEverything(Polytope[] region, StochasticSystem system)
+    {
+        if (region.Length is < 2 or > 8 || Array.Exists(region, part => part.Faces.Count != 1))
+            return false;
+
+        var outside = new Polytope(region.Select(part => part.Faces[0]).Select(face => face.Opposite));
+        return Misses([outside], system);
+    }
+
     public Region? Read(Entry entry) =>
         findings.Passes(entry.Key, () => Check.RegionName(entry.Name)) ? Read(entry.Value, entry.Key) : null;
 

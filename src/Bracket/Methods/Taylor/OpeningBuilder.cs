@@ -44,7 +44,7 @@ internal sealed class OpeningBuilder(
     private readonly List<double> shapes = [];
 
     /// <summary>The most cells that splitting may add to a lattice.</summary>
-    public static double MostSplits(double cells) => 200_000 + (cells / 2);
+    public static double MostSplits(double cells) => Math.Min(200_000, 2000 + (10 * cells)) + (cells / 2);
 
     private bool Verifies => request.Choice == Choice.Minimise;
 

@@ -9,7 +9,7 @@ internal sealed class TaylorMethod : IMethod
     private const double SmallestShare = 1e-6;
 
     // Past this many natural widths of a cell, first-order bounds do better.
-    private const double WidestUseful = 2;
+    private const double WidestUseful = 3;
 
     public Method Name => Method.Taylor;
 

@@ -12,6 +12,9 @@ internal sealed class BlockSolver
     // A first grid that takes longer than this is preceded by a quick one of the other method, to have something to show.
     private const double QuickSeconds = 2;
 
+    // Estimates of time are rough, so a grid that should take this share of the limit may well take all of it.
+    private const double RiskyShareOfTime = 0.2;
+
     // A smaller grid's garbage is not worth the pause of a full collection.
     private const double BytesWorthCollecting = 200e6;
 
@@ -45,7 +48,23 @@ internal sealed class BlockSolver
     /// <summary>Why the block cannot be improved further, if it cannot.</summary>
     public StopReason? Limit { get; private set; }
 
-    public void SolveOnce() => Run(new Plan(preferred.Method, preferred.First, Tolerance: 0, FullPrecision));
+    /// <summary>Solves the grid that was asked for. If that may outlast the time limit, a coarse one goes first, to fall back on.</summary>
+    public StopReason SolveOnce()
+    {
+        var (method, grid) = preferred;
+        double coreSeconds = job.CoreSeconds(method.Estimate(job.Scene, grid));
+        if (coreSeconds > RiskyShareOfTime * job.Workers.Budget.Remaining
+            && MethodChoice.AffordableFirstGrid(job, method) is { } coarse
+            && job.CoreSeconds(method.Estimate(job.Scene, coarse)) < coreSeconds / 4)
+        {
+            Run(new Plan(method, coarse, Tolerance: 0, Ladder.FirstPrecision));
+            latest = Outcome.Unknown(job.Scene);
+        }
+
+        Run(new Plan(method, grid, Tolerance: 0, FullPrecision));
+        Best = latest.Ending == StopReason.Converged ? latest : Best;
+        return latest.Ending;
+    }
 
     /// <summary>Solves one more grid on the way to a gap of <paramref name="target"/>, or sets <see cref="Limit"/>.</summary>
     public void Improve(double target)

@@ -5,6 +5,9 @@ namespace Bracket.Synthesis;
 /// <summary>One method's sequence of ever finer grids. Each is predicted from the gaps and the times of those before it.</summary>
 internal sealed class Ladder(Job job, IMethod method, Resolution first)
 {
+    /// <summary>How closely the cycles of a first grid are solved.</summary>
+    public const double FirstPrecision = 1e-3;
+
     // Aiming a little below the target saves a last grid that barely differs from the one before.
     private const double Aim = 0.8;
     private const double MostGrowth = 24;
@@ -36,7 +39,7 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first)
     public Plan? Next(double target)
     {
         if (rungs.Count == 0)
-            return new Plan(method, first, target, Math.Min(target, 1e-3));
+            return new Plan(method, first, target, Math.Min(target, FirstPrecision));
 
         var last = rungs[^1];
         double order = ObservedOrder(), dimension = shape.Length;

@@ -10,7 +10,7 @@ namespace Bracket.Synthesis;
 /// <summary>Decides which methods solve a block, and from which grid. It refuses what cannot be done, saying what can.</summary>
 internal static class MethodChoice
 {
-    // Second-order bounds are worth waiting for, but their first grid must leave time for a finer one.
+    // A first grid must leave time for a finer one.
     private const double ShareOfTimeForFirstGrid = 0.3;
     private const double MostCoreSecondsForFirstGrid = 300;
 
@@ -44,64 +44,70 @@ internal static class MethodChoice
         if (taylor.Objection(scene) is not null)
             return [Start(job, nested, grid)];
 
-        var first = grid ?? new Resolution(taylor.FirstCells(scene));
-        var footprint = taylor.Estimate(scene, first);
-        bool fits = job.Bytes(footprint) <= job.MaxMemory;
         if (grid is not null)
-            return [Start(job, fits && TaylorMethod.Suits(scene, grid) ? taylor : nested, grid)];
+            return [Start(job, FitsInMemory(job, taylor, grid) && TaylorMethod.Suits(scene, grid) ? taylor : nested, grid)];
 
-        double coreSecondsLeft = job.Workers.Budget.Remaining * job.Workers.Count;
-        return fits && job.CoreSeconds(footprint) <= Math.Min(MostCoreSecondsForFirstGrid, ShareOfTimeForFirstGrid * coreSecondsLeft)
+        return AffordableFirstGrid(job, taylor) is { } first && TaylorMethod.Suits(scene, first)
             ? [(taylor, first), Start(job, nested, null)]
             : [Start(job, nested, null)];
     }
 
+    /// <summary>A method's own first grid, made coarser until it fits in the memory and leaves time for more; null if none does.</summary>
+    public static Resolution? AffordableFirstGrid(Job job, IMethod method)
+    {
+        double coreSecondsLeft = job.Workers.Budget.Remaining * job.Workers.Count;
+        double coreSeconds = Math.Min(MostCoreSecondsForFirstGrid, ShareOfTimeForFirstGrid * coreSecondsLeft);
+        return Coarsen(method.FirstCells(job.Scene), grid =>
+            FitsInMemory(job, method, grid) && job.CoreSeconds(method.Estimate(job.Scene, grid)) <= coreSeconds);
+    }
+
+    private static bool FitsInMemory(Job job, IMethod method, Resolution grid) =>
+        job.Bytes(method.Estimate(job.Scene, grid)) <= job.MaxMemory;
+
     private static string Name(IMethod method) => method.Name.ToString().ToLowerInvariant();
 
-    /// <summary>The grid asked for or, failing that, the method's own first grid, made coarser until it fits.</summary>
+    /// <summary>The grid asked for or, failing that, the method's own first grid.</summary>
     private static (IMethod, Resolution) Start(Job job, IMethod method, Resolution? grid)
     {
-        var wanted = grid ?? new Resolution(method.FirstCells(job.Scene));
-        var footprint = method.Estimate(job.Scene, wanted);
-        double bytes = job.Bytes(footprint);
-        if (bytes <= job.MaxMemory)
+        var wanted = grid ?? AffordableFirstGrid(job, method) ?? new Resolution(method.FirstCells(job.Scene));
+        if (FitsInMemory(job, method, wanted))
             return (method, wanted);
 
-        var fitting = Coarsen(job, method, footprint.Counts);
+        var footprint = method.Estimate(job.Scene, wanted);
+        var fitting = Coarsen(footprint.Counts, coarser => FitsInMemory(job, method, coarser));
         if (grid is null && fitting is not null)
-            return (method, new Resolution(fitting));
+            return (method, fitting);
 
+        double bytes = job.Bytes(footprint);
         string need = double.IsFinite(bytes)
             ? $"needs about {Size(bytes)}, but the budget is {Size(job.MaxMemory)}"
-            : "is too large to index";
-        string remedy = fitting is not null ? $"{AsFlagValue(fitting)} cells per axis would fit"
+            : "needs an array that is too large to index";
+        string remedy = fitting is not null ? $"a grid of {string.Join(" × ", fitting.Cells!.Select(Number))} cells would fit"
             : method.Name == Method.Nested ? "no grid would fit, so raise the memory budget or shorten the property"
-            : "no grid would fit, so raise the memory budget or use the method nested";
+            : $"no grid would fit, so {(double.IsFinite(bytes) ? "raise the memory budget or " : "")}use the method nested";
         throw new InputException($"{Name(method)} on a grid of {Number(footprint.Cells)} cells {need}; {remedy}");
     }
 
     /// <summary>The finest grid of the same proportions that fits, by bisection on the logarithm of its scale; null if none does.</summary>
-    private static double[]? Coarsen(Job job, IMethod method, double[] counts)
+    private static Resolution? Coarsen(double[] counts, Func<Resolution, bool> fits)
     {
         double[] finite = [.. counts.Select(count => Math.Min(count, LargestCount))];
-        double[] Scaled(double logScale) => [.. finite.Select(count => Math.Max(1, Math.Floor(count * Math.Exp(logScale))))];
-        bool Fits(double logScale) => job.Bytes(method.Estimate(job.Scene, new Resolution(Scaled(logScale)))) <= job.MaxMemory;
+        Resolution Scaled(double logScale) => new([.. finite.Select(count => Math.Max(1, Math.Floor(count * Math.Exp(logScale))))]);
         double low = -Math.Log(finite.Max()), high = 0;
-        if (!Fits(low))
+        if (fits(Scaled(high)))
+            return Scaled(high);
+
+        if (!fits(Scaled(low)))
             return null;
 
-        while (high - low > 0.01 && !Scaled(low).SequenceEqual(Scaled(high)))
+        while (high - low > 0.01)
         {
             double middle = (low + high) / 2;
-            (low, high) = Fits(middle) ? (middle, high) : (low, middle);
+            (low, high) = fits(Scaled(middle)) ? (middle, high) : (low, middle);
         }
 
         return Scaled(low);
     }
-
-    /// <summary>The cells of each axis, or one number if they are all the same.</summary>
-    private static string AsFlagValue(double[] counts) =>
-        counts.Distinct().Count() == 1 ? Number(counts[0]) : string.Join(',', counts.Select(Number));
 
     private static string Number(double count) =>
         double.IsFinite(count) ? count.ToString(count < 1e12 ? "0" : "0.#e0", CultureInfo.InvariantCulture) : "over 1e300";
