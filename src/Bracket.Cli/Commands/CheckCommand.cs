@@ -73,6 +73,8 @@ internal sealed class CheckCommand(Shell shell)
             try
             {
                 results.Add(Check(model, text, options));
+                foreach (var warning in results[^1].Warnings)
+                    shell.Warn(warning with { File = path });
             }
             catch (InputException refusal)
             {
@@ -115,7 +117,7 @@ internal sealed class CheckCommand(Shell shell)
     {
         var query = Query.Parse(text, model);
         if (query.Reading is { } reading)
-            shell.Error.WriteLine(Text.Printable($"note: as in PRISM, this is read as {reading}"));
+            shell.Error.WriteLine(Text.Printable($"note: {reading}"));
 
         return ProgressBar.While(shell, report =>
             CheckRun.Run(

@@ -46,6 +46,9 @@ internal sealed class IntervalMdpBuilder
     /// <summary>Whether choices are numbered across the model, so that a state may skip some.</summary>
     public bool SkipsChoices { get; init; }
 
+    /// <summary>Whether actions belong to transitions, as in a chain, so that one row may have several names.</summary>
+    public bool NamesTransitions { get; init; }
+
     public Dictionary<string, double[]> Variables { get; } = [];
 
     /// <summary>Adds a transition, and says whether it starts a run of one choice's transitions, which may then be named.</summary>
@@ -64,6 +67,12 @@ internal sealed class IntervalMdpBuilder
     }
 
     public void NameChoice(string action) => runs[^1] = runs[^1] with { Action = action };
+
+    public InputException TwoNames(int state, int choice, string? first, string? second, int line)
+    {
+        static string Name(string? action) => string.IsNullOrEmpty(action) ? "none" : Spelling.Quote(action);
+        return origin.Refusal($"state {state}, choice {choice} has two action names, {Name(first)} and {Name(second)}", line);
+    }
 
     /// <summary>Declares a label, and adds states to it.</summary>
     public void Label(string name, params IEnumerable<int> states)
@@ -95,7 +104,7 @@ internal sealed class IntervalMdpBuilder
             }
         }
 
-        checker.WarnOfScaling();
+        checker.Warn();
         if (deadlocks.Count > 0)
             origin.Warn($"states with no action stay where they are: {Spelling.List(deadlocks.Select(state => $"{state}"))}");
 
@@ -163,6 +172,9 @@ internal sealed class IntervalMdpBuilder
         for (int i = 0, at = 0; i < runs.Count; i++)
         {
             var run = runs[i];
+            if (kept > 0 && runs[kept - 1].Key == run.Key && runs[kept - 1].Action != run.Action && !NamesTransitions)
+                throw TwoNames(run.State, run.Choice, runs[kept - 1].Action, run.Action, run.Line);
+
             if (kept > 0 && runs[kept - 1].Key == run.Key)
                 runs[kept - 1] = runs[kept - 1] with { Count = runs[kept - 1].Count + run.Count };
             else

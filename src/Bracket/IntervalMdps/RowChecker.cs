@@ -9,8 +9,8 @@ internal sealed class RowChecker(Entries entries, Origin origin)
     // Rows printed in full miss 1 by less, and are not worth a warning.
     private const double Unremarkable = 1e-12;
 
-    private int scaledRows;
-    private (double Miss, int Line) worst;
+    private int scaledRows, cutRows;
+    private (double Miss, int Line) worst, firstCut;
 
     /// <summary>Checks a row, and packs it in place.</summary>
     /// <param name="run">The row.</param>
@@ -34,6 +34,9 @@ internal sealed class RowChecker(Entries entries, Origin origin)
         // With no mass to spare a row is one distribution, and a transition that can get nothing must not count as a way out.
         double rounding = BellmanStep.Tolerance(run.Count) / 2;
         bool full = least >= 1 - rounding, single = full || most < 1 - rounding;
+        if (full && lower.Contains(0))
+            NoteDroppedEnds(run, lower, upper);
+
         if (single)
             Scale(run, full ? lower : upper, full ? least : most, full ? upper : lower);
 
@@ -46,13 +49,33 @@ internal sealed class RowChecker(Entries entries, Origin origin)
         }
 
         bool repeats = previous is { } before && targets[..kept].SequenceEqual(entries.Targets.AsSpan(before.Start, before.Count));
-        return new RowHeader(run.Start, kept, single ? 0 : 1 - least, run.Action, repeats);
+        return new RowHeader(run.Start, kept, single ? 0 : 1 - least, run.Action, repeats, run.Line);
     }
 
-    public void WarnOfScaling()
+    public void Warn()
     {
         if (scaledRows > 0)
             origin.Warn($"the probabilities here miss 1 by {worst.Miss:G2}; such rows are scaled ({scaledRows:N0} in all)", worst.Line);
+
+        if (cutRows > 0)
+        {
+            const string Effect = "so transitions with a lower end of 0 are dropped, which can change an unbounded answer entirely";
+            origin.Warn($"the lower ends here leave {firstCut.Miss:G2}, taken as 0, {Effect} ({cutRows:N0} in all)", firstCut.Line);
+        }
+    }
+
+    private void NoteDroppedEnds(Run run, ReadOnlySpan<double> lower, ReadOnlySpan<double> upper)
+    {
+        var spare = default(Shortfall);
+        bool drops = false;
+        for (int i = 0; i < lower.Length; i++)
+        {
+            spare.Add(lower[i]);
+            drops |= lower[i] == 0 && upper[i] > 0;
+        }
+
+        if (drops && spare.IsReal && cutRows++ == 0)
+            firstCut = (spare.Value, run.Line);
     }
 
     private void Scale(Run run, Span<double> ends, double sum, Span<double> otherEnds)

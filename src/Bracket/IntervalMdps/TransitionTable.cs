@@ -6,7 +6,8 @@ namespace Bracket.IntervalMdps;
 /// <param name="Spare">1 - Σ lower; exactly 0 for a row that holds one distribution.</param>
 /// <param name="Action">The action's name.</param>
 /// <param name="RepeatsTargets">Whether the state's previous row has the same targets, so that their values are gathered once.</param>
-internal readonly record struct RowHeader(int Start, int Count, double Spare, string? Action, bool RepeatsTargets)
+/// <param name="Line">Where the row starts in its file; 0 if there is none.</param>
+internal readonly record struct RowHeader(int Start, int Count, double Spare, string? Action, bool RepeatsTargets, int Line)
 {
     public int End => Start + Count;
 }

@@ -69,15 +69,69 @@ public sealed class ExportTests : IDisposable
     }
 
     [Theory]
-    [InlineData("--cells", "2000000000", "cells per axis would fit")]
-    [InlineData("--cell-size", "1e-300", "cells per axis would fit")]
+    [InlineData("--cells", "2000000000", " cells would fit")]
+    [InlineData("--cell-size", "1e-300", " cells would fit")]
     [InlineData("--max-memory", "1MB", "but the budget is 1 MB")]
     public void What_would_not_fit_is_refused_and_nothing_is_written(string flag, string value, string message)
     {
         var run = CliRun.Of("abstract", folder.Write("model.yaml", Aligned), "--to", "drn", "--out", folder["out.drn"], flag, value);
         Assert.Equal(2, run.ExitCode);
         Assert.Contains(message, run.Error);
+        Assert.Matches(@"a grid of \d+ × \d+ cells would fit", run.Error);
         Assert.Single(Directory.GetFiles(folder.Path));
+    }
+
+    /// <summary>The point's own labels decide these, except the last two: one step from x is N(x/2, 0.01), far from the edge.</summary>
+    [Theory]
+    [InlineData("G<=3 !bad", "-1", 0)]
+    [InlineData("F<=3 left", "0", 1)]
+    [InlineData("!goal", "1", 0)]
+    [InlineData("goal", "0.25", 1)]
+    [InlineData("slant", "0.6", 1)]
+    [InlineData("G<=1 true", "3", 0)]
+    [InlineData("bad & X true", "-1", 1)]
+    [InlineData("X true", "1.5", 1)]
+    public void The_initial_point_is_read_with_its_own_labels(string property, string point, double expected)
+    {
+        string model = folder.Write("model.yaml", """
+            state: { x: [-2, 2] }
+            dynamics: { A: 0.5, noise: { variance: 0.01 } }
+            domain: x <= 1.5
+            regions: { goal: { x: [0.25, 1] }, bad: { x: [-2, -1] }, left: { x: [-2, 0] }, slant: { x: [0.55, 0.7] } }
+            property: F goal
+            """);
+        foreach (string format in Formats)
+        {
+            var (lower, best) = ExportAndCheck([model, "--cells", "16", "--property", property, $"--at={point}"], format);
+            Assert.Equal(expected, lower, 1e-6);
+            Assert.Equal(expected, best, 1e-6);
+        }
+    }
+
+    [Fact]
+    public void A_point_on_a_face_of_the_domain_moves_on_though_its_cell_is_outside()
+    {
+        string model = folder.Write("model.yaml", """
+            state: { x: [-2, 2], y: [-2, 2] }
+            dynamics: { A: 0.1, c: [-0.7, -0.7], noise: { std: 0.05 } }
+            domain: x + y <= 0
+            property: X true
+            """);
+        Assert.All(Formats, format => Assert.Equal(1, ExportAndCheck([model, "--cells", "8", "--at=0,0"], format).Best, 1e-6));
+    }
+
+    [Fact]
+    public void Only_a_file_of_queries_that_Bracket_wrote_is_overwritten()
+    {
+        string[] command = ["abstract", folder.Write("model.yaml", Aligned), "--to", "drn", "--out", folder["out.drn"], "--cells", "4"];
+        string queries = folder.Write("out.props", "// mine");
+        var run = CliRun.Of(command);
+        Assert.Equal((2, "// mine", false), (run.ExitCode, File.ReadAllText(queries), File.Exists(folder["out.drn"])));
+        Assert.Contains("Bracket did not write it", run.Error);
+
+        File.Delete(queries);
+        CliRun.Succeeds(command);
+        CliRun.Succeeds(command);
     }
 
     public void Dispose() => folder.Dispose();

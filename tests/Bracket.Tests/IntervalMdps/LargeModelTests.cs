@@ -67,6 +67,20 @@ public class LargeModelTests
         Assert.InRange(result.LowerBounds[1], 0.111, 1);
     }
 
+    /// <summary>A hub leads to every state of a line, each of which ends in a fair gamble. This is slow if the hub is reread.</summary>
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_state_with_very_many_successors_is_solved(bool byChoice)
+    {
+        const int Last = 60_000;
+        var moves = Enumerable.Range(1, Last).SelectMany(IEnumerable<IntervalTransition> (x) =>
+            [byChoice ? new(0, x - 1, Last + 1 - x, 1, 1) : new(0, 0, x, 0, 1), new(x, 0, x + 1, x < Last ? 1 : 0.5, x < Last ? 1 : 0.5)]);
+        var model = Model(Last + 3, moves.Append(new(Last, 0, Last + 2, 0.5, 0.5)), [Last + 1]);
+        var result = Checker.Check(model, "Pmin=? [ F goal ]", null, Cancellation);
+        AssertEncloses(result, state => state <= Last ? 0.5 : state == Last + 1 ? 1 : 0, doubt: 0);
+    }
+
     [Fact]
     public void Threads_do_not_change_the_bounds()
     {

@@ -75,6 +75,16 @@ public sealed class QueryTests : IDisposable
         Assert.Equal("", chain.Check("P=? [ F (bad | goal) ]").Error);
     }
 
+    [Theory]
+    [InlineData("(F bad & init) & F goal", "((F \"bad\") & \"init\") & (F \"goal\")")]
+    [InlineData("G<=2 bad => X goal", "(G[0,2] \"bad\") => (X \"goal\")")]
+    [InlineData("init | bad U goal & !X bad", "\"init\" | ((\"bad\" U \"goal\") & (!(X \"bad\")))")]
+    [InlineData("init U bad U goal", "\"init\" U (\"bad\" U \"goal\")")]
+    [InlineData("(F bad) & F goal", null)]
+    public void A_path_that_PRISM_would_refuse_shows_its_reading_if_precedence_matters(string path, string? reading) => Assert.Equal(
+        reading is null ? "" : $"note: as in a model file, not PRISM, this is read as {reading}",
+        chain.Check($"P=? [ {path} ]").Error.Trim());
+
     [Fact]
     public void A_file_beside_the_model_gives_its_probabilities_and_names_the_rest()
     {

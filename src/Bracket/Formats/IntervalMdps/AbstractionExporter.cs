@@ -28,6 +28,8 @@ internal interface IAbstractionView
 /// <summary>Builds the imdp abstraction of a problem and writes it, after checking that it will fit.</summary>
 internal static class AbstractionExporter
 {
+    private const string QueriesMark = "// Written by bracket abstract, which overwrites this file while this line is its first.";
+
     /// <summary>The files that an export writes. Where the format has labels, the last holds the queries.</summary>
     public static string[] Files(string path, IntervalMdpFormat format)
     {
@@ -42,6 +44,9 @@ internal static class AbstractionExporter
         options.Check(problem);
         string[] files = Files(path, format);
         Array.ForEach(files, file => OutputFile.Check(file, files.Where(other => !ReferenceEquals(other, file))));
+        string? queries = files.Length > IntervalMdpWriter.Files(path, format).Length ? files[^1] : null;
+        if (File.Exists(queries) && !IsOurs(queries))
+            throw new InputException([new Diagnostic("would be overwritten, but Bracket did not write it; choose another name", queries)]);
 
         var scene = new Scene(Subsystem.Whole(problem.System).Plant, problem.Requirement);
         var method = new ImdpMethod(options.Extrema ?? Extrema.Convex);
@@ -63,10 +68,26 @@ internal static class AbstractionExporter
             : new LabelledView(abstraction, scene, start, problem);
         var model = Build(view, cancellation);
         new IntervalMdpWriter(model, [.. Notes(problem, abstraction, view)]).Write(path, format);
-        if (files.Length > IntervalMdpWriter.Files(path, format).Length)
-            OutputFile.WriteText(files[^1], writer => writer.WriteLine($"// lower\n{view.LowerQuery};\n\n// best\n{view.BestQuery};"));
+        if (queries is not null)
+        {
+            OutputFile.WriteText(
+                queries, writer => writer.WriteLine($"{QueriesMark}\n\n// lower\n{view.LowerQuery};\n\n// best\n{view.BestQuery};"));
+        }
 
         return new AbstractionExport(model, files, abstraction.CellCount, view.LowerQuery, view.BestQuery, abstraction.Allowance);
+    }
+
+    /// <summary>The user never named the file of queries, so one that is already there may be their own work.</summary>
+    private static bool IsOurs(string queries)
+    {
+        try
+        {
+            return File.ReadLines(queries).FirstOrDefault() == QueriesMark;
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            return false;
+        }
     }
 
     private static IntervalMdp Build(IAbstractionView view, CancellationToken cancellation)
@@ -122,7 +143,7 @@ internal static class AbstractionExporter
 
         string need = double.IsFinite(bytes)
             ? Invariant($"need {bytes / 1e6:N0} MB, but the budget is {allowed / 1e6:N0} MB") : "are too many";
-        string remedy = counts.Max() > 1 ? $"{string.Join(',', counts.Select(count => Invariant($"{count}")))} cells per axis would fit"
+        string remedy = counts.Max() > 1 ? $"a grid of {string.Join(" × ", counts.Select(count => Invariant($"{count}")))} cells would fit"
             : "no useful grid would fit";
         throw InputException.Because($"the abstraction has about {transitions:0.#e0} transitions, which {need}; {remedy}");
     }

@@ -19,14 +19,18 @@ internal sealed class LabelledView : IAbstractionView
     private readonly Scene scene;
     private readonly int[][] letters;
     private readonly Dictionary<int, (string Surely, string Maybe)> names = [];
-    private readonly int initial;
+    private readonly int initial, startCell, startLetter;
     private readonly bool domainCutsCells;
 
     public LabelledView(ImdpAbstraction abstraction, Scene scene, double[] start, Problem problem)
     {
         (this.abstraction, this.scene, letters) = (abstraction, scene, LettersOf(abstraction));
         domainCutsCells = letters.Any(set => set.Length > 1 && set.Contains(Alphabet.Outside));
-        initial = scene.Landscape.Contains(start) ? abstraction.Grids[0].Locate(start) : Sink;
+
+        // A cell's labels ignore its faces, which play almost never hits. The initial point may lie on one, and its labels are known.
+        startLetter = scene.Requirement.LetterAt(start);
+        startCell = startLetter == Alphabet.Outside ? Sink : abstraction.Grids[0].Locate(start);
+        initial = startCell == Sink || letters[startCell].SequenceEqual([startLetter]) ? startCell : Point;
 
         var legal = new PrismNames();
         string[] surely = [.. scene.Requirement.Atoms.Prepend("domain").Select(legal.Add)];
@@ -41,40 +45,31 @@ internal sealed class LabelledView : IAbstractionView
 
     public string BestQuery { get; }
 
-    public int StateCount => Unlisted + 1;
+    public int StateCount => Math.Max(Unlisted, initial) + 1;
 
     public IEnumerable<string> Notes =>
     [
         Invariant($"The cells are states 0 to {Sink - 1}; {Sink} is all outside them, and {Unlisted} the cells too unlikely to list."),
         "A region's label is on the cells that lie wholly in it, and its maybe_ label on those that lie partly or wholly in it.",
+        .. initial == Point ? [Invariant($"State {Point} is the initial point, with its own labels and the rows of cell {startCell}.")]
+            : Array.Empty<string>(),
     ];
 
     private int Sink => abstraction.CellCount;
 
     private int Unlisted => Sink + 1;
 
+    private int Point => Sink + 2;
+
     /// <summary>The letters of every cell, numbered across all grids.</summary>
     public static int[][] LettersOf(ImdpAbstraction abstraction) =>
         [.. abstraction.GridLetters.SelectMany(grid => grid.SetOf.Select(set => grid.Sets[set]))];
 
-    public IEnumerable<IntervalTransition> Transitions()
-    {
-        for (int cell = 0; cell < Sink; cell++)
-        {
-            if (letters[cell] is [Alphabet.Outside])
-                yield return new(cell, 0, Sink, 1, 1);
-
-            for (int action = 0; action < abstraction.GridAfter.Length && letters[cell] is not [Alphabet.Outside]; action++)
-            {
-                var (successors, sink, rest) = abstraction.TransitionsOf(cell, action);
-                foreach (var (target, (low, high)) in successors.Append((Sink, sink)).Append((Unlisted, new(0, rest))))
-                    yield return new(cell, action, target, low, Math.Clamp(high, low, 1));
-            }
-        }
-
-        yield return new(Sink, 0, Sink, 1, 1);
-        yield return new(Unlisted, 0, Unlisted, 1, 1);
-    }
+    public IEnumerable<IntervalTransition> Transitions() =>
+        Enumerable.Range(0, Sink).SelectMany(cell => letters[cell] is [Alphabet.Outside] ? [new(cell, 0, Sink, 1, 1)] : Rows(cell, cell))
+            .Append(new(Sink, 0, Sink, 1, 1))
+            .Append(new(Unlisted, 0, Unlisted, 1, 1))
+            .Concat(initial == Point ? Rows(Point, startCell) : []);
 
     public void Label(IntervalMdpBuilder builder)
     {
@@ -83,8 +78,19 @@ internal sealed class LabelledView : IAbstractionView
         {
             bool Holds(int letter) =>
                 letter != Alphabet.Outside && (atom == Domain || scene.Requirement.Automaton.Alphabet.Holds(letter, atom));
-            builder.Label(surely, Enumerable.Range(0, Sink).Where(cell => letters[cell].All(Holds)));
-            builder.Label(maybe, Enumerable.Range(0, Sink).Where(cell => letters[cell].Any(Holds)).Append(Unlisted));
+            int[] point = initial == Point && Holds(startLetter) ? [Point] : [];
+            builder.Label(surely, Enumerable.Range(0, Sink).Where(cell => letters[cell].All(Holds)).Concat(point));
+            builder.Label(maybe, Enumerable.Range(0, Sink).Where(cell => letters[cell].Any(Holds)).Append(Unlisted).Concat(point));
+        }
+    }
+
+    private IEnumerable<IntervalTransition> Rows(int source, int cell)
+    {
+        for (int action = 0; action < abstraction.GridAfter.Length; action++)
+        {
+            var (successors, sink, rest) = abstraction.TransitionsOf(cell, action);
+            foreach (var (target, (low, high)) in successors.Append((Sink, sink)).Append((Unlisted, new(0, rest))))
+                yield return new(source, action, target, low, Math.Clamp(high, low, 1));
         }
     }
 

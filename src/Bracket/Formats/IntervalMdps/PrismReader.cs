@@ -18,16 +18,24 @@ internal sealed class PrismReader
     private PrismReader(TextInput input)
     {
         Scanner line;
+        string? type = null;
         while (input.Next(out line) && line.Accept('#'))
-            CheckHeading(line);
+            type = TypeIn(line) ?? type;
 
         int states = line.Whole("the number of states"), second = line.Whole("the number of choices or transitions");
         (declaredChoices, declaredTransitions) = line.AtEnd ? (default(int?), second) : (second, line.Whole("the number of transitions"));
         line.ExpectEnd();
+        if (type is "MDP" or "IMDP" && declaredChoices is null)
+            throw input.Refusal($"the heading says {type}, so expected three counts: states, choices and transitions");
+
+        if (type is "DTMC" or "IDTMC" && declaredChoices is not null)
+            throw input.Refusal($"the heading says {type}, so expected two counts: states and transitions");
+
         if (declaredTransitions > (input.Length / ShortestTransition) + 1)
             throw input.Refusal($"{declaredTransitions:N0} transitions are declared, but the file has only {input.Length:N0} bytes");
 
-        (builder, headerLine) = (new IntervalMdpBuilder(states, declaredTransitions, input), input.Line);
+        builder = new IntervalMdpBuilder(states, declaredTransitions, input) { NamesTransitions = declaredChoices is null };
+        headerLine = input.Line;
     }
 
     /// <summary>The files beside a .tra that belong to it, whether they exist or not.</summary>
@@ -60,14 +68,17 @@ internal sealed class PrismReader
     private static string Companion(string path, string extension) =>
         Path.ChangeExtension(path, Path.GetExtension(path) == ".TRA" ? extension.ToUpperInvariant() : extension);
 
-    private static void CheckHeading(Scanner line)
+    /// <summary>The type of model that a comment before the counts declares, if any.</summary>
+    private static string? TypeIn(Scanner line)
     {
         if (line.Accept("Labels"u8) || line.Accept("States"u8) || line.Accept("Reward structure"u8))
             throw line.Refusal($"the transitions must come first; name the model's .tra or .pexp file");
 
-        string type = line.Accept("Transitions"u8) && line.Accept('(') ? Scanner.Decode(line.Rest).TrimEnd(')') : "MDP";
-        if (type.ToUpperInvariant() is not ("DTMC" or "MDP" or "IDTMC" or "IMDP"))
+        string? type = line.Accept("Transitions"u8) && line.Accept('(') ? Scanner.Decode(line.Rest).TrimEnd(')') : null;
+        if (type is not null && type.ToUpperInvariant() is not ("DTMC" or "MDP" or "IDTMC" or "IMDP"))
             throw line.Refusal($"models of type {Spelling.Quote(type)} are not supported, only DTMC, MDP, IDTMC and IMDP");
+
+        return type?.ToUpperInvariant();
     }
 
     /// <summary>The next line of this section, past any comments.</summary>
@@ -108,17 +119,40 @@ internal sealed class PrismReader
     {
         var names = new ActionNames();
         bool chooses = declaredChoices is not null;
+
+        // The current choice's name, as bytes, so that no line but its first is decoded.
+        byte[] spelling = [];
+        int named = 0;
         while (NextInSection(input, out var line))
         {
             int state = line.Whole("a state"), choice = chooses ? line.Whole("a choice") : 0, target = line.Whole("a target state");
+            bool bare = line.Peek != '[';
             var (lower, upper) = line.Probability();
 
             // A column too many must not pass for an action's name.
             if (!line.AtEnd && !char.IsAsciiLetter(line.Peek) && (line.Peek is ',' or '[' or '.' || line.Rest.ContainsAny(" \t."u8)))
                 throw line.Expected("an action's name or the end of the line");
 
-            if (builder.Add(state, choice, target, lower, upper) && !line.AtEnd)
-                builder.NameChoice(names.Of(line.Word()));
+            if (bare && char.IsAsciiDigit(line.Peek) && (!chooses || upper == 0))
+            {
+                throw chooses ? line.Refusal($"a number follows a probability of 0; write an interval in brackets, as in [0,1]")
+                    : line.Refusal($"there is a column too many: with two counts in the header, a row is state, target and probability");
+            }
+
+            var name = line.AtEnd ? default : line.Word();
+            line.ExpectEnd();
+            if (builder.Add(state, choice, target, lower, upper))
+            {
+                named = name.Length;
+                spelling = named > spelling.Length ? new byte[2 * named] : spelling;
+                name.CopyTo(spelling);
+                if (named > 0)
+                    builder.NameChoice(names.Of(name));
+            }
+            else if (chooses && !name.SequenceEqual(spelling.AsSpan(0, named)))
+            {
+                throw builder.TwoNames(state, choice, Scanner.Decode(spelling.AsSpan(0, named)), Scanner.Decode(name), input.Line);
+            }
         }
 
         if (builder.TransitionCount != declaredTransitions)

@@ -75,7 +75,8 @@ internal sealed class ProductView(ImdpAbstraction abstraction, Scene scene, doub
 
     private IEnumerable<IntervalTransition> Choices(int source, int state, int cell)
     {
-        if (letters[cell] is [Alphabet.Outside])
+        // An initial point on the domain's face is inside, though all the rest of its cell may be outside.
+        if (source != Start && letters[cell] is [Alphabet.Outside])
         {
             yield return new(source, 0, Failure, 1, 1);
             yield break;

@@ -13,13 +13,15 @@ namespace Bracket.Synthesis.Checking;
 internal sealed class Arena
 {
     private readonly int[] automatonStates;
+    private readonly int[] widths;
     private readonly int[] order;
     private readonly int[] firstInPart;
 
     /// <param name="game">The game.</param>
     /// <param name="cycle">The automaton's component.</param>
     /// <param name="upper">The upper bounds of the automaton states after it.</param>
-    public Arena(Game game, Component cycle, Chain upper)
+    /// <param name="budget">Abandons the searches of the graph.</param>
+    public Arena(Game game, Component cycle, Chain upper, Budget budget)
     {
         (Game, Table, automatonStates) = (game, game.Table, cycle.States);
         var offsets = cycle.States.Index().ToDictionary(state => state.Item, state => state.Index * Table.StateCount);
@@ -27,9 +29,16 @@ internal sealed class Arena
         for (int node = 0; node < Count; node++)
             Offset[node] = offsets.GetValueOrDefault(Next(node), -1);
 
+        widths = new int[Table.StateCount];
+        for (int state = 0; state < widths.Length; state++)
+        {
+            for (var (row, end) = RowsOf(state); row < end; row++)
+                widths[state] += Table.Rows[row].Count;
+        }
+
         Successors = FindSuccessors();
         Predecessors = Successors.Reversed();
-        var open = FindPositive(TrivialCandidate(upper, openValue: 0));
+        var open = FindPositive(TrivialCandidate(upper, openValue: 0), budget);
         bool[] isOpen = new bool[Count];
         open.ForEach(node => isOpen[node] = true);
         PartOf = Successors.Components(node => isOpen[node], out int parts);
@@ -66,6 +75,9 @@ internal sealed class Arena
 
     public (int First, int End) RowsOf(int node) =>
         (Table.FirstRow[node % Table.StateCount], Table.FirstRow[(node % Table.StateCount) + 1]);
+
+    /// <summary>The transitions of all of a node's rows.</summary>
+    public int WidthOf(int node) => widths[node % widths.Length];
 
     /// <summary>A candidate in which only the open nodes are left to find. A lower bound starts just low enough to be strict.</summary>
     public double[] TrivialCandidate(Chain chain, double openValue)
@@ -122,10 +134,10 @@ internal sealed class Arena
 
     /// <summary>The nodes from which the minimisers cannot avoid every positive exit, in the order in which that is found.</summary>
     [MethodImpl(Lanes.Hot)]
-    private List<int> FindPositive(double[] exits)
+    private List<int> FindPositive(double[] exits, Budget budget)
     {
         int[] positive = Array.ConvertAll(exits, value => value > 0 ? 1 : 0);
-        var (found, pending) = (new List<int>(), new Worklist(Count));
+        var (found, pending) = (new List<int>(), new Worklist(this, budget));
         for (int node = 0; node < Count; node++)
             pending.Add(positive[node] == 1 ? Predecessors[node] : []);
 
@@ -156,33 +168,5 @@ internal sealed class Arena
         }
 
         return !Game.ControllerMaximises;
-    }
-}
-
-/// <summary>A queue of nodes to look at again, in which none waits twice.</summary>
-internal sealed class Worklist(int nodeCount)
-{
-    private readonly Queue<int> queue = [];
-    private readonly bool[] waiting = new bool[nodeCount];
-
-    [MethodImpl(Lanes.Hot)]
-    public void Add(params ReadOnlySpan<int> nodes)
-    {
-        foreach (int node in nodes)
-        {
-            if (!waiting[node])
-                queue.Enqueue(node);
-
-            waiting[node] = true;
-        }
-    }
-
-    public bool TryTake(out int node)
-    {
-        if (!queue.TryDequeue(out node))
-            return false;
-
-        waiting[node] = false;
-        return true;
     }
 }

@@ -30,6 +30,9 @@ public sealed class CheckResult
     /// </summary>
     public Strategy? Strategy { get; internal init; }
 
+    /// <summary>Where the answer may rest on the allowance for rounding in the model's numbers. Each names a line, but no file.</summary>
+    public IReadOnlyList<Diagnostic> Warnings { get; internal init; } = [];
+
     /// <summary>The width that was asked for.</summary>
     public double Precision { get; }
 

@@ -23,6 +23,7 @@ internal sealed class CheckRun
     private readonly HashSet<int> openingStates;
     private readonly int stateCount, cycleCount;
     private CandidateSearch? search;
+    private Diagnostic? warning;
     private ushort[]? lastTable;
     private int statesDone;
 
@@ -107,8 +108,10 @@ internal sealed class CheckRun
     {
         if (chain == lower)
         {
-            search = new CandidateSearch(new Arena(game, component, upper), lower, upper, solver, budget);
+            var arena = new Arena(game, component, upper, budget);
+            search = new CandidateSearch(arena, lower, upper, solver, budget);
             search.Run(0.9 * options.Precision / cycleCount);
+            warning ??= NarrowStays.Find(arena, search);
         }
 
         cycle.Try(search![cycle.Side], new double[cycle.Proved.Length], loyalty: 0);
@@ -137,6 +140,7 @@ internal sealed class CheckRun
         return new CheckResult(model.InitialState, least, most, options.Precision)
         {
             Query = query.Text,
+            Warnings = warning is null ? [] : [warning],
             Strategy = options.KeepStrategy ? new Strategy(game.Automaton, game.Atoms, game.LetterOf, tables) : null,
             Sweeps = lower.Sweeps + upper.Sweeps + (solver.Work / game.Table.TransitionCount),
             Elapsed = TimeSpan.FromSeconds(budget.Elapsed),

@@ -10,7 +10,7 @@ namespace Bracket.Synthesis.Checking;
 /// </summary>
 internal sealed class EndComponents
 {
-    private const int MostSplitOff = 16;
+    private const int MostSplitOff = 16, LooksPerPoll = 64;
 
     private readonly Arena arena;
     private readonly RowSolver solver;
@@ -24,7 +24,7 @@ internal sealed class EndComponents
         (this.arena, this.solver, this.guide) = (arena, solver, guide);
         leaves = new bool[arena.Count / arena.Table.StateCount * arena.Table.Rows.Length];
         Of = [.. arena.PartOf];
-        var pending = new Worklist(arena.Count);
+        var pending = new Worklist(arena, budget);
         for (int node = 0; node < arena.Count; node++)
         {
             if (Of[node] >= 0 && guide is not null && !arena.Game.ControllerMaximises)
@@ -36,7 +36,10 @@ internal sealed class EndComponents
         {
             pending.Add([.. Enumerable.Range(0, arena.Count).Where(node => Of[node] >= 0)]);
             lastNumber = arena.Count;
-            bool dropped = Prune(pending);
+            bool dropped = Prune(pending, budget);
+            if (budget.Remaining == 0)
+                break;
+
             int[] before = Of;
             Of = StayingEdges().Components(node => before[node] >= 0, out int newCount);
             if (newCount == 0 || (newCount == count && !dropped))
@@ -59,11 +62,11 @@ internal sealed class EndComponents
     {
         var (first, end) = arena.RowsOf(node);
         double least = double.PositiveInfinity;
-        for (int row = first; row < end && end - first > 1; row++)
+        for (int row = first, kept = first; row < end && end - first > 1; row++)
         {
             double value = solver.Enclose(row, values.AsSpan(arena.Offset[node]), follows: row > first).Low;
-            if (value < least)
-                leaves.AsSpan((node / arena.Table.StateCount * arena.Table.Rows.Length) + first, row - first).Fill(true);
+            for (; value < least && kept < row; kept++)
+                Leaves(node, kept) = true;
 
             Leaves(node, row) = value > least;
             least = Math.Min(least, value);
@@ -72,10 +75,12 @@ internal sealed class EndComponents
 
     /// <summary>Drops the rows that cannot stay in their component, and the nodes left with none. Says whether it dropped any.</summary>
     [MethodImpl(Lanes.Hot)]
-    private bool Prune(Worklist pending)
+    private bool Prune(Worklist pending, Budget budget)
     {
         bool dropped = false;
-        while (pending.TryTake(out int node))
+
+        // The grace is for proving what has been found, so this stops without using it.
+        for (int taken = 1; (taken % LooksPerPoll != 0 || budget.Remaining > 0) && pending.TryTake(out int node); taken++)
         {
             bool stays = false;
             for (var (row, end) = arena.RowsOf(node); row < end && Of[node] >= 0; row++)
@@ -108,6 +113,10 @@ internal sealed class EndComponents
         closed.Add(node);
         for (int i = 0; i < closed.Count; i++)
         {
+            // A wide node must not be read for each of the narrow ones that lead to it.
+            if (arena.WidthOf(closed[i]) / MostSplitOff > arena.WidthOf(node) + MostSplitOff)
+                return;
+
             foreach (int target in StayingTargets(closed[i]))
             {
                 if (!closed.Contains(target))

@@ -27,8 +27,10 @@ internal sealed partial class PathFormula
         string plain = string.Join(' ', tokens.Select(token => token.Text));
         Property = Parse(plain);
         int position = 0;
-        if (Group(tokens, ref position) is { } grouped && Parse(grouped) is var regrouped && !IsSame(Property.Root, regrouped.Root))
-            (Property, Reading) = (regrouped, grouped);
+        if (Group(tokens, ref position) is not { } grouped)
+            Reading = DependsOnPrecedence(tokens) ? $"as in a model file, not PRISM, this is read as {Spell(Property.Root)}" : null;
+        else if (Parse(grouped) is var regrouped && !IsSame(Property.Root, regrouped.Root))
+            (Property, Reading) = (regrouped, $"as in PRISM, this is read as {grouped}");
     }
 
     private enum Kind
@@ -43,7 +45,7 @@ internal sealed partial class PathFormula
 
     public Property Property { get; }
 
-    /// <summary>The formula with the added parentheses, if they changed its meaning.</summary>
+    /// <summary>A note that shows the formula with parentheses, if the two precedences could read it differently.</summary>
     public string? Reading { get; }
 
     public bool[] StatesOf(string atom)
@@ -99,6 +101,30 @@ internal sealed partial class PathFormula
         return string.Join(' ', done);
     }
 
+    /// <summary>Whether, within one pair of parentheses, a binary operator follows a temporal one, or U follows a Boolean one.</summary>
+    private static bool DependsOnPrecedence(Token[] tokens)
+    {
+        Stack<(bool, bool)> outer = [];
+        bool temporal = false, boolean = false;
+        foreach (var (kind, _) in tokens)
+        {
+            if ((kind == Kind.Connective && temporal) || (kind == Kind.Until && (temporal || boolean)))
+                return true;
+
+            if (kind == Kind.Open)
+                outer.Push((temporal, boolean));
+
+            (temporal, boolean) = kind switch
+            {
+                Kind.Open => (false, false),
+                Kind.Close => outer.Pop(),
+                _ => (temporal || kind is Kind.Prefix or Kind.Until, boolean || kind == Kind.Connective),
+            };
+        }
+
+        return false;
+    }
+
     private static bool IsSame(Formula a, Formula b) =>
         (a.Connective, a.Atom, a.Window, a.Operands.Count) == (b.Connective, b.Atom, b.Window, b.Operands.Count)
         && a.Operands.Zip(b.Operands).All(pair => IsSame(pair.First, pair.Second));
@@ -114,6 +140,26 @@ internal sealed partial class PathFormula
         | <=> | => | -> | && | \|\| | \S
         """, RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
     private static partial Regex Lexeme();
+
+    /// <summary>The formula with parentheses round every operand that is not an atom, so that it reads alike in both.</summary>
+    private string Spell(Formula formula)
+    {
+        string[] operands = [.. formula.Operands.Select(operand => operand.Operands.Count > 0 ? $"({Spell(operand)})" : Spell(operand))];
+        string Bounds() => formula.Window.IsBounded ? FormattableString.Invariant($"[{formula.Window.From},{formula.Window.To}]") : "";
+        return formula.Connective switch
+        {
+            Connective.Not => $"!{operands[0]}",
+            Connective.Next => $"X {operands[0]}",
+            Connective.Eventually => $"F{Bounds()} {operands[0]}",
+            Connective.Always => $"G{Bounds()} {operands[0]}",
+            Connective.Until => string.Join($" U{Bounds()} ", operands),
+            Connective.And => string.Join(" & ", operands),
+            Connective.Or => string.Join(" | ", operands),
+            Connective.Implies => string.Join(" => ", operands),
+            Connective.Atom => $"\"{Property.Atoms[formula.Atom]}\"",
+            _ => formula.Connective == Connective.True ? "true" : "false",
+        };
+    }
 
     private Property Parse(string text)
     {

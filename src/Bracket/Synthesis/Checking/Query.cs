@@ -19,7 +19,7 @@ internal sealed partial class Query
 
     public string Text { get; }
 
-    /// <summary>The path formula with parentheses added, if PRISM's precedence differs from that of a model file's property.</summary>
+    /// <summary>A note on how the path was read, if PRISM's precedence and that of a model file's property could differ.</summary>
     public string? Reading => path.Reading;
 
     /// <exception cref="InputException">The query is malformed, ambiguous or not supported.</exception>
