@@ -130,6 +130,18 @@ public class RemainderTests
         }
     }
 
+    /// <summary>Two spikes make a value that is level at both ends of a stretch and dips between them, where no cubic can follow.</summary>
+    [Fact]
+    public unsafe void A_stencil_covers_a_dip_between_two_level_ends()
+    {
+        double* line = stackalloc double[] { 0, 1, 0, 1, 0 };
+        double atMiddle = 2 * Quadrature.NormalMass(0.945, 1.145);
+
+        double bound = Stencil.Create([-1.145, -0.945, 0.945, 1.145], new(-0.5, 0.5), deviation: 1).Least(line, stride: 1);
+
+        Assert.InRange(bound, atMiddle - 0.01, atMiddle);
+    }
+
     [Theory]
     [InlineData(2)]
     [InlineData(3)]

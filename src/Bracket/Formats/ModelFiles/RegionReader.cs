@@ -18,7 +18,7 @@ internal sealed class RegionReader(Findings findings, NumberReader numbers, Scop
         return Array.Exists(box, side => side.Low > side.High) || (oblique.Length > 0 && Separation.IsEmpty(box, oblique));
     });
 
-    /// <summary>Whether a short list of single inequalities covers the domain, as it does when it was meant as their intersection.</summary>
+    /// <summary>Whether a short list of single inequalities covers the domain, as when it was meant as their intersection.</summary>
     public static bool IsUnionOfEverything(Polytope[] region, StochasticSystem system)
     {
         if (region.Length is < 2 or > 8 || Array.Exists(region, part => part.Faces.Count != 1))
