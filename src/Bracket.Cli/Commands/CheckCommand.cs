@@ -53,7 +53,7 @@ internal sealed class CheckCommand(Shell shell)
         long start = Stopwatch.GetTimestamp();
         string path = parsed.GetRequiredValue(file);
         string? saveTo = parsed.GetValue(output), queryPath = QueryPath(parsed.GetValue(property), path);
-        var options = ReadOptions(parsed) with { KeepStrategy = saveTo is not null };
+        var options = ReadOptions(parsed) with { KeepStrategy = saveTo is not null, EveryState = saveTo is not null };
         var queries = queryPath is null ? [(parsed.GetRequiredValue(property), 0)] : QueryFile.Read(queryPath, shell.Warn);
         if (saveTo is not null && queries.Count > 1)
             throw new InputException($"--out saves one query's result, but {queryPath} holds {queries.Count}; give one with --property");

@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using Bracket.Numerics;
+
 namespace Bracket.IntervalMdps;
 
 /// <summary>Where one choice's entries lie in a <see cref="TransitionTable"/>.</summary>
@@ -36,4 +39,27 @@ internal sealed record TransitionTable(int[] FirstRow, RowHeader[] Rows, int[] T
     public double Upper(int entry) => Math.Min(1, Lower[entry] + Gap[entry]);
 
     public ReadOnlySpan<int> TargetsOf(int row) => Targets.AsSpan(Rows[row].Start, Rows[row].Count);
+
+    /// <summary>Whether each state can be reached from one, by any choices.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public bool[] ReachableFrom(int start)
+    {
+        bool[] reached = new bool[StateCount];
+        reached[start] = true;
+        for (Stack<int> pending = new([start]); pending.TryPop(out int state);)
+        {
+            for (int row = FirstRow[state]; row < FirstRow[state + 1]; row++)
+            {
+                foreach (int target in Rows[row].RepeatsTargets ? [] : TargetsOf(row))
+                {
+                    if (!reached[target])
+                        pending.Push(target);
+
+                    reached[target] = true;
+                }
+            }
+        }
+
+        return reached;
+    }
 }

@@ -78,6 +78,10 @@ public class EnumerationTests
             var result = Checker.Check(small.Model, query, OneThread, TestContext.Current.CancellationToken);
             Assert.InRange(small.Value(controller, nature)[0], result.Lower, result.Upper);
             Assert.True(result.Converged, $"seed {seed}");
+
+            var first = Checker.Check(small.Model, query, OneThread with { EveryState = false }, TestContext.Current.CancellationToken);
+            Assert.InRange(small.Value(controller, nature)[0], first.Lower, first.Upper);
+            Assert.True(first.Converged, $"seed {seed}");
         }
     }
 

@@ -64,7 +64,7 @@ public class LargeModelTests
             [new(x, 0, x - 1, 0.1, 0.1), new(x, 0, Math.Min(40, x + 1), 0.9, 0.9)]);
         var result = Checker.Check(Model(41, moves, [0]), "P=? [ F goal ]", null, Cancellation);
         Assert.Equal(1, result.UpperBounds[1]);
-        Assert.InRange(result.LowerBounds[1], 0.111, 1);
+        Assert.Equal(1, result.LowerBounds[1]);
     }
 
     /// <summary>A hub leads to every state of a line, each of which ends in a fair gamble. This is slow if the hub is reread.</summary>

@@ -8,26 +8,31 @@ namespace Bracket.Synthesis.Checking;
 
 /// <summary>
 /// The product of a model with one cycle of the automaton, as a graph. A node is an entry of a <see cref="Cycle"/>'s candidate: a
-/// state that is arrived in, with the automaton about to read it. A node is <em>open</em> unless it leaves the cycle or its value is 0.
+/// state that is arrived in, with the automaton about to read it. A node is <em>open</em> unless it leaves the cycle,
+/// does not matter, or has a value that the graph shows to be 0 or 1.
 /// </summary>
 internal sealed class Arena
 {
     private readonly int[] automatonStates;
+    private readonly bool[]? wanted;
+    private readonly bool[] isSure;
     private readonly int[] widths;
     private readonly int[] order;
     private readonly int[] firstInPart;
 
     /// <param name="game">The game.</param>
     /// <param name="cycle">The automaton's component.</param>
-    /// <param name="upper">The upper bounds of the automaton states after it.</param>
+    /// <param name="lower">The lower bounds of the automaton states after it.</param>
+    /// <param name="upper">Their upper bounds.</param>
+    /// <param name="wanted">The model's states to solve, which include all their successors; null for every state.</param>
     /// <param name="budget">Abandons the searches of the graph.</param>
-    public Arena(Game game, Component cycle, Chain upper, Budget budget)
+    public Arena(Game game, Component cycle, Chain lower, Chain upper, bool[]? wanted, Budget budget)
     {
-        (Game, Table, automatonStates) = (game, game.Table, cycle.States);
+        (Game, Table, automatonStates, this.wanted) = (game, game.Table, cycle.States, wanted);
         var offsets = cycle.States.Index().ToDictionary(state => state.Item, state => state.Index * Table.StateCount);
         Offset = new int[cycle.States.Length * Table.StateCount];
         for (int node = 0; node < Count; node++)
-            Offset[node] = offsets.GetValueOrDefault(Next(node), -1);
+            Offset[node] = Matters(node) ? offsets.GetValueOrDefault(Next(node), -1) : -1;
 
         widths = new int[Table.StateCount];
         for (int state = 0; state < widths.Length; state++)
@@ -38,7 +43,13 @@ internal sealed class Arena
 
         Successors = FindSuccessors();
         Predecessors = Successors.Reversed();
+        isSure = new bool[Count];
         var open = FindPositive(TrivialCandidate(upper, openValue: 0), budget);
+        bool[] sureExits = [.. Enumerable.Range(0, Count).Select(node => Matters(node) && Offset[node] < 0 && ExitValue(lower, node) == 1)];
+        Sure = AlmostSure.Find(this, open, sureExits, budget);
+        Sure.ForEach(sure => isSure[sure.Node] = true);
+        open.RemoveAll(node => isSure[node]);
+
         bool[] isOpen = new bool[Count];
         open.ForEach(node => isOpen[node] = true);
         PartOf = Successors.Components(node => isOpen[node], out int parts);
@@ -59,8 +70,11 @@ internal sealed class Arena
 
     public int Count => Offset.Length;
 
-    /// <summary>For each node, what to add to a successor state to get its node; -1 if the node leaves the cycle.</summary>
+    /// <summary>For each node, what to add to a successor state to get its node; -1 if it leaves the cycle or does not matter.</summary>
     public int[] Offset { get; }
+
+    /// <inheritdoc cref="AlmostSure.Find" path="/summary"/>
+    public List<(int Node, int Choice)> Sure { get; }
 
     public Graph Successors { get; }
 
@@ -76,6 +90,9 @@ internal sealed class Arena
     public (int First, int End) RowsOf(int node) =>
         (Table.FirstRow[node % Table.StateCount], Table.FirstRow[(node % Table.StateCount) + 1]);
 
+    /// <summary>Whether a node's value is wanted. The others keep the bounds 0 and 1, and no wanted value depends on them.</summary>
+    public bool Matters(int node) => wanted is null || wanted[node % wanted.Length];
+
     /// <summary>The transitions of all of a node's rows.</summary>
     public int WidthOf(int node) => widths[node % widths.Length];
 
@@ -85,10 +102,10 @@ internal sealed class Arena
         double[] values = new double[Count];
         for (int node = 0; node < Count; node++)
         {
-            int next = Next(node);
-            double value = Offset[node] >= 0 ? (openValue > 0 && PartOf[node] >= 0 ? openValue : 0)
-                : Automaton.IsOpen(next) ? chain[next].Values[node % Table.StateCount]
-                : next == Automaton.Met ? 1 : 0;
+            double value = !Matters(node) ? openValue
+                : Offset[node] < 0 ? ExitValue(chain, node)
+                : isSure[node] ? 1
+                : openValue > 0 && PartOf[node] >= 0 ? openValue : 0;
             values[node] = chain.Objective.Side == Side.Lower ? JustBelow(value) : value;
         }
 
@@ -114,7 +131,11 @@ internal sealed class Arena
         return room >= header.Spare - BellmanStep.Tolerance(header.Count);
     }
 
-    private int Next(int node) => Game.Automaton.Next(automatonStates[node / Table.StateCount], Game.LetterOf[node % Table.StateCount]);
+    /// <summary>The automaton's state once it has read a node.</summary>
+    public int Next(int node) => Game.Automaton.Next(automatonStates[node / Table.StateCount], Game.LetterOf[node % Table.StateCount]);
+
+    private double ExitValue(Chain chain, int node) =>
+        Next(node) is var next && Automaton.IsOpen(next) ? chain[next].Values[node % Table.StateCount] : next == Automaton.Met ? 1 : 0;
 
     [MethodImpl(Lanes.Hot)]
     private Graph FindSuccessors()

@@ -59,7 +59,8 @@ internal sealed class CandidateSearch
     }
 
     private double Width(Func<int, bool> counts) =>
-        Enumerable.Range(0, arena.Count).Max(node => counts(node) ? this[Side.Upper][node] - this[Side.Lower][node] : 0);
+        Enumerable.Range(0, arena.Count)
+            .Max(node => arena.Matters(node) && counts(node) ? this[Side.Upper][node] - this[Side.Lower][node] : 0);
 
     private void Improve(Side side, double slack, EndComponents? collapsed)
     {

@@ -21,15 +21,16 @@ internal sealed class CheckRun
     private readonly double[][] bounds;
     private readonly ushort[]?[] tables;
     private readonly HashSet<int> openingStates;
-    private readonly int stateCount, cycleCount;
+    private readonly int stateCount, cycleCount, initialState;
+    private bool[]? wanted;
     private CandidateSearch? search;
     private Diagnostic? warning;
     private ushort[]? lastTable;
     private int statesDone;
 
-    private CheckRun(Game game, CheckOptions options, Workers workers)
+    private CheckRun(Game game, int initialState, CheckOptions options, Workers workers)
     {
-        (this.game, this.options, budget) = (game, options, workers.Budget);
+        (this.game, this.initialState, this.options, budget) = (game, initialState, options, workers.Budget);
         schedule = new Schedule(game.Automaton, wholeCycles: true);
         (stateCount, cycleCount) = (schedule.StateCount, schedule.CycleCount);
         CheckMemory();
@@ -53,7 +54,7 @@ internal sealed class CheckRun
         options.Check();
         var budget = new Budget(options.TimeLimit?.TotalSeconds ?? double.PositiveInfinity, cancellation);
         using var workers = new Workers(Workers.CountFor(options.Threads), budget);
-        var run = new CheckRun(query.ToGame(), options, workers);
+        var run = new CheckRun(query.ToGame(), model.InitialState, options, workers);
         try
         {
             run.Solve();
@@ -108,7 +109,11 @@ internal sealed class CheckRun
     {
         if (chain == lower)
         {
-            var arena = new Arena(game, component, upper, budget);
+            wanted ??= options.EveryState ? null : game.Table.ReachableFrom(initialState);
+            var arena = new Arena(game, component, lower, upper, wanted, budget);
+            foreach (var (node, choice) in arena.Sure)
+                abstraction.HoldAtOne(lower[arena.Next(node)].Values, node % game.Table.StateCount, choice);
+
             search = new CandidateSearch(arena, lower, upper, solver, budget);
             search.Run(0.9 * options.Precision / cycleCount);
             warning ??= NarrowStays.Find(arena, search);
@@ -119,6 +124,7 @@ internal sealed class CheckRun
 
     private void Record(Chain[] chains, int automatonState)
     {
+        abstraction.Release();
         if (options.KeepStrategy && chains.Contains(leader) && leader.Actions(automatonState) is var actions)
             tables[automatonState] = lastTable = actions.AsSpan().SequenceEqual(lastTable) ? lastTable : [.. actions];
 
@@ -155,7 +161,7 @@ internal sealed class CheckRun
         double bytes = ((double)TransitionTable.BytesPerEntry * table.TransitionCount) + (36.0 * table.Rows.Length)
             + (states * (40 + (36.0 * schedule.MostLive) + (options.KeepStrategy && table.HasChoices ? 2.0 * stateCount : 0)))
             + (cycle * ((12.0 * table.TransitionCount) + (18.0 * table.Rows.Length)))
-            + (cycle * states * (200 + (16 * AndersonMixer.Depth(states))));
+            + (cycle * states * (250 + (16 * AndersonMixer.Depth(states))));
         double allowed = options.MaxMemory ?? (FiniteLimits.MachineBytes / 2);
         if (cycle * table.TransitionCount > FiniteLimits.Transitions)
             throw InputException.Because($"the model times the {cycle:N0} states of a cycle of the property's automaton is too large");

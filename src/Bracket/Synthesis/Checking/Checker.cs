@@ -25,6 +25,12 @@ public sealed record CheckOptions
     /// <summary>Whether to keep the strategy, which can take two bytes for each state and step of a bound.</summary>
     public bool KeepStrategy { get; init; } = true;
 
+    /// <summary>
+    /// Whether every state is to be enclosed closely, as by default. If not, those that the initial state cannot reach may keep the
+    /// bounds 0 and 1, which can save much time.
+    /// </summary>
+    public bool EveryState { get; init; } = true;
+
     /// <summary>The time after which the bounds proved so far are returned.</summary>
     public TimeSpan? TimeLimit { get; init; }
 

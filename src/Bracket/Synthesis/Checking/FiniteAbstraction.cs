@@ -14,6 +14,7 @@ internal sealed class FiniteAbstraction : IAbstraction
     private readonly RowSolver[] solvers;
     private readonly double[] widest;
     private readonly RangeBody backupRange;
+    private readonly Dictionary<double[], Dictionary<int, ushort>> sure = [];
     private (Objective Objective, double[] Arrivals, double[] Values, ushort[] Actions) step;
 
     public FiniteAbstraction(Game game, Workers workers)
@@ -44,7 +45,27 @@ internal sealed class FiniteAbstraction : IAbstraction
     {
         step = (objective, arrivals, values, actions);
         workers.For(CellCount, (int)Math.Min(CellCount, TransitionsPerRange * CellCount / game.Table.TransitionCount), backupRange);
+        if (!sure.TryGetValue(values, out var choices))
+            return;
+
+        foreach (var (state, choice) in choices)
+            (values[state], actions[state]) = (1, choice);
     }
+
+    /// <summary>
+    /// Makes every backup into a vector give a state the value 1, which must have been proved, and the choice that achieves it.
+    /// The first choice given stands, since a later one may lead back to the state.
+    /// </summary>
+    public void HoldAtOne(double[] values, int state, int choice)
+    {
+        if (!sure.TryGetValue(values, out var choices))
+            sure[values] = choices = [];
+
+        choices.TryAdd(state, (ushort)choice);
+    }
+
+    /// <summary>Ends what <see cref="HoldAtOne"/> began, before the vectors are used for other states of the automaton.</summary>
+    public void Release() => sure.Clear();
 
     [MethodImpl(Lanes.Hot)]
     private void BackupRange(int worker, int start, int end)
