@@ -68,11 +68,8 @@ internal sealed class IntervalMdpBuilder
 
     public void NameChoice(string action) => runs[^1] = runs[^1] with { Action = action };
 
-    public InputException TwoNames(int state, int choice, string? first, string? second, int line)
-    {
-        static string Name(string? action) => string.IsNullOrEmpty(action) ? "none" : Spelling.Quote(action);
-        return origin.Refusal($"state {state}, choice {choice} has two action names, {Name(first)} and {Name(second)}", line);
-    }
+    public InputException TwoNames(int state, int choice, string first, string second, int line) => origin.Refusal(
+        $"state {state}, choice {choice} has two action names, {Spelling.Quote(first)} and {Spelling.Quote(second)}", line);
 
     /// <summary>Declares a label, and adds states to it.</summary>
     public void Label(string name, params IEnumerable<int> states)
@@ -172,11 +169,13 @@ internal sealed class IntervalMdpBuilder
         for (int i = 0, at = 0; i < runs.Count; i++)
         {
             var run = runs[i];
-            if (kept > 0 && runs[kept - 1].Key == run.Key && runs[kept - 1].Action != run.Action && !NamesTransitions)
-                throw TwoNames(run.State, run.Choice, runs[kept - 1].Action, run.Action, run.Line);
+            bool continues = kept > 0 && runs[kept - 1].Key == run.Key;
+            string? earlier = continues ? runs[kept - 1].Action : null;
+            if (earlier is not null && run.Action is not null && earlier != run.Action && !NamesTransitions)
+                throw TwoNames(run.State, run.Choice, earlier, run.Action, run.Line);
 
-            if (kept > 0 && runs[kept - 1].Key == run.Key)
-                runs[kept - 1] = runs[kept - 1] with { Count = runs[kept - 1].Count + run.Count };
+            if (continues)
+                runs[kept - 1] = runs[kept - 1] with { Count = runs[kept - 1].Count + run.Count, Action = earlier ?? run.Action };
             else
                 runs[kept++] = run with { Start = at };
 

@@ -4,13 +4,23 @@ namespace Bracket.Tests.IntervalMdps;
 public class DoubtfulRowTests
 {
     [Theory]
+    [InlineData("2 2 3;0 0 0 0.5 a;0 0 1 0.5;1 0 1 1")]
+    [InlineData("2 2 3;0 0 0 0.5;0 0 1 0.5 a;1 0 1 1")]
+    [InlineData("2 2 3;0 0 0 0.5;1 0 1 1;0 0 1 0.5 a")]
+    public void One_line_is_enough_to_name_a_choice(string lines)
+    {
+        using var scratch = new ScratchFolder();
+        Assert.Equal("a", IntervalMdpFile.Load(scratch.Write("model.tra", lines.Replace(';', '\n'))).ActionName(0, 0));
+    }
+
+    [Theory]
     [InlineData("# Transitions (MDP);2 2;0 0 1 1;1 0 1 1", 2, "the heading says MDP, so expected three counts")]
     [InlineData("# Transitions (IDTMC);2 2 2;0 0 1 1;1 0 1 1", 2, "the heading says IDTMC, so expected two counts")]
     [InlineData("2 2;0 0 1 1;1 0 1 1", 2, "a column too many")]
     [InlineData("2 2 3;0 0 0 0 1;0 0 1 1 1;1 0 1 1 1", 2, "write an interval in brackets")]
     [InlineData("2 2 3;0 0 0 0.5 a;0 0 1 0.5 b;1 0 1 1", 3, "two action names, 'a' and 'b'")]
     [InlineData("2 2 3;0 0 0 0.5 a;1 0 1 1;0 0 1 0.5 b", 4, "two action names, 'a' and 'b'")]
-    [InlineData("2 2 3;0 0 0 0.5;0 0 1 0.5 1;1 0 1 1", 3, "two action names, none and '1'")]
+    [InlineData("2 2 4;0 0 0 0.5;0 0 1 0.5 a;1 0 1 1;0 0 1 0 b", 5, "two action names, 'a' and 'b'")]
     [InlineData("2 2 2;0 0 1 1 a b;1 0 1 1", 2, "expected the end of the line")]
     public void A_malformed_row_is_refused_with_its_line(string transitions, int line, string cause)
     {

@@ -141,7 +141,7 @@ internal sealed class PrismReader
 
             var name = line.AtEnd ? default : line.Word();
             line.ExpectEnd();
-            if (builder.Add(state, choice, target, lower, upper))
+            if (builder.Add(state, choice, target, lower, upper) || named == 0)
             {
                 named = name.Length;
                 spelling = named > spelling.Length ? new byte[2 * named] : spelling;
@@ -149,7 +149,7 @@ internal sealed class PrismReader
                 if (named > 0)
                     builder.NameChoice(names.Of(name));
             }
-            else if (chooses && !name.SequenceEqual(spelling.AsSpan(0, named)))
+            else if (chooses && !name.IsEmpty && !name.SequenceEqual(spelling.AsSpan(0, named)))
             {
                 throw builder.TwoNames(state, choice, Scanner.Decode(spelling.AsSpan(0, named)), Scanner.Decode(name), input.Line);
             }
