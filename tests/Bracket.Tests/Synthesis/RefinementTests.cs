@@ -1,5 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Bracket.Methods.Nested;
+using Bracket.Models;
 using Bracket.Tests.Soundness;
 using static Bracket.Tests.Solving;
 
@@ -78,6 +80,18 @@ public class RefinementTests
     }
 
     [Fact]
+    public void A_ring_is_eliminated_along_itself_whatever_its_cells()
+    {
+        // Each variable drives the one before, so following the ring leaves one extra variable in every level.
+        var plant = Subsystem.Whole(Example("ring-6d").System).Plant;
+        double[] counts = [12, 13, 11, 12, 13, 11];
+
+        var levels = EliminationOrder.Plan(plant, plant.Actions[0], plant.Innovations[0], counts);
+
+        Assert.All(levels, level => Assert.InRange(level.Nodes * level.Lines, 0, 13 * Math.Pow(12 * 13 * 11, 2)));
+    }
+
+    [Fact]
     public void Auto_keeps_to_taylor_on_a_coarser_grid_when_memory_is_short()
     {
         var solution = Solve(Example("switched-2d"), new() { MaxMemory = 75_000_000 });
@@ -136,7 +150,7 @@ public class RefinementTests
         var options = On(method, cells) with { MaxMemory = 110_000_000 };
         var problem = Example(example).WithProperty("X domain");
         string message = Assert.Throws<InputException>(() => Solve(problem, options)).Message;
-        int fitting = int.Parse(Regex.Match(message, @"(\d+) cells would fit").Groups[1].Value, CultureInfo.InvariantCulture);
+        int fitting = int.Parse(Regex.Match(message, @"(\d+) cells? along each axis would fit").Groups[1].Value, CultureInfo.InvariantCulture);
 
         Assert.True(Solve(problem, options with { Cells = [fitting] }).Converged);
     }

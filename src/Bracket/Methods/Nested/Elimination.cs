@@ -31,7 +31,8 @@ internal sealed unsafe class Elimination
         this.workers = workers;
         int size = grid.Dimension;
         int items = grid.Count * branches.Count;
-        var innovations = Factorise(scene, noise, [.. grid.Counts.Select(count => (double)count)]);
+        double[] counts = [.. grid.Counts.Select(count => (double)count)];
+        var innovations = Factorise(scene, noise, counts);
         var means = new InnovationMeans(scene.Plant, grid, innovations, branches, workers);
 
         NestedAxis NewAxis(int axis) => new(grid.Edges(axis), innovations.Deviations[axis], IsConditional(innovations, axis));
@@ -40,7 +41,8 @@ internal sealed unsafe class Elimination
         workers.For(size, 1, (_, axis, _) => numbers[axis] = axes[axis].Number(items, item => means.Of(item, axis), workers.Budget));
 
         leafOf = new int[items];
-        levels = GrowTree(innovations, axes, numbers);
+        int[] order = [.. EliminationOrder.Plan(scene.Plant, branches, innovations, counts).Select(level => level.Axis)];
+        levels = GrowTree(innovations, order, axes, numbers);
 
         leaves = Pinned.Array<double>(levels[^1].IntervalOf.Length);
         double[] Tensor(Level level) => Pinned.Array<double>((level.Axis.Cells + 2) * level.Lines);
@@ -136,9 +138,8 @@ internal sealed unsafe class Elimination
     }
 
     /// <summary>Makes a level for each axis, and moves every item from the root to its leaf.</summary>
-    private Level[] GrowTree(Innovations innovations, NestedAxis[] axes, int[][] numbers)
+    private Level[] GrowTree(Innovations innovations, int[] order, NestedAxis[] axes, int[][] numbers)
     {
-        int[] order = ChooseOrder(innovations, axes);
         var tree = new Level[order.Length];
         int parents = 1;
         foreach (var (depth, axis) in order.Index())
@@ -153,16 +154,6 @@ internal sealed unsafe class Elimination
         }
 
         return tree;
-    }
-
-    /// <summary>Correlation fixes the order. Independent axes may go in any, and those with the fewest intervals share the most.</summary>
-    private int[] ChooseOrder(Innovations innovations, NestedAxis[] axes)
-    {
-        var all = Enumerable.Range(0, axes.Length);
-        if (all.Any(axis => IsConditional(innovations, axis)))
-            return [.. Enumerable.Reverse(innovations.Order)];
-
-        return [.. all.OrderBy(axis => Math.Round(2 * Math.Log2((double)axes[axis].IntervalCount / grid.Counts[axis])))];
     }
 
     /// <summary>For each line, what landing in its cells along the later axes adds to the mean along this one.</summary>

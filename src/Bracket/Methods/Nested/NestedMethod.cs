@@ -41,7 +41,7 @@ internal sealed class NestedMethod : IMethod
         foreach (var branches in scene.Plant.Actions.SelectMany(branches => branches).GroupBy(branch => branch.Noise))
         {
             Drift[] drifts = [.. branches.Select(branch => branch.Drift).Distinct().Select(drift => scene.Plant.Drifts[drift])];
-            foreach (var level in LevelCosts(scene, branches.Key, drifts, branches.Count(), counts))
+            foreach (var level in LevelCosts(scene, branches.Key, [.. branches], counts))
             {
                 bytes += level.Bytes;
                 work += level.Work;
@@ -61,28 +61,13 @@ internal sealed class NestedMethod : IMethod
     public IGridAbstraction Build(Scene scene, Resolution resolution, Workers workers) => new NestedAbstraction(scene, resolution, workers);
 
     /// <summary>The memory and the nanoseconds of each level of one noise's <see cref="Elimination"/>.</summary>
-    private static IEnumerable<(double Bytes, double Work)> LevelCosts(
-        Scene scene, int noise, Drift[] drifts, int branches, double[] counts)
+    private static IEnumerable<(double Bytes, double Work)> LevelCosts(Scene scene, int noise, Branch[] branches, double[] counts)
     {
-        double Combinations(IEnumerable<int> variables) => variables.Aggregate((double)branches, (product, j) => product * counts[j]);
-
         var innovations = Elimination.Factorise(scene, noise, counts);
-        double nodes = 1;
-        double lines = Footprint.Entries(counts);
-        HashSet<int> sources = [];
-        foreach (int axis in Enumerable.Reverse(innovations.Order))
+        foreach (var (axis, intervals, nodes, lines) in EliminationOrder.Plan(scene.Plant, branches, innovations, counts))
         {
-            bool conditional = Elimination.IsConditional(innovations, axis);
-            bool DependsOn(int j) => conditional || drifts.Any(drift => !drift.IsLinear || !drift.Matrix[axis, j].IsZero);
-            int[] own = [.. Enumerable.Range(0, counts.Length).Where(DependsOn)];
-            sources.UnionWith(own);
-
-            // Nodes are limited by the intervals of this axis, and by the cells of the variables that the axes so far depend on.
-            double intervals = Math.Min(Combinations(own), NestedAxis.ExactPerCell * counts[axis]);
-            nodes = Math.Min(nodes * intervals, Combinations(sources));
-            lines /= counts[axis];
-
             // Lines that share a stencil fill vectors; those of a conditional axis look up two stencils each.
+            bool conditional = Elimination.IsConditional(innovations, axis);
             double edges = StencilEdges(counts[axis], innovations.Deviations[axis] * counts[axis] / scene.Landscape.Box[axis].Width);
             double workPerEdge = conditional ? 5 : lines > 4 ? 0.7 : 2;
             double stencilBytes = intervals * (200 + (40 * edges)) * (conditional ? 2 : 1);

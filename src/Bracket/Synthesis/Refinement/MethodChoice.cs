@@ -82,7 +82,7 @@ internal static class MethodChoice
         string need = double.IsFinite(bytes)
             ? $"needs about {Size(bytes)}, but the budget is {Size(job.MaxMemory)}"
             : "needs an array that is too large to index";
-        string remedy = fitting is not null ? $"a grid of {string.Join(" × ", fitting.Cells!.Select(Number))} cells would fit"
+        string remedy = fitting is not null ? $"a grid of {Shape(fitting.Cells!)} would fit"
             : method.Name == Method.Nested ? "no grid would fit, so raise the memory budget or shorten the property"
             : $"no grid would fit, so {(double.IsFinite(bytes) ? "raise the memory budget or " : "")}use the method nested";
         throw new InputException($"{Name(method)} on a grid of {Number(footprint.Cells)} cells {need}; {remedy}");
@@ -108,6 +108,10 @@ internal static class MethodChoice
 
         return Scaled(low);
     }
+
+    private static string Shape(double[] counts) => counts.Distinct().Count() == 1
+        ? $"{Number(counts[0])} {(counts[0] == 1 ? "cell" : "cells")} along each axis"
+        : $"{string.Join(" × ", counts.Select(Number))} cells";
 
     private static string Number(double count) =>
         double.IsFinite(count) ? count.ToString(count < 1e12 ? "0" : "0.#e0", CultureInfo.InvariantCulture) : "over 1e300";
