@@ -1,6 +1,5 @@
 using Bracket.Geometry;
 using Bracket.Models;
-using Bracket.Numerics;
 
 namespace Bracket.Methods.Nested;
 
