@@ -16,7 +16,7 @@ internal sealed class CellLetters
     private readonly Arrangement arrangement;
     private readonly Budget budget;
     private readonly Numbering<int[]> sets = new(SequenceComparer<int>.Instance);
-    private CellLetters? byVolume, byContact;
+    private CellLetters? byVolume;
 
     public CellLetters(Scene scene, Grid grid, Budget budget)
         : this(scene, grid, budget, scene.Plant.LeastDeviation)
@@ -64,8 +64,11 @@ internal sealed class CellLetters
     public CellLetters OfInitialStates(Func<int, bool> wanted)
     {
         byVolume ??= scene.Plant.IsSingular ? new CellLetters(scene, grid, budget, _ => double.PositiveInfinity) : this;
-        return byVolume.Sets.Any(set => set.Any(wanted)) ? byVolume : byContact ??= new CellLetters(scene, grid, budget, null);
+        return byVolume.Sets.Any(set => set.Any(wanted)) ? byVolume : WithContact;
     }
+
+    /// <summary>The letters of every state that is located in each cell, those on a face too.</summary>
+    public CellLetters WithContact => field ??= new CellLetters(scene, grid, budget, null);
 
     /// <summary>The convex pieces of a box in the grid, each with its letter.</summary>
     public IEnumerable<(int Letter, Piece Piece)> Pieces(Interval[] box) =>

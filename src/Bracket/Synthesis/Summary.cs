@@ -52,6 +52,9 @@ internal sealed record Summary(Statistics Lower, Statistics Error, Statistics Ga
                 AddWidth(error, opening.Upper[cell]);
                 AddWidth(gap, opening.Best[cell]);
             }
+
+            if (opening.Shape is not null)
+                CoverFaces(opening, gridLetters.WithContact, Leads, error, gap);
         }
 
         return lower.IsEmpty ? Decided(scene, samples) : new Summary(lower.Result, error.Result, gap.Result, best.Result.Max);
@@ -82,6 +85,23 @@ internal sealed record Summary(Statistics Lower, Statistics Error, Statistics Ga
         }
 
         return new Summary(lower, Width(block => block.Error), Width(block => block.Gap), best.High);
+    }
+
+    /// <summary>
+    /// A state on the upper face of a closed region is located in the cell beyond it. Second-order bounds are as narrow there as
+    /// anywhere, so their greatest widths can cover those cells at no real cost.
+    /// </summary>
+    private static void CoverFaces(Opening opening, CellLetters letters, Func<int, bool> leads, Tally error, Tally gap)
+    {
+        bool[] touches = [.. letters.Sets.Select(set => set.Any(leads))];
+        for (int cell = 0; cell < opening.Grid.Count; cell++)
+        {
+            if (!touches[letters.SetOf[opening.Grid.Ancestor(cell)]])
+                continue;
+
+            error.Add(min: 0, mean: 0, Math.Min(1, Rounding.AddUp(opening.Upper[cell], -opening.Lower[cell])), weight: 0);
+            gap.Add(min: 0, mean: 0, Math.Min(1, Rounding.AddUp(opening.Best[cell], -opening.Lower[cell])), weight: 0);
+        }
     }
 
     private static double Cut(double probability) => double.ClampNative(probability, 0, 1);

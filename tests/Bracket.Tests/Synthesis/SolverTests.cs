@@ -213,6 +213,18 @@ public class SolverTests
     }
 
     [Fact]
+    public void The_greatest_gap_covers_a_state_on_the_upper_face_of_a_region()
+    {
+        // The cells beyond the face are wider, and the value is steepest there.
+        var problem = ModelFile.Parse(
+            "{ state: { x: [0, 2] }, dynamics: { A: 2, noise: { std: 0.4 } }, regions: { a: { x: [0.6, 0.7] } }, property: a & X true }");
+
+        var solution = Solve(problem, On(Method.Taylor, 7));
+
+        Assert.InRange(solution.At(0.7).Best - solution.At(0.7).Lower, 1e-9, solution.Gap.Max + 1e-15);
+    }
+
+    [Fact]
     public void A_domain_far_from_the_origin_is_no_harder()
     {
         static Solution Around(double middle) => Solve(

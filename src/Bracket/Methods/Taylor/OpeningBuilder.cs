@@ -84,7 +84,7 @@ internal sealed class OpeningBuilder(
     {
         var automaton = scene.Requirement.Automaton;
         bool Leads(int letter) => automaton.Next(automaton.Initial, letter) == solved.State;
-        var letters = abstraction.Letters.OfInitialStates(Leads);
+        var letters = abstraction.Letters.WithContact;
         bool[] opens = [.. letters.Sets.Select(set => set.Any(Leads))];
         return [.. Enumerable.Range(0, lattice.Count).Where(cell => opens[letters.SetOf[cell]])];
     }
