@@ -47,4 +47,9 @@ internal static class Limits
 
     /// <summary>The multiplications of intervals that turn G into a covariance.</summary>
     public const int NoiseProducts = 30_000_000;
+
+    public static long MachineBytes => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+
+    /// <summary>The memory budget where none is given.</summary>
+    public static long DefaultMemory => MachineBytes / 2;
 }

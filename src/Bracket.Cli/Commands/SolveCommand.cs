@@ -45,8 +45,9 @@ internal sealed class SolveCommand(Shell shell, bool verifies)
             Decompose = !parsed.GetValue(whole),
         };
         string path = parsed.GetRequiredValue(model);
-        var problem = ModelFile.Load(path, parsed.GetValue(property), parsed.Points(at), shell.Warn);
-        foreach (double[] point in (parsed.Points(at) ?? []).Where(point => !problem.Requirement.Landscape.Contains(point)))
+        double[][]? points = parsed.Points(at);
+        var problem = ModelFile.Load(path, parsed.GetValue(property), points, shell.Warn);
+        foreach (double[] point in (points ?? []).Where(point => !problem.Requirement.Landscape.Contains(point)))
             shell.Warn(new Diagnostic($"the point {Text.Point(point)} is outside the domain, so its probability is 0"));
 
         var save = outputs.Prepare(parsed, path, shell);

@@ -20,8 +20,6 @@ internal static class FiniteLimits
     /// <summary>A smaller positive bound is rounded outward, to 0 or to this, for the same reason.</summary>
     public const double LeastValue = 1e-100;
 
-    public static long MachineBytes => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-
     /// <summary>How far the sum of a row may miss 1: the rounding of six printed decimals in each entry, within reason.</summary>
     public static double PrintedRounding(int count) => Math.Clamp(count * 5e-7, 1e-5, 1e-3);
 }

@@ -29,8 +29,8 @@ internal sealed class IntervalMdpBuilder
             throw origin.Refusal($"{states:N0} states are declared, far more than {mostTransitions:N0} transitions can mention");
 
         double bytes = (BytesPerState * states) + (TransitionTable.BytesPerEntry * mostTransitions);
-        if (bytes > FiniteLimits.MachineBytes)
-            throw origin.Refusal($"the model needs about {bytes / 1e6:N0} MB, but there are only {FiniteLimits.MachineBytes / 1e6:N0} MB");
+        if (bytes > Limits.MachineBytes)
+            throw origin.Refusal($"the model needs about {bytes / 1e6:N0} MB, but there are only {Limits.MachineBytes / 1e6:N0} MB");
 
         (this.origin, StateCount, capacity) = (origin, (int)states, (int)mostTransitions);
         entries = new Entries(capacity + StateCount);

@@ -11,8 +11,8 @@ internal sealed unsafe class QuantileSelector(int longestRow)
     // For each mask of four doubles, the shuffle of their 32-bit halves that moves the marked ones to the front.
     private static readonly int[] Packings = FindPackings();
 
-    private readonly double[] values = new double[longestRow + 1];
-    private readonly double[] weights = new double[longestRow + 1];
+    private readonly double[] values = Pinned.Scratch<double>(longestRow);
+    private readonly double[] weights = Pinned.Scratch<double>(longestRow);
 
     /// <summary>The quantile, given that it lies above or below <paramref name="tried"/>; infinite if no value does.</summary>
     /// <param name="row">The row.</param>

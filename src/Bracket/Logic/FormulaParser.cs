@@ -4,20 +4,17 @@ using Bracket.Numerics;
 namespace Bracket.Logic;
 
 /// <summary>Reads the property language of docs/properties.md, by recursive descent.</summary>
-internal sealed class FormulaParser
+internal sealed class FormulaParser : TextParser
 {
     private static readonly string[] Words = ["true", "false", "domain", "and", "or", "not"];
 
-    private readonly string text;
     private readonly HashSet<string> names;
     private readonly string noun;
     private readonly Numbering<string> atoms = new();
-    private int position;
-    private int lastEnd;
     private int depth;
 
-    private FormulaParser(string text, IReadOnlyCollection<string> names, string noun) =>
-        (this.text, this.names, this.noun) = (text, [.. names], noun);
+    private FormulaParser(string text, IReadOnlyCollection<string> names, string noun)
+        : base(text) => (this.names, this.noun) = ([.. names], noun);
 
     /// <summary>Parses a property whose atoms are among <paramref name="names"/>, which messages call by <paramref name="noun"/>.</summary>
     public static Property Parse(string text, IReadOnlyCollection<string> names, string noun = "region")
@@ -26,16 +23,15 @@ internal sealed class FormulaParser
             throw InputException.At(0, $"a property may have at most {Limits.FormulaLength:N0} characters");
 
         var parser = new FormulaParser(text, names, noun);
-        parser.Advance(0);
         var root = parser.Implication();
-        return parser.position == text.Length
+        return parser.Position == text.Length
             ? new Property(text, root, parser.atoms.Items)
             : throw parser.Expected("an operator (&, |, ->, U) or the end of the property");
     }
 
     private Formula Implication()
     {
-        int start = position;
+        int start = Position;
         var premise = Chain(Connective.Or, () => Accept("||", "|", "∨") || AcceptWord("or"), Conjunction);
         return Accept("->", "=>", "→", "⇒", "⟹") ? Node(Connective.Implies, start, premise, Deeper(Implication)) : premise;
     }
@@ -44,7 +40,7 @@ internal sealed class FormulaParser
 
     private Formula Chain(Connective connective, Func<bool> acceptOperator, Func<Formula> operand)
     {
-        int start = position;
+        int start = Position;
         List<Formula> operands = [operand()];
         while (acceptOperator())
             operands.Add(operand());
@@ -54,7 +50,7 @@ internal sealed class FormulaParser
 
     private Formula Until()
     {
-        int start = position;
+        int start = Position;
         var hold = Unary();
         if (Word() != "U")
             return hold;
@@ -62,12 +58,12 @@ internal sealed class FormulaParser
         Advance(1);
         var window = Bounds();
         var goal = Deeper(Until);
-        return new Formula(Connective.Until, start..lastEnd, hold, goal) { Window = window };
+        return new Formula(Connective.Until, start..LastEnd, hold, goal) { Window = window };
     }
 
     private Formula Unary()
     {
-        int start = position;
+        int start = Position;
         if (Accept("!", "~", "¬") || AcceptWord("not"))
             return Node(Connective.Not, start, Deeper(Unary));
 
@@ -80,26 +76,26 @@ internal sealed class FormulaParser
 
         var window = Bounds();
         var operand = Deeper(Unary);
-        return new Formula(eventually ? Connective.Eventually : Connective.Always, start..lastEnd, operand) { Window = window };
+        return new Formula(eventually ? Connective.Eventually : Connective.Always, start..LastEnd, operand) { Window = window };
     }
 
     private Formula Primary()
     {
-        int start = position;
+        int start = Position;
         if (Accept("("))
         {
             var inner = Deeper(Implication);
             return Accept(")") ? inner : throw Expected("')' to close the '(' before it");
         }
 
-        if (position < text.Length && text[position] is '"' or '“')
+        if (Position < Text.Length && Text[Position] is '"' or '“')
         {
-            int close = text.IndexOfAny(['"', '”'], position + 1);
+            int close = Text.IndexOfAny(['"', '”'], Position + 1);
             if (close < 0)
                 throw InputException.At(start, $"this quotation mark is never closed");
 
-            Advance(close + 1 - position);
-            return Atom(text[(start + 1)..close], start);
+            Advance(close + 1 - Position);
+            return Atom(Text[(start + 1)..close], start);
         }
 
         if (Accept("⊤") || AcceptWord("true") || AcceptWord("domain"))
@@ -119,7 +115,7 @@ internal sealed class FormulaParser
     private Formula Atom(string name, int start)
     {
         if (names.Contains(name))
-            return new Formula(Connective.Atom, start..lastEnd) { Atom = atoms.Add(name) };
+            return new Formula(Connective.Atom, start..LastEnd) { Atom = atoms.Add(name) };
 
         if (name == "domain")
             return Node(Connective.True, start);
@@ -129,16 +125,16 @@ internal sealed class FormulaParser
 
     private string Hint(string name, int start)
     {
-        if (names.FirstOrDefault(other => Names.LengthAt(other, 0) < other.Length && text.AsSpan(start).StartsWith(other)) is { } whole)
+        if (names.FirstOrDefault(other => Names.LengthAt(other, 0) < other.Length && Text.AsSpan(start).StartsWith(other)) is { } whole)
             return $"; put {whole} in double quotes";
 
         if (name is ['X' or 'F' or 'G', .. var rest] && names.Contains(rest))
             return $"; did you mean '{name[0]} {rest}'?";
 
-        if (text.AsSpan(position).TrimStart() is ['=', '?', ..])
+        if (Text.AsSpan(Position).TrimStart() is ['=', '?', ..])
             return "; give only the formula that PRISM puts in square brackets";
 
-        if (text.AsSpan(position).TrimStart() is ['<' or '>' or '≤' or '≥', ..])
+        if (Text.AsSpan(Position).TrimStart() is ['<' or '>' or '≤' or '≥', ..])
             return $"; a comparison cannot stand in a property, so name it as a {noun}";
 
         return Spelling.Hint(name, names.Concat(Words)) is not "" and var hint ? hint
@@ -148,14 +144,14 @@ internal sealed class FormulaParser
 
     private InputException Expected(string what)
     {
-        string found = position == text.Length ? "the end of the property" : Names.QuoteAt(text, position);
+        string found = Position == Text.Length ? "the end of the property" : Names.QuoteAt(Text, Position);
         string hint = Array.Find(["X", "F", "G", "U"], names.Contains) is { } name ? $"; the {noun} {name} needs double quotes" : "";
-        return InputException.At(position, $"expected {what}, but found {found}{hint}");
+        return InputException.At(Position, $"expected {what}, but found {found}{hint}");
     }
 
     private Window Bounds()
     {
-        int start = position;
+        int start = Position;
         Window window;
         if (Accept("<=", "≤"))
             window = new(0, Steps());
@@ -166,7 +162,7 @@ internal sealed class FormulaParser
         else
             return Window.Unbounded;
 
-        return window.From <= window.To ? window : throw InputException.At(start, $"the bound '{text[start..lastEnd]}' holds no step");
+        return window.From <= window.To ? window : throw InputException.At(start, $"the bound '{Text[start..LastEnd]}' holds no step");
     }
 
     private int StepsThen(string symbol)
@@ -177,31 +173,31 @@ internal sealed class FormulaParser
 
     private int Steps()
     {
-        int end = position;
-        while (end < text.Length && char.IsAsciiDigit(text[end]))
+        int end = Position;
+        while (end < Text.Length && char.IsAsciiDigit(Text[end]))
             end++;
 
-        if (end == position || (end < text.Length && text[end] == '.'))
-            throw InputException.At(position, $"a bound is a whole number of steps, 0 or more");
+        if (end == Position || (end < Text.Length && Text[end] == '.'))
+            throw InputException.At(Position, $"a bound is a whole number of steps, 0 or more");
 
-        if (!int.TryParse(text.AsSpan(position..end), CultureInfo.InvariantCulture, out int steps) || steps > Limits.Horizon)
-            throw InputException.At(position, $"a bound may be at most {Limits.Horizon:N0} steps");
+        if (!int.TryParse(Text.AsSpan(Position..end), CultureInfo.InvariantCulture, out int steps) || steps > Limits.Horizon)
+            throw InputException.At(Position, $"a bound may be at most {Limits.Horizon:N0} steps");
 
-        Advance(end - position);
+        Advance(end - Position);
         return steps;
     }
 
     private Formula Deeper(Func<Formula> parse)
     {
         if (++depth > Limits.Nesting)
-            throw InputException.At(position, $"a property may be nested at most {Limits.Nesting} deep");
+            throw InputException.At(Position, $"a property may be nested at most {Limits.Nesting} deep");
 
         var formula = parse();
         depth--;
         return formula;
     }
 
-    private Formula Node(Connective connective, int start, params Formula[] operands) => new(connective, start..lastEnd, operands);
+    private Formula Node(Connective connective, int start, params Formula[] operands) => new(connective, start..LastEnd, operands);
 
     /// <summary>Operators may be run together, as in <c>XF a</c>, unless the run is itself a name.</summary>
     private bool AcceptTemporal(char letter, params ReadOnlySpan<string> symbols)
@@ -223,28 +219,5 @@ internal sealed class FormulaParser
 
         Advance(word.Length);
         return true;
-    }
-
-    private bool Accept(params ReadOnlySpan<string> symbols)
-    {
-        foreach (string symbol in symbols)
-        {
-            if (text.AsSpan(position).StartsWith(symbol, StringComparison.Ordinal))
-            {
-                Advance(symbol.Length);
-                return true;
-            }
-        }
-
-        return false;
-    }
-
-    private string Word() => text.Substring(position, Names.LengthAt(text, position));
-
-    private void Advance(int length)
-    {
-        lastEnd = position += length;
-        while (position < text.Length && char.IsWhiteSpace(text[position]))
-            position++;
     }
 }

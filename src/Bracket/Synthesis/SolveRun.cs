@@ -41,7 +41,7 @@ internal sealed class SolveRun
             _ => false,
         };
         blocks = decomposes ? Decomposition.Of(problem) : Decomposition.Whole(problem);
-        double memory = options.MaxMemory ?? (GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2);
+        double memory = options.MaxMemory ?? Limits.DefaultMemory;
         solvers = [.. blocks.Select(block => new BlockSolver(JobOf(block, workers, memory), options, GridOf(block)))];
     }
 

@@ -58,7 +58,7 @@ internal static class AbstractionExporter
             : options.HasGrid ? null : method.FirstCells(scene);
         var resolution = new Resolution(cells, options.CellSize, options.EdgeSize);
         int copies = format == IntervalMdpFormat.Bmdp ? ProductView.Copies(scene.Requirement.Automaton) : 1;
-        CheckSize(scene, method, resolution, copies, options.MaxMemory ?? (FiniteLimits.MachineBytes / 2));
+        CheckSize(scene, method, resolution, copies, options.MaxMemory ?? Limits.DefaultMemory);
 
         using var workers = new Workers(Workers.CountFor(options.Threads), new Budget(double.PositiveInfinity, cancellation));
         var abstraction = (ImdpAbstraction)method.Build(scene, resolution, workers);

@@ -32,7 +32,7 @@ internal sealed class ArchiveReader : IDisposable
             throw new InputException("this is not a result file, or it is cut short or damaged; 'bracket solve --out' writes one");
         }
 
-        double packed = 0, unpacked = 0, memory = 0.75 * GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        double packed = 0, unpacked = 0, memory = 0.75 * Limits.MachineBytes;
         foreach (var entry in zip.Entries)
         {
             Require(entries.TryAdd(entry.FullName, entry), $"it holds {Spelling.Quote(entry.FullName)} twice");

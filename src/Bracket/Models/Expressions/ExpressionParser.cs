@@ -6,7 +6,7 @@ using Bracket.Numerics;
 namespace Bracket.Models;
 
 /// <summary>Reads arithmetic expressions and linear inequalities, by recursive descent.</summary>
-internal sealed class ExpressionParser
+internal sealed class ExpressionParser : TextParser
 {
     private static readonly Dictionary<string, Operation> Functions = new()
     {
@@ -23,19 +23,17 @@ internal sealed class ExpressionParser
         ["max"] = Operation.Max,
     };
 
-    private readonly string text;
     private readonly Scope scope;
-    private int position;
     private int depth;
 
+    // Typographic minus signs and dashes come with text pasted from a paper.
     private ExpressionParser(string text, Scope scope)
+        : base(text.Replace('−', '-').Replace('–', '-'))
     {
         if (text.Length > Limits.FormulaLength)
             throw InputException.At(0, $"an expression may have at most {Limits.FormulaLength:N0} characters");
 
-        // Typographic minus signs and dashes come with text pasted from a paper.
-        (this.text, this.scope) = (text.Replace('−', '-').Replace('–', '-'), scope);
-        Advance(0);
+        this.scope = scope;
     }
 
     public static Expression Parse(string text, Scope scope)
@@ -55,7 +53,7 @@ internal sealed class ExpressionParser
             parser.Comparisons(faces);
         while (parser.Accept("&&", "&", "∧") || parser.AcceptWord("and"));
 
-        int end = parser.position;
+        int end = parser.Position;
         if (parser.Accept("|", "∨") || parser.AcceptWord("or"))
             throw InputException.At(end, $"inequalities can be joined only by '&'; for a region that is a union, give a list of its parts");
 
@@ -65,7 +63,7 @@ internal sealed class ExpressionParser
 
     private void Comparisons(List<HalfSpace> faces)
     {
-        int start = position, before = faces.Count;
+        int start = Position, before = faces.Count;
         for (var left = Sum(); ;)
         {
             bool atMost = Accept("<=", "≤", "<");
@@ -81,13 +79,13 @@ internal sealed class ExpressionParser
         }
 
         if (faces.Count == before)
-            throw InputException.At(position, $"expected <= or >=, but found {Found()}{ProductHint()}");
+            throw InputException.At(Position, $"expected <= or >=, but found {Found()}{ProductHint()}");
     }
 
     private HalfSpace Face(Expression excess, int start)
     {
         var form = new Interval[scope.Variables.Count + 1];
-        string written = Spelling.Quote(text.AsSpan(start..position).Trim());
+        string written = Spelling.Quote(Text.AsSpan(start..Position).Trim());
         bool usesInput = false;
         var folded = excess.Substitute(leaf =>
         {
@@ -128,7 +126,7 @@ internal sealed class ExpressionParser
     private Expression Signed()
     {
         if (++depth > Limits.Nesting)
-            throw InputException.At(position, $"an expression may be nested at most {Limits.Nesting} deep");
+            throw InputException.At(Position, $"an expression may be nested at most {Limits.Nesting} deep");
 
         var signed = Accept("-") ? Node(Operation.Negate, Signed()) : Accept("+") ? Signed() : Power();
         depth--;
@@ -146,11 +144,11 @@ internal sealed class ExpressionParser
 
     private Expression Primary()
     {
-        int start = position;
+        int start = Position;
         if (Accept("("))
             return Closed(Sum());
 
-        if (position < text.Length && (char.IsAsciiDigit(text[position]) || text[position] == '.'))
+        if (Position < Text.Length && (char.IsAsciiDigit(Text[Position]) || Text[Position] == '.'))
             return Number();
 
         string name = Word();
@@ -194,61 +192,38 @@ internal sealed class ExpressionParser
 
     private Expression Number()
     {
-        int end = position;
-        while (end < text.Length && text[end] is (>= '0' and <= '9') or '.' or 'e' or 'E')
-            end += text.AsSpan(end) is ['e' or 'E', '+' or '-', ..] ? 2 : 1;
+        int end = Position;
+        while (end < Text.Length && Text[end] is (>= '0' and <= '9') or '.' or 'e' or 'E')
+            end += Text.AsSpan(end) is ['e' or 'E', '+' or '-', ..] ? 2 : 1;
 
-        var digits = text.AsSpan(position..end);
+        var digits = Text.AsSpan(Position..end);
         if (!double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) || !double.IsFinite(value))
-            throw InputException.At(position, $"{Spelling.Quote(digits)} is not a finite number");
+            throw InputException.At(Position, $"{Spelling.Quote(digits)} is not a finite number");
 
-        if (text.AsSpan(end) is [',', >= '0' and <= '9', ..] && !digits.ContainsAny(".eE"))
+        if (Text.AsSpan(end) is [',', >= '0' and <= '9', ..] && !digits.ContainsAny(".eE"))
             throw InputException.At(end, $"this may be a decimal comma; write a point, or put a space after it to separate two numbers");
 
-        Advance(end - position);
+        Advance(end - Position);
         return Expression.Number(value);
     }
 
     private Expression Node(Operation operation, Expression left, Expression? right = null) =>
         new Expression(operation, left, right) is { Depth: <= Limits.ExpressionDepth } node
             ? node
-            : throw InputException.At(position, $"an expression may chain at most {Limits.ExpressionDepth:N0} operations");
+            : throw InputException.At(Position, $"an expression may chain at most {Limits.ExpressionDepth:N0} operations");
 
     private Expression Closed(Expression inner) =>
-        Accept(")") ? inner : throw InputException.At(position, $"expected ')', but found {Found()}{ProductHint()}");
+        Accept(")") ? inner : throw InputException.At(Position, $"expected ')', but found {Found()}{ProductHint()}");
 
     private void ExpectEnd(string expected)
     {
-        if (position < text.Length)
-            throw InputException.At(position, $"expected {expected}, but found {Found()}{ProductHint()}");
+        if (Position < Text.Length)
+            throw InputException.At(Position, $"expected {expected}, but found {Found()}{ProductHint()}");
     }
 
-    private string ProductHint() => Word() != "" || text.AsSpan(position) is ['(', ..] ? "; write a product with *" : "";
+    private string ProductHint() => Word() != "" || Text.AsSpan(Position) is ['(', ..] ? "; write a product with *" : "";
 
     private bool AcceptWord(string keyword) => Word() == keyword && Accept(keyword);
 
-    private bool Accept(params ReadOnlySpan<string> symbols)
-    {
-        foreach (string symbol in symbols)
-        {
-            if (text.AsSpan(position).StartsWith(symbol, StringComparison.Ordinal))
-            {
-                Advance(symbol.Length);
-                return true;
-            }
-        }
-
-        return false;
-    }
-
-    private string Word() => text.Substring(position, Names.LengthAt(text, position));
-
-    private string Found() => position == text.Length ? "the end of the expression" : Names.QuoteAt(text, position);
-
-    private void Advance(int length)
-    {
-        position += length;
-        while (position < text.Length && char.IsWhiteSpace(text[position]))
-            position++;
-    }
+    private string Found() => Position == Text.Length ? "the end of the expression" : Names.QuoteAt(Text, Position);
 }

@@ -162,7 +162,7 @@ internal sealed class CheckRun
             + (states * (40 + (36.0 * schedule.MostLive) + (options.KeepStrategy && table.HasChoices ? 2.0 * stateCount : 0)))
             + (cycle * ((12.0 * table.TransitionCount) + (18.0 * table.Rows.Length)))
             + (cycle * states * (250 + (16 * AndersonMixer.Depth(states))));
-        double allowed = options.MaxMemory ?? (FiniteLimits.MachineBytes / 2);
+        double allowed = options.MaxMemory ?? Limits.DefaultMemory;
         if (cycle * table.TransitionCount > FiniteLimits.Transitions)
             throw InputException.Because($"the model times the {cycle:N0} states of a cycle of the property's automaton is too large");
 

@@ -11,14 +11,11 @@ internal sealed unsafe class RowSolver(Game game)
 {
     private const int TargetsPerLine = 16;
 
-    // Keeps the buffers of different workers off one cache line.
-    private const int Apart = 16;
-
     private readonly TransitionTable table = game.Table;
     private readonly int[] pivots = game.Pivots;
     private readonly double sign = game.NatureMaximises ? -1 : 1;
     private readonly double[] gathered = Pinned.Scratch<double>(game.Table.LongestRow);
-    private readonly QuantileSelector selector = new(game.Table.LongestRow + Apart);
+    private readonly QuantileSelector selector = new(game.Table.LongestRow);
     private double signedLevel;
 
     /// <summary>The transitions read so far.</summary>

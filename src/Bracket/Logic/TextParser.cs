@@ -1,0 +1,44 @@
+namespace Bracket.Logic;
+
+/// <summary>What the parsers of formulas and of expressions share: a place in a text, from which white space is skipped.</summary>
+internal abstract class TextParser
+{
+    protected TextParser(string text)
+    {
+        Text = text;
+        Advance(0);
+    }
+
+    protected string Text { get; }
+
+    /// <summary>Where the next token starts.</summary>
+    protected int Position { get; private set; }
+
+    /// <summary>Where the last token ended.</summary>
+    protected int LastEnd { get; private set; }
+
+    /// <summary>Takes the first of the symbols that comes next, if any does.</summary>
+    protected bool Accept(params ReadOnlySpan<string> symbols)
+    {
+        foreach (string symbol in symbols)
+        {
+            if (Text.AsSpan(Position).StartsWith(symbol, StringComparison.Ordinal))
+            {
+                Advance(symbol.Length);
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>The name that comes next, or nothing.</summary>
+    protected string Word() => Text.Substring(Position, Names.LengthAt(Text, Position));
+
+    protected void Advance(int length)
+    {
+        LastEnd = Position += length;
+        while (Position < Text.Length && char.IsWhiteSpace(Text[Position]))
+            Position++;
+    }
+}
