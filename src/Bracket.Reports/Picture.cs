@@ -1,5 +1,5 @@
+using Bracket.Control;
 using Bracket.Geometry;
-using Bracket.Methods;
 using Bracket.Numerics;
 
 namespace Bracket.Reports;

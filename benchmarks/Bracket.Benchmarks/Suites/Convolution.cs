@@ -1,8 +1,8 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Bracket.Geometry;
-using Bracket.Methods;
-using Bracket.Methods.Taylor;
+using Bracket.Grids;
+using Bracket.Grids.Taylor;
 using Bracket.Models;
 using Bracket.Numerics;
 

@@ -1,6 +1,6 @@
 using System.CommandLine;
+using Bracket.Finite.Formats;
 using Bracket.Formats;
-using Bracket.Formats.IntervalMdps;
 
 namespace Bracket.Cli.Commands;
 

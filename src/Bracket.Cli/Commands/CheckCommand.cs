@@ -1,8 +1,8 @@
 using System.CommandLine;
 using System.Diagnostics;
+using Bracket.Finite.Checking;
+using Bracket.Finite.Formats;
 using Bracket.Formats;
-using Bracket.Formats.IntervalMdps;
-using Bracket.Synthesis.Checking;
 
 namespace Bracket.Cli.Commands;
 

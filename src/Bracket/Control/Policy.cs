@@ -1,5 +1,4 @@
 using Bracket.Geometry;
-using Bracket.Methods;
 using Bracket.Models;
 
 namespace Bracket.Control;

@@ -1,5 +1,5 @@
 using MathNet.Numerics.Distributions;
-using static Bracket.Tests.Solving;
+using static Bracket.Tests.Shortcuts;
 
 namespace Bracket.Tests.Control;
 

@@ -1,7 +1,7 @@
 using Bracket.Geometry;
+using Bracket.Grids;
+using Bracket.Grids.Imdp;
 using Bracket.Logic;
-using Bracket.Methods;
-using Bracket.Methods.Imdp;
 using Bracket.Models;
 using Bracket.Numerics;
 using static System.FormattableString;

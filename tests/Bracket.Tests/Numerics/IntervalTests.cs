@@ -89,7 +89,7 @@ public class IntervalTests
     [Fact]
     public void An_expression_that_is_affine_once_the_inputs_are_fixed_takes_the_linear_path()
     {
-        var plant = Subsystem.Whole(Solving.Example("robot-reach-avoid").System).Plant;
+        var plant = Subsystem.Whole(Shortcuts.Example("robot-reach-avoid").System).Plant;
         Assert.Equal((441, 1, 1, true), (plant.Actions.Length, plant.Drifts.Length, plant.Noises.Length, plant.IsLinear));
     }
 

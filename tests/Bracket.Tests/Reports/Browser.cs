@@ -1,4 +1,4 @@
-using Bracket.Tests.Results;
+using Bracket.Tests.Formats.Results;
 using Microsoft.Playwright;
 
 namespace Bracket.Tests.Reports;

@@ -1,7 +1,6 @@
 using Bracket.Control;
 using Bracket.Geometry;
-using Bracket.Methods;
-using Bracket.Tests.Results;
+using Bracket.Tests.Formats.Results;
 
 namespace Bracket.Tests.Reports;
 

@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 using Bracket.Formats;
 using Bracket.Geometry;
 using Bracket.Reports;
-using Bracket.Tests.Results;
+using Bracket.Tests.Formats.Results;
 
 namespace Bracket.Tests.Reports;
 

@@ -1,6 +1,6 @@
 using Bracket.Numerics;
 using static System.FormattableString;
-using static Bracket.Tests.Solving;
+using static Bracket.Tests.Shortcuts;
 
 namespace Bracket.Tests.Soundness;
 

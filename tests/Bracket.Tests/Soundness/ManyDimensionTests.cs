@@ -1,5 +1,5 @@
 using Bracket.Numerics;
-using static Bracket.Tests.Solving;
+using static Bracket.Tests.Shortcuts;
 
 namespace Bracket.Tests.Soundness;
 

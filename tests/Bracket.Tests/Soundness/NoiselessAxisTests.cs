@@ -1,4 +1,4 @@
-using static Bracket.Tests.Solving;
+using static Bracket.Tests.Shortcuts;
 
 namespace Bracket.Tests.Soundness;
 

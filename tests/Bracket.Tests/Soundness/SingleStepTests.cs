@@ -1,10 +1,11 @@
 using Bracket.Geometry;
-using Bracket.Methods;
-using Bracket.Methods.Imdp;
-using Bracket.Methods.Nested;
-using Bracket.Methods.Taylor;
+using Bracket.Grids;
+using Bracket.Grids.Imdp;
+using Bracket.Grids.Nested;
+using Bracket.Grids.Taylor;
 using Bracket.Models;
 using Bracket.Numerics;
+using Bracket.Product;
 
 namespace Bracket.Tests.Soundness;
 

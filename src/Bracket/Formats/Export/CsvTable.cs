@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 using Bracket.Control;
 using Bracket.Logic;
 using Bracket.Models;
-using Bracket.Synthesis;
+using Bracket.Solving;
 
 namespace Bracket.Formats.Export;
 

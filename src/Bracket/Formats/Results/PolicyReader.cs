@@ -1,7 +1,6 @@
 using Bracket.Control;
 using Bracket.Geometry;
 using Bracket.Logic;
-using Bracket.Methods;
 using Bracket.Models;
 using static Bracket.Formats.Results.ArchiveReader;
 

@@ -4,7 +4,6 @@ using System.Text;
 using System.Text.Json;
 using Bracket.Control;
 using Bracket.Geometry;
-using Bracket.Methods;
 using Bracket.Models;
 using Bracket.Numerics;
 

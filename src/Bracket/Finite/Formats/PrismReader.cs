@@ -1,0 +1,249 @@
+using System.Runtime.CompilerServices;
+using Bracket.Numerics;
+
+namespace Bracket.Finite.Formats;
+
+/// <summary>Reads PRISM's explicit files: a .tra with the .lab and .sta beside it, or the same as the sections of a .pexp.</summary>
+internal sealed class PrismReader
+{
+    // "0 0 1" and a line end.
+    private const int ShortestTransition = 6;
+
+    private readonly IntervalMdpBuilder builder;
+    private readonly int? declaredChoices;
+    private readonly int declaredTransitions, headerLine;
+    private bool hasLabels, hasStates;
+
+    private PrismReader(TextInput input)
+    {
+        Scanner line;
+        string? type = null;
+        while (input.Next(out line) && line.Accept('#'))
+            type = TypeIn(line) ?? type;
+
+        int states = line.Whole("the number of states"), second = line.Whole("the number of choices or transitions");
+        (declaredChoices, declaredTransitions) = line.AtEnd ? (default(int?), second) : (second, line.Whole("the number of transitions"));
+        line.ExpectEnd();
+        if (type is "MDP" or "IMDP" && declaredChoices is null)
+            throw input.Refusal($"the heading says {type}, so expected three counts: states, choices and transitions");
+
+        if (type is "DTMC" or "IDTMC" && declaredChoices is not null)
+            throw input.Refusal($"the heading says {type}, so expected two counts: states and transitions");
+
+        if (declaredTransitions > (input.Length / ShortestTransition) + 1)
+            throw input.Refusal($"{declaredTransitions:N0} transitions are declared, but the file has only {input.Length:N0} bytes");
+
+        builder = new IntervalMdpBuilder(states, declaredTransitions, input) { NamesTransitions = declaredChoices is null };
+        headerLine = input.Line;
+    }
+
+    /// <summary>The files beside a .tra that belong to it, whether they exist or not.</summary>
+    public static string[] Companions(string path) => [Companion(path, ".lab"), Companion(path, ".sta")];
+
+    public static IntervalMdp Read(TextInput input, Action<Diagnostic>? warn)
+    {
+        var reader = new PrismReader(input);
+        reader.ReadTransitions(input);
+        while (input.Next(out var line))
+        {
+            if (!line.Accept('#'))
+                continue;
+
+            // Every other section holds rewards, which no query here needs.
+            if (line.Accept("Labels"u8))
+                reader.ReadLabels(input);
+            else if (line.Accept("States"u8))
+                reader.ReadStates(input);
+            else if (line.Accept("Transitions"u8))
+                throw input.Refusal($"there is a second section of transitions");
+        }
+
+        reader.ReadCompanions(input, warn);
+        var model = reader.builder.Build();
+        return reader.declaredChoices is not { } choices || choices == reader.builder.ChoiceCount ? model
+            : throw input.Refusal($"{choices:N0} choices are declared, but there are {reader.builder.ChoiceCount:N0}", reader.headerLine);
+    }
+
+    private static string Companion(string path, string extension) =>
+        Path.ChangeExtension(path, Path.GetExtension(path) == ".TRA" ? extension.ToUpperInvariant() : extension);
+
+    /// <summary>The type of model that a comment before the counts declares, if any.</summary>
+    private static string? TypeIn(Scanner line)
+    {
+        if (line.Accept("Labels"u8) || line.Accept("States"u8) || line.Accept("Reward structure"u8))
+            throw line.Refusal($"the transitions must come first; name the model's .tra or .pexp file");
+
+        string? type = line.Accept("Transitions"u8) && line.Accept('(') ? Scanner.Decode(line.Rest).TrimEnd(')') : null;
+        if (type is not null && type.ToUpperInvariant() is not ("DTMC" or "MDP" or "IDTMC" or "IMDP"))
+            throw line.Refusal($"models of type {Spelling.Quote(type)} are not supported, only DTMC, MDP, IDTMC and IMDP");
+
+        return type?.ToUpperInvariant();
+    }
+
+    /// <summary>The next line of this section, past any comments.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private static bool NextInSection(TextInput input, out Scanner line)
+    {
+        while (input.Next(out line))
+        {
+            if (line.Peek != '#')
+                return true;
+
+            if (StartsSection(line))
+            {
+                input.Unread();
+                break;
+            }
+        }
+
+        return false;
+    }
+
+    private static bool StartsSection(Scanner line) => line.Accept('#')
+        && (line.Accept("Reward structure"u8) || line.Accept("State rewards"u8) || line.Accept("Transition rewards"u8)
+            || ((line.Accept("Labels"u8) || line.Accept("States"u8) || line.Accept("Transitions"u8)) && line.Peek is '(' or '\0'));
+
+    /// <summary>The first line of a section, past its heading if it has one.</summary>
+    private static Scanner Heading(TextInput input)
+    {
+        Scanner line;
+        while (input.Next(out line) && line.Peek == '#')
+            continue;
+
+        return line;
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private void ReadTransitions(TextInput input)
+    {
+        var names = new ActionNames();
+        bool chooses = declaredChoices is not null;
+
+        // The current choice's name, as bytes, so that no line but its first is decoded.
+        byte[] spelling = [];
+        int named = 0;
+        while (NextInSection(input, out var line))
+        {
+            int state = line.Whole("a state"), choice = chooses ? line.Whole("a choice") : 0, target = line.Whole("a target state");
+            bool bare = line.Peek != '[';
+            var (lower, upper) = line.Probability();
+
+            // A column too many must not pass for an action's name.
+            if (!line.AtEnd && !char.IsAsciiLetter(line.Peek) && (line.Peek is ',' or '[' or '.' || line.Rest.ContainsAny(" \t."u8)))
+                throw line.Expected("an action's name or the end of the line");
+
+            if (bare && char.IsAsciiDigit(line.Peek) && (!chooses || upper == 0))
+            {
+                throw chooses ? line.Refusal($"a number follows a probability of 0; write an interval in brackets, as in [0,1]")
+                    : line.Refusal($"there is a column too many: with two counts in the header, a row is state, target and probability");
+            }
+
+            var name = line.AtEnd ? default : line.Word();
+            line.ExpectEnd();
+            if (builder.Add(state, choice, target, lower, upper) || named == 0)
+            {
+                named = name.Length;
+                spelling = named > spelling.Length ? new byte[2 * named] : spelling;
+                name.CopyTo(spelling);
+                if (named > 0)
+                    builder.NameChoice(names.Of(name));
+            }
+            else if (chooses && !name.IsEmpty && !name.SequenceEqual(spelling.AsSpan(0, named)))
+            {
+                throw builder.TwoNames(state, choice, Scanner.Decode(spelling.AsSpan(0, named)), Scanner.Decode(name), input.Line);
+            }
+        }
+
+        if (builder.TransitionCount != declaredTransitions)
+            throw input.Refusal(
+                $"{declaredTransitions:N0} transitions are declared, but there are {builder.TransitionCount:N0}", headerLine);
+    }
+
+    private void ReadCompanions(TextInput input, Action<Diagnostic>? warn)
+    {
+        string labels = Companion(input.File!, ".lab"), states = Companion(input.File!, ".sta");
+        if (!hasLabels && File.Exists(labels))
+        {
+            using var companion = new TextInput(labels, warn);
+            ReadLabels(companion);
+        }
+
+        if (!hasStates && File.Exists(states))
+        {
+            using var companion = new TextInput(states, warn);
+            ReadStates(companion);
+        }
+
+        if (!hasLabels)
+        {
+            input.Warn($"the label file {Path.GetFileName(labels)} is missing, so there are no labels and state 0 is the initial state");
+            builder.Label(IntervalMdp.InitialLabel, 0);
+        }
+    }
+
+    private void ReadLabels(TextInput input)
+    {
+        hasLabels = !hasLabels ? true : throw input.Refusal($"there is a second section of labels");
+        var (names, declared) = (new Dictionary<int, string>(), new HashSet<string>());
+        var line = Heading(input);
+        do
+        {
+            int number = line.Whole("a declaration such as 0=\"init\"");
+            line.Expect('=');
+            string name = Scanner.Decode(line.Word());
+            if (!names.TryAdd(number, name) || !declared.Add(name))
+                throw input.Refusal($"the label {number}={Spelling.Quote(name)} repeats a number or a name");
+
+            builder.Label(name);
+        }
+        while (!line.AtEnd);
+
+        while (NextInSection(input, out line))
+        {
+            int state = builder.CheckState(line.Whole("a state"), input);
+            for (line.Expect(':'); !line.AtEnd;)
+            {
+                int number = line.Whole("a label's number");
+                builder.Label(
+                    names.GetValueOrDefault(number) ?? throw input.Refusal($"no label is declared with the number {number}"), state);
+            }
+        }
+    }
+
+    private void ReadStates(TextInput input)
+    {
+        hasStates = !hasStates ? true : throw input.Refusal($"there is a second section of states");
+        var line = Heading(input);
+        line.Expect('(');
+        string[] names =
+            Scanner.Decode(line.Rest).TrimEnd(')').Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+        if (2L * names.Length * builder.StateCount > input.Length)
+            throw input.Refusal($"this file is too short to describe all {builder.StateCount:N0} states");
+
+        double[][] columns = [.. names.Select(_ => new double[builder.StateCount])];
+        if (!names.Zip(columns).All(variable => builder.Variables.TryAdd(variable.First, variable.Second)))
+            throw input.Refusal($"a variable is declared twice");
+
+        bool[] described = new bool[builder.StateCount];
+        while (NextInSection(input, out line))
+        {
+            int state = builder.CheckState(line.Whole("a state"), input);
+            described[state] = !described[state] ? true : throw input.Refusal($"state {state} is described twice");
+            line.Expect(':');
+            line.Expect('(');
+            for (int i = 0; i < columns.Length; i++)
+            {
+                if (i > 0)
+                    line.Expect(',');
+
+                columns[i][state] = line.Accept("true"u8) ? 1 : line.Accept("false"u8) ? 0 : line.Number();
+            }
+
+            line.Expect(')');
+            line.ExpectEnd();
+        }
+
+        if (Array.IndexOf(described, false) is >= 0 and int missing)
+            throw input.Refusal($"state {missing} is not described");
+    }
+}

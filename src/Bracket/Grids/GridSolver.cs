@@ -1,0 +1,153 @@
+using Bracket.Control;
+using Bracket.Geometry;
+using Bracket.Product;
+
+namespace Bracket.Grids;
+
+/// <summary>A grid to solve, and how closely.</summary>
+/// <param name="Method">The method.</param>
+/// <param name="Resolution">The grid.</param>
+/// <param name="Tolerance">A gap that needs no improving; 0 if there is none.</param>
+/// <param name="Precision">How near the iteration of a cycle must come to its limit.</param>
+internal sealed record Plan(IMethod Method, Resolution Resolution, double Tolerance, double Precision);
+
+/// <summary>What one grid proved.</summary>
+/// <param name="Policy">The controller and its bounds.</param>
+/// <param name="Summary">Their summary.</param>
+/// <param name="Sweeps">The most sweeps that one bound took.</param>
+/// <param name="Ending">Converged if every cycle reached the precision; otherwise why one did not.</param>
+/// <param name="Guesses">The arrivals of each bound and feedback state, from which the next grid starts.</param>
+internal sealed record Outcome(
+    Policy Policy,
+    Summary Summary,
+    long Sweeps,
+    StopReason Ending,
+    IReadOnlyDictionary<(Objective, int), ArrivalGuess> Guesses)
+{
+    /// <summary>The bounds [0, 1], which hold before any work is done.</summary>
+    public static Outcome Unknown(Scene scene)
+    {
+        var automaton = scene.Requirement.Automaton;
+        var whole = new Grid([.. scene.Landscape.Box.Select(side => new[] { side.Low, side.High })]);
+        var policy = new Policy(
+            [whole],
+            new int[scene.Plant.Actions.Length],
+            new ushort[automaton.StateCount][],
+            automaton.OpeningStates.ToDictionary(state => state, _ => new Opening(whole, [0], [0], [1], [1], null)),
+            automaton.OpeningStates.ToDictionary(state => state, _ => new Layer([0], [1], [1])));
+        return new Outcome(policy, Summary.Unknown, 0, StopReason.TimeLimit, new Dictionary<(Objective, int), ArrivalGuess>());
+    }
+}
+
+/// <summary>
+/// Solves one block on one grid: the lower bound with its strategy, the bound on the optimum, and the strategy's upper bound.
+/// </summary>
+internal sealed class GridSolver
+{
+    private const double ColdSlack = 1e-4;
+
+    private readonly Job job;
+    private readonly Plan plan;
+    private readonly Outcome previous;
+    private readonly IGridAbstraction abstraction;
+    private readonly Chain lower, best, upper;
+    private readonly Chain[] chains;
+    private readonly HashSet<int> openingStates, pictured;
+    private readonly int stateCount;
+    private readonly ushort[]?[] tables;
+    private readonly Dictionary<int, Opening> openings = [];
+    private readonly Dictionary<int, Layer> layers = [];
+    private readonly Dictionary<(Objective, int), ArrivalGuess> guesses = [];
+    private ushort[]? lastTable;
+    private int statesDone, searchesLeft;
+    private StopReason ending = StopReason.Converged;
+
+    private GridSolver(Job job, Plan plan, Outcome previous)
+    {
+        this.job = job;
+        this.plan = plan;
+        this.previous = previous;
+
+        var automaton = job.Scene.Requirement.Automaton;
+        abstraction = plan.Method.Build(job.Scene, plan.Resolution, job.Workers);
+        lower = new Chain(abstraction, automaton, new(Side.Lower, job.Verifies ? Choice.Minimise : Choice.Maximise));
+        best = new Chain(abstraction, automaton, new(Side.Upper, Choice.Maximise));
+        bool followsStrategy = !job.Verifies && abstraction.BoundsStrategy;
+        upper = followsStrategy ? new Chain(abstraction, automaton, new(Side.Upper, Choice.Follow), lower) : best;
+        chains = [.. new[] { lower, best, upper }.Distinct()];
+        searchesLeft = chains.Length * job.Schedule.CycleCount;
+        tables = new ushort[automaton.StateCount][];
+
+        int[] states = [.. job.Schedule.Components.SelectMany(component => component.States)];
+        stateCount = states.Length;
+        int pictures = job.PictureCount(abstraction.Grids[0].Count);
+        openingStates = [.. automaton.OpeningStates];
+        pictured = [.. openingStates, .. Enumerable.Range(0, pictures).Select(i => states[(long)i * states.Length / pictures])];
+    }
+
+    public static Outcome Solve(Job job, Plan plan, Outcome previous) => new GridSolver(job, plan, previous).Solve();
+
+    private Outcome Solve()
+    {
+        ProductSolver.Solve(job.Schedule, chains, Search, Record);
+        return new Outcome(
+            new Policy(abstraction.Grids, abstraction.GridAfter, tables, openings, layers),
+            Summary.Of(job.Scene, openings, abstraction.Grids[0], abstraction.Letters),
+            chains.Max(chain => chain.Sweeps),
+            ending,
+            guesses);
+    }
+
+    private void Search(Cycle cycle, Chain chain, Component component)
+    {
+        double[] start = cycle.Proved.ToArray();
+        double[] part = new double[abstraction.ArrivalLength];
+        bool warm = false;
+        foreach (var (i, state) in component.Feedback.Index())
+        {
+            if (chain.Objective.Choice == Choice.Follow)
+            {
+                best[state].Arrivals.CopyTo(start, i * part.Length);
+            }
+            else if (warm = previous.Guesses.TryGetValue((chain.Objective, state), out var guess))
+            {
+                abstraction.Seed(guess!, part);
+                part.CopyTo(start, i * part.Length);
+            }
+        }
+
+        // No search takes all the time that is left, since a later one could then prove nothing.
+        var budget = job.Workers.Budget;
+        double reserve = budget.Remaining * (--searchesLeft > 0 ? 0.5 : 0.15);
+        var iteration = new SlackIteration(plan.Precision, Math.Max(warm ? 0 : ColdSlack, plan.Precision / 10));
+        var end = iteration.Run(cycle, start, share =>
+        {
+            Report(component.States.Length * (Array.IndexOf(chains, chain) + share) / chains.Length);
+            return double.IsInfinity(budget.Remaining) || budget.Remaining > reserve;
+        });
+        ending = end == StopReason.Converged ? ending : end;
+
+        foreach (var (i, state) in component.Feedback.Index())
+            guesses[(chain.Objective, state)] = abstraction.Remember(cycle.Proved.Slice(i * part.Length, part.Length).ToArray());
+    }
+
+    private void Record(int state)
+    {
+        ushort[] actions = lower.Actions(state);
+        if (actions.AsSpan().ContainsAnyExcept((ushort)0))
+            tables[state] = lastTable = actions.AsSpan().SequenceEqual(lastTable) ? lastTable : [.. actions];
+
+        var solved = new Solved(state, lower[state], upper[state], best[state], actions);
+        if (openingStates.Contains(state))
+            openings[state] = abstraction.Open(solved, new OpeningRequest(lower.Objective.Choice, plan.Tolerance, job.Points));
+
+        if (pictured.Contains(state))
+            layers[state] = abstraction.Picture(solved);
+
+        statesDone++;
+        Report(0);
+    }
+
+    private void Report(double statesInHand) =>
+        job.Report(plan.Method.Name, abstraction.CellCount, (statesDone + statesInHand) / stateCount);
+}

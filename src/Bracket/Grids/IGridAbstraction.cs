@@ -1,0 +1,46 @@
+using Bracket.Control;
+using Bracket.Geometry;
+using Bracket.Product;
+
+namespace Bracket.Grids;
+
+/// <summary>Roughly the arrival value at a state. It only ever seeds an iteration.</summary>
+internal delegate double ArrivalGuess(ReadOnlySpan<double> state);
+
+/// <summary>
+/// Everything proved for one automaton state. Where a bound was not computed separately, it is the same object as
+/// <paramref name="Best"/>.
+/// </summary>
+internal sealed record Solved(int State, Vectors Lower, Vectors Upper, Vectors Best, ushort[] Actions);
+
+/// <summary>What the first step's bounds are wanted for.</summary>
+/// <param name="Choice">How the lower bound picked its actions.</param>
+/// <param name="Tolerance">A gap that needs no improving.</param>
+/// <param name="Points">States at which the bounds will be reported.</param>
+internal sealed record OpeningRequest(Choice Choice, double Tolerance, IReadOnlyList<double[]> Points);
+
+/// <summary>An abstraction of a continuous system, whose cells are those of one or more grids, one grid after another.</summary>
+internal interface IGridAbstraction : IAbstraction
+{
+    /// <summary>The grids. Initial states are located on the first.</summary>
+    IReadOnlyList<Grid> Grids { get; }
+
+    /// <summary>The letters of the first grid's cells.</summary>
+    CellLetters Letters { get; }
+
+    /// <summary>For each action, the grid on which the state that follows it is located.</summary>
+    int[] GridAfter { get; }
+
+    /// <summary>Whether an upper bound for the chosen actions alone is worth sweeps of its own.</summary>
+    bool BoundsStrategy { get; }
+
+    /// <summary>The first action and its guarantee, for every initial state whose labels lead to this automaton state.</summary>
+    Opening Open(Solved solved, OpeningRequest request);
+
+    Layer Picture(Solved solved);
+
+    /// <summary>Arrivals in a form that outlives this abstraction.</summary>
+    ArrivalGuess Remember(double[] arrivals);
+
+    void Seed(ArrivalGuess guess, double[] arrivals);
+}

@@ -1,0 +1,63 @@
+using Bracket.Geometry;
+using Bracket.Models;
+using Bracket.Numerics;
+
+namespace Bracket.Grids;
+
+/// <summary>What a method abstracts: a plant, and what is required of it.</summary>
+internal sealed record Scene(Plant Plant, Requirement Requirement)
+{
+    public Landscape Landscape => Requirement.Landscape;
+
+    public int Dimension => Plant.Dimension;
+
+    /// <summary>The typical slopes of each drift.</summary>
+    public double[][,] Slopes => field ??= [.. Plant.Drifts.Select(drift => drift.TypicalSlopes(Landscape.Box))];
+
+    /// <summary>The branches of all actions that have one noise.</summary>
+    public IEnumerable<Branch> BranchesWith(int noise) => Plant.Actions.SelectMany(action => action).Where(branch => branch.Noise == noise);
+}
+
+/// <summary>How fine a grid is: by cells on each axis, or else by the longest side of a cell.</summary>
+/// <param name="Cells">The cells along each axis.</param>
+/// <param name="CellSize">The longest side of a cell, in the state's units.</param>
+/// <param name="EdgeSize">The longest side of a cell that a face cuts.</param>
+internal sealed record Resolution(double[]? Cells, double? CellSize = null, double? EdgeSize = null)
+{
+    /// <summary>The cells along an axis of the given length, which may be too many to count in an integer.</summary>
+    public double CellsAlong(int axis, double length) => Cells?[axis] ?? Math.Max(1, Math.Ceiling((length / CellSize!.Value) - 1e-9));
+}
+
+/// <summary>An estimate, made before anything is allocated, of what an abstraction needs.</summary>
+/// <param name="Counts">The cells along each axis of the first grid.</param>
+/// <param name="Cells">The cells of all grids.</param>
+/// <param name="Bytes">The abstraction's own memory.</param>
+/// <param name="VectorBytes">The memory of one bound for one automaton state.</param>
+/// <param name="ArrivalLength">The entries of its arrivals.</param>
+/// <param name="Work">Roughly the nanoseconds of one sweep on one core.</param>
+/// <param name="LongestArray">The entries of the largest array.</param>
+internal sealed record Footprint(
+    double[] Counts, double Cells, double Bytes, double VectorBytes, double ArrivalLength, double Work, double LongestArray)
+{
+    /// <summary>The entries of a tensor with these sides, which may be too many to count in an integer.</summary>
+    public static double Entries(IEnumerable<double> sides) => sides.Aggregate(1.0, (product, side) => product * side);
+}
+
+/// <summary>A way to bound one step of a continuous system.</summary>
+internal interface IMethod
+{
+    Method Name { get; }
+
+    /// <summary>The power of the cell size to which the gap is proportional on fine grids.</summary>
+    double Order { get; }
+
+    /// <summary>What the method cannot take in this scene, as a noun phrase; null if it takes all of it.</summary>
+    string? Objection(Scene scene);
+
+    /// <summary>The cells along each axis of the coarsest grid worth trying.</summary>
+    double[] FirstCells(Scene scene);
+
+    Footprint Estimate(Scene scene, Resolution resolution);
+
+    IGridAbstraction Build(Scene scene, Resolution resolution, Workers workers);
+}

@@ -1,0 +1,213 @@
+using System.Runtime.CompilerServices;
+using Bracket.Geometry;
+using Bracket.Models;
+using Bracket.Numerics;
+
+namespace Bracket.Grids.Nested;
+
+/// <summary>
+/// Bounds the expected arrival value from every cell, for all the branches that have one noise, by eliminating one axis at a time.
+/// Items (a cell with a branch) that agree on the intervals eliminated so far share the partial result, so the work is a tree.
+/// </summary>
+internal sealed unsafe class Elimination
+{
+    // A deviation below both these shares, of its variable's range and of its size, is lost in rounding.
+    private const double LeastShareOfRange = 1e-5, LeastShareOfSize = 1e-7;
+
+    private readonly Grid grid;
+    private readonly Workers workers;
+    private readonly Level[] levels;
+    private readonly int[] leafOf;
+    private readonly double[] leaves;
+
+    // The values still to be eliminated at each level, with the axes in the levels' order and a row of zeros at each end.
+    // The first level's are shared; each worker has its own for the rest.
+    private readonly double[][][] tensors;
+    private readonly RangeBody descend;
+
+    public Elimination(Scene scene, Grid grid, int noise, IReadOnlyList<Branch> branches, Workers workers)
+    {
+        this.grid = grid;
+        this.workers = workers;
+        int size = grid.Dimension;
+        int items = grid.Count * branches.Count;
+        double[] counts = [.. grid.Counts.Select(count => (double)count)];
+        var innovations = Factorise(scene, noise, counts);
+        var means = new InnovationMeans(scene.Plant, grid, innovations, branches, workers);
+
+        NestedAxis NewAxis(int axis) => new(grid.Edges(axis), innovations.Deviations[axis], IsConditional(innovations, axis));
+        NestedAxis[] axes = [.. Enumerable.Range(0, size).Select(NewAxis)];
+        int[][] numbers = new int[size][];
+        workers.For(size, 1, (_, axis, _) => numbers[axis] = axes[axis].Number(items, item => means.Of(item, axis), workers.Budget));
+
+        leafOf = new int[items];
+        int[] order = [.. EliminationOrder.Plan(scene.Plant, branches, innovations, counts).Select(level => level.Axis)];
+        levels = GrowTree(innovations, order, axes, numbers);
+
+        leaves = Pinned.Array<double>(levels[^1].IntervalOf.Length);
+        double[] Tensor(Level level) => Pinned.Array<double>((level.Axis.Cells + 2) * level.Lines);
+        double[] root = Tensor(levels[0]);
+        tensors = workers.Each(() => (double[][])[root, .. levels.Skip(1).Select(Tensor)]);
+        descend = (worker, start, end) => Descend(tensors[worker], 0, start, end);
+
+        Allowance = innovations.Inexactness + axes.Sum(axis => axis.Allowance);
+    }
+
+    /// <summary>What a bound gives up for cut tails and rounding.</summary>
+    public double Allowance { get; }
+
+    /// <summary>
+    /// The noise one axis at a time, taking first the axis where it spans the most cells. Noise that is lost in rounding is only
+    /// bounded.
+    /// </summary>
+    public static Innovations Factorise(Scene scene, int noise, double[] counts)
+    {
+        double CellsSpanned(int axis, double variance)
+        {
+            var range = scene.Landscape.Box[axis];
+            double deviation = Math.Sqrt(variance);
+            bool isLost = deviation < Math.Min(LeastShareOfRange * range.Width, LeastShareOfSize * range.Magnitude);
+            return isLost ? -1 : deviation * counts[axis] / range.Width;
+        }
+
+        return Innovations.Of(scene.Plant.Noises[noise], CellsSpanned);
+    }
+
+    /// <summary>Whether the mean along an axis depends on where the state lands along others: some β is not 0.</summary>
+    public static bool IsConditional(Innovations innovations, int axis) => innovations.Rows.Row(axis).Count(entry => entry != 0) > 1;
+
+    /// <summary>A lower bound, before the allowance, on the expectation of the values last run from a cell under a branch.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public double Least(int branch, int cell) => leaves[leafOf[(branch * grid.Count) + cell]];
+
+    /// <summary>Eliminates every axis from <paramref name="sign"/> times the arrivals.</summary>
+    public void Run(double[] arrivals, double sign)
+    {
+        double* target = tensors[0][0].Start() + levels[0].Lines;
+        Permute(arrivals, sign, 0, 0, ref target);
+        workers.For(levels[0].IntervalOf.Length, 1 + (256 / levels[0].Lines), descend);
+    }
+
+    /// <summary>Gives each item the node for its present node and its number, with the children of a node next to each other.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private static (int[] IntervalOf, int[] FirstChild) Refine(int[] nodeOf, int parents, int[] numbers, int distinct)
+    {
+        var (byParent, ends) = SortByParent(nodeOf, parents);
+        int[] firstChild = new int[parents + 1];
+        List<int> intervalOf = [];
+
+        // The newest node with each number. One from before a parent's first child belongs to another parent.
+        int[] latest = new int[distinct];
+        Array.Fill(latest, -1);
+        for (int parent = 0, next = 0; parent < parents; parent++)
+        {
+            for (; next < ends[parent]; next++)
+            {
+                int item = byParent[next];
+                if (latest[numbers[item]] < firstChild[parent])
+                {
+                    latest[numbers[item]] = intervalOf.Count;
+                    intervalOf.Add(numbers[item]);
+                }
+
+                nodeOf[item] = latest[numbers[item]];
+            }
+
+            firstChild[parent + 1] = intervalOf.Count;
+        }
+
+        return ([.. intervalOf], firstChild);
+    }
+
+    /// <summary>A counting sort of the items by parent, and where each parent's run of them ends.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private static (int[] Items, int[] Ends) SortByParent(int[] parentOf, int parents)
+    {
+        int[] next = new int[parents + 1];
+        foreach (int parent in parentOf)
+            next[parent + 1]++;
+
+        for (int parent = 0; parent < parents; parent++)
+            next[parent + 1] += next[parent];
+
+        int[] items = new int[parentOf.Length];
+        for (int item = 0; item < parentOf.Length; item++)
+            items[next[parentOf[item]]++] = item;
+
+        return (items, next);
+    }
+
+    /// <summary>Makes a level for each axis, and moves every item from the root to its leaf.</summary>
+    private Level[] GrowTree(Innovations innovations, int[] order, NestedAxis[] axes, int[][] numbers)
+    {
+        var tree = new Level[order.Length];
+        int parents = 1;
+        foreach (var (depth, axis) in order.Index())
+        {
+            axes[axis].BuildStencils(workers);
+            var (intervalOf, firstChild) = Refine(leafOf, parents, numbers[axis], axes[axis].IntervalCount);
+            int[] later = order[(depth + 1)..];
+            int lines = later.Aggregate(1, (product, other) => product * grid.Counts[other]);
+            var shifts = IsConditional(innovations, axis) ? Shifts(innovations, axis, later) : [];
+            tree[depth] = new Level(axis, axes[axis], lines, intervalOf, firstChild, shifts);
+            parents = intervalOf.Length;
+        }
+
+        return tree;
+    }
+
+    /// <summary>For each line, what landing in its cells along the later axes adds to the mean along this one.</summary>
+    private Interval[] Shifts(Innovations innovations, int axis, int[] later)
+    {
+        Interval[] shifts = [0];
+        foreach (int other in later)
+        {
+            Interval Term(int cell) => innovations.Rows[axis, other] * new Interval(grid.Edges(other)[cell], grid.Edges(other)[cell + 1]);
+            Interval[] terms = [.. Enumerable.Range(0, grid.Counts[other]).Select(Term)];
+            shifts = [.. shifts.SelectMany(shift => terms.Select(term => shift - term))];
+        }
+
+        return shifts;
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private void Permute(double[] arrivals, double sign, int depth, int source, ref double* target)
+    {
+        int axis = levels[depth].Index;
+        int stride = 1;
+        for (int later = axis + 1; later < levels.Length; later++)
+            stride *= grid.Counts[later];
+
+        for (int cell = 0; cell < grid.Counts[axis]; cell++, source += stride)
+        {
+            if (depth + 1 < levels.Length)
+                Permute(arrivals, sign, depth + 1, source, ref target);
+            else
+                *target++ = sign * arrivals[source];
+        }
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private void Descend(double[][] tensor, int depth, int firstNode, int endNode)
+    {
+        var level = levels[depth];
+        bool last = depth + 1 == levels.Length;
+        double* lines = tensor[depth].Start();
+        double* next = last ? null : tensor[depth + 1].Start() + levels[depth + 1].Lines;
+        for (int node = firstNode; node < endNode; node++)
+        {
+            level.Axis.Eliminate(level.IntervalOf[node], lines, level.Lines, level.Shifts, last ? leaves.Start() + node : next);
+            if (!last)
+                Descend(tensor, depth + 1, levels[depth + 1].FirstChild[node], levels[depth + 1].FirstChild[node + 1]);
+        }
+    }
+
+    /// <summary>One level of the tree.</summary>
+    /// <param name="Index">The axis that it eliminates.</param>
+    /// <param name="Axis">That axis's stencils.</param>
+    /// <param name="Lines">The cells of the axes that are left afterwards.</param>
+    /// <param name="IntervalOf">Each node's interval.</param>
+    /// <param name="FirstChild">For each node of the level before, where its children start.</param>
+    /// <param name="Shifts">For a conditional axis, each line's addition to the mean.</param>
+    private sealed record Level(int Index, NestedAxis Axis, int Lines, int[] IntervalOf, int[] FirstChild, Interval[] Shifts);
+}

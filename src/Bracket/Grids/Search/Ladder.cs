@@ -1,0 +1,134 @@
+namespace Bracket.Grids;
+
+/// <summary>One method's sequence of ever finer grids. Each is predicted from the gaps and the times of those before it.</summary>
+internal sealed class Ladder(Job job, IMethod method, Resolution first)
+{
+    /// <summary>How closely the cycles of a first grid are solved.</summary>
+    public const double FirstPrecision = 1e-3;
+
+    // Aiming a little below the target saves a last grid that barely differs from the one before.
+    private const double Aim = 0.8;
+    private const double MostGrowth = 24;
+    private const double LeastGrowth = 1.25;
+    private const double ShareOfTimeLeft = 0.7;
+    private const int MostRungsWithoutGain = 3;
+
+    // A grid gains if it leaves less than this share of a gap.
+    private const double GainingShare = 0.97;
+
+    // A mean gap above this may just mean a coarse grid, so it is no sign of a stall.
+    private const double UninformativeGap = 0.9;
+
+    private readonly List<Rung> rungs = [];
+    private double[] shape = [];
+    private int rungsWithoutGain;
+
+    public IMethod Method => method;
+
+    public int RungCount => rungs.Count;
+
+    /// <summary>The gap of the last grid.</summary>
+    public double Gap => rungs.Count == 0 ? 1 : rungs[^1].Gap;
+
+    /// <summary>Why there is no next grid, once <see cref="Next"/> has said so.</summary>
+    public StopReason? Limit { get; private set; }
+
+    /// <summary>The next grid on the way to a gap of <paramref name="target"/>, or null if none is worth trying or within budget.</summary>
+    public Plan? Next(double target)
+    {
+        if (rungs.Count == 0)
+            return new Plan(method, first, target, Math.Min(target, FirstPrecision));
+
+        var last = rungs[^1];
+        double order = ObservedOrder(), dimension = shape.Length;
+        double needed = Math.Pow(last.Gap / (Aim * target), 1 / order);
+
+        // A gap near 1 says nothing about the rate, and a long stride is taken in two so that the last grid is well aimed.
+        double mostGrowth = last.Gap > 0.5 || job.SpansControllers ? MostGrowth / 4 : MostGrowth;
+        double most = Math.Min(8, Math.Pow(mostGrowth, 1 / dimension));
+        double least = Math.Pow(LeastGrowth, 1 / dimension);
+        double stride = needed <= most ? needed : Math.Min(most, Math.Max(Math.Sqrt(needed), needed / most));
+        double scale = Math.Max(least, stride);
+        while ((Limit = Obstacle(scale)) is not null)
+        {
+            scale /= Math.Pow(1.1, 1 / dimension);
+            if (scale < least)
+                return null;
+        }
+
+        double expected = Math.Max(target, last.Gap / Math.Pow(scale, order));
+        double precision = Math.Min((job.SpansControllers ? target : expected) / 20, last.Plan.Precision / 2);
+        return new Plan(method, Scaled(scale), target, precision);
+    }
+
+    public void Record(Plan plan, Outcome outcome, double gap, double seconds)
+    {
+        var footprint = method.Estimate(job.Scene, plan.Resolution);
+        var rung = new Rung(plan, footprint, gap, outcome.Summary.Gap.Mean, seconds);
+        if (rungs is [.., var last])
+        {
+            rungsWithoutGain = OnlyControllersDiffer(last, rung) ? MostRungsWithoutGain
+                : Gained(last, rung) ? 0
+                : rungsWithoutGain + 1;
+        }
+
+        rungs.Add(rung);
+        shape = method.Order == 1 ? AxisBalance.Rebalance(footprint.Counts, outcome.Policy) : footprint.Counts;
+    }
+
+    private static bool Gained(Rung before, Rung after) =>
+        after.MeanGap > UninformativeGap || after.Gap < GainingShare * before.Gap || after.MeanGap < GainingShare * before.MeanGap;
+
+    /// <summary>Whether the gap has settled well above the tolerance, so that what is left is the difference between controllers.</summary>
+    private bool OnlyControllersDiffer(Rung before, Rung after)
+    {
+        double tolerance = after.Plan.Tolerance;
+        double gain = Math.Max(before.Gap - after.Gap, before.MeanGap - after.MeanGap);
+        bool informative = method.Order > 1 || after.MeanGap < UninformativeGap;
+        return job.SpansControllers && informative && gain < tolerance && after.Gap > 2 * tolerance;
+    }
+
+    /// <summary>
+    /// Grows the axes one after another, so that in many dimensions the total can grow by less than a cell on every axis.
+    /// </summary>
+    private Resolution Scaled(double scale)
+    {
+        double[] cells = new double[shape.Length];
+        double owed = 1;
+        foreach (int axis in Enumerable.Range(0, shape.Length).OrderBy(axis => shape[axis]))
+        {
+            double wanted = shape[axis] * scale * owed;
+            cells[axis] = Math.Max(1, Math.Round(wanted));
+            owed = wanted / cells[axis];
+        }
+
+        if (cells.SequenceEqual(rungs[^1].Footprint.Counts))
+            cells[Array.IndexOf(cells, cells.Min())]++;
+
+        return new Resolution(cells, EdgeSize: rungs[^1].Plan.Resolution.EdgeSize / scale);
+    }
+
+    private StopReason? Obstacle(double scale)
+    {
+        if (rungsWithoutGain >= MostRungsWithoutGain)
+            return StopReason.Stalled;
+
+        var footprint = method.Estimate(job.Scene, Scaled(scale));
+        if (job.Bytes(footprint) > job.MaxMemory)
+            return StopReason.MemoryLimit;
+
+        double seconds = rungs[^1].Seconds * footprint.Work / rungs[^1].Footprint.Work;
+        return seconds > ShareOfTimeLeft * job.Workers.Budget.Remaining ? StopReason.TimeLimit : null;
+    }
+
+    private double ObservedOrder()
+    {
+        if (rungs is not [.., { Gap: < 0.7 } before, var last])
+            return method.Order;
+
+        double observed = Math.Log(before.Gap / last.Gap) / (Math.Log(last.Footprint.Cells / before.Footprint.Cells) / shape.Length);
+        return double.IsFinite(observed) ? Math.Clamp(observed, 0.75 * method.Order, 1.4 * method.Order) : method.Order;
+    }
+
+    private sealed record Rung(Plan Plan, Footprint Footprint, double Gap, double MeanGap, double Seconds);
+}

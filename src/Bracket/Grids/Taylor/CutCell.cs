@@ -1,0 +1,118 @@
+using System.Runtime.CompilerServices;
+using Bracket.Geometry;
+using Bracket.Logic;
+using Bracket.Numerics;
+using Bracket.Product;
+
+namespace Bracket.Grids.Taylor;
+
+/// <summary>
+/// A cell with several letters. Its arrival value U jumps, but is only ever integrated against a smooth kernel K. So U is replaced by
+/// its least-squares affine fit P, and since U - P is orthogonal to affine functions,
+/// |∫ K (U - P)| ≤ ‖K - its tangent‖ ‖U - P‖.
+/// </summary>
+internal sealed class CutCell
+{
+    /// <summary>Past this many dimensions a cell has too many simplices, and takes its worst letter.</summary>
+    public const int MostDimensions = 4;
+
+    // Half the greatest value of |u² - 1| exp(-u²/4): the kernel's curvature under its envelope.
+    private const double HalfCurvature = 0.5731;
+
+    // Covers the rounding of the moments in ‖U‖² - ‖P‖².
+    private const double SquaredRounding = 1e-10;
+
+    // Where the fit's error could exceed this, it loses more than the worst letter does.
+    private const double MostFitError = 0.6;
+
+    private readonly int cell;
+    private readonly int[] letters;
+
+    // For each letter, the integrals of the products of 1 and ξ over its share; null to take the worst letter.
+    private readonly double[][]? moments;
+
+    // ‖K - its tangent‖ as a multiple of the envelope kernel.
+    private readonly double bend;
+
+    public CutCell(Grid grid, CellLetters cellLetters, int cell, double[] deviations)
+    {
+        this.cell = cell;
+        letters = cellLetters[cell];
+        var box = grid.Box(cell);
+        bend = HalfCurvature * SquaredDistanceNorm(box, deviations);
+
+        double envelopeMass = Math.Pow(2, box.Length / 2.0);
+        if (box.Length > MostDimensions || bend * envelopeMass > MostFitError)
+            return;
+
+        var pieces = cellLetters.Pieces(box).ToArray();
+        moments = pieces.Length == 0 ? null : [.. letters.Select(_ => new double[(box.Length + 1) * (box.Length + 1)])];
+        foreach (var (letter, piece) in pieces)
+            PieceMoments.Add(piece, box, moments![Array.IndexOf(letters, letter)]);
+    }
+
+    /// <summary>Writes this cell's entry of each field: an affine function, and last the multiple of the envelope kernel.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public void Write(Side side, Continuation[] byLetter, int dimension, int cells, double[] fields)
+    {
+        int terms = Quadratic.Terms(dimension);
+        int affine = dimension + 1;
+        Span<double> value = stackalloc double[terms], fit = stackalloc double[terms];
+        fit.Clear();
+        double sign = side == Side.Lower ? 1 : -1;
+        double worst = 1;
+
+        // First ‖U‖², and in the end ‖U - P‖² = ‖U‖² - ‖P‖².
+        double norm = 0;
+        for (int index = 0; index < letters.Length; index++)
+        {
+            var next = letters[index] == Alphabet.Outside ? default : byLetter[letters[index]];
+            for (int term = 0; term < terms; term++)
+                value[term] = next.Values is { } values ? values[(term * cells) + cell] : term == 0 ? next.Constant : 0;
+
+            worst = Math.Min(worst, (sign * Quadratic.Range(value, dimension)).Low);
+            if (moments is null)
+                continue;
+
+            RelaxToAffine(value, dimension, sign, room: fit.Slice(affine, dimension));
+            for (int i = 0; i < affine; i++)
+            {
+                for (int j = 0; j < affine; j++)
+                {
+                    double moment = moments[index][(i * affine) + j] * value[j];
+                    fit[i] += moment;
+                    norm += moment * value[i];
+                }
+            }
+        }
+
+        // 1 and the ξ are orthogonal on the cell, with mean squares 1 and 1/3.
+        for (int term = 0; term < terms; term++)
+        {
+            double coefficient = term == 0 ? fit[0] : term < affine ? 3 * fit[term] : 0;
+            fields[(term * cells) + cell] = coefficient;
+            norm -= coefficient * fit[term];
+        }
+
+        fields[cell] = moments is null ? sign * worst : fields[cell];
+        fields[(terms * cells) + cell] = moments is null ? 0 : -sign * bend * Math.Sqrt(Math.Max(0, norm) + SquaredRounding);
+    }
+
+    /// <summary>‖ |v|² ‖ on a box, in deviations. For half-widths r, its square is (Σ r²/3)² + (4/45) Σ r⁴.</summary>
+    private static double SquaredDistanceNorm(Interval[] box, double[] deviations)
+    {
+        double[] squares = [.. box.Select((side, axis) => Math.Pow(0.5 * side.Width / deviations[axis], 2))];
+        return Math.Sqrt(Math.Pow(squares.Sum() / 3, 2) + (4.0 / 45 * squares.Sum(square => square * square)));
+    }
+
+    /// <summary>The second-order terms give way to their worst, which leaves an affine bound in the constant and the slopes.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private static void RelaxToAffine(Span<double> value, int dimension, double sign, Span<double> room)
+    {
+        var slopes = value.Slice(1, dimension);
+        slopes.CopyTo(room);
+        slopes.Clear();
+        value[0] = sign * (sign * Quadratic.Range(value, dimension)).Low;
+        room.CopyTo(slopes);
+    }
+}

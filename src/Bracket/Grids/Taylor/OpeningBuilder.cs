@@ -1,0 +1,191 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Bracket.Control;
+using Bracket.Geometry;
+using Bracket.Numerics;
+using Bracket.Product;
+
+namespace Bracket.Grids.Taylor;
+
+/// <summary>
+/// Builds the first step's table and bounds. Where the best action changes within a cell, one action for the whole cell loses at first
+/// order. Later steps average that loss away, but an initial state can sit right on it, so such cells are halved until it is small.
+/// </summary>
+internal sealed class OpeningBuilder(
+    Scene scene,
+    TaylorAbstraction abstraction,
+    Solved solved,
+    OpeningRequest request,
+    CellUpdate[] lowers,
+    CellUpdate[] uppers,
+    Workers workers)
+{
+    // No cell is split for a gap within this factor of what splitting cannot remove.
+    private const double Excess = 1.1;
+
+    // If splitting cannot get the gap below this, the grid is too coarse to be worth it.
+    private const double HopelessGap = 0.25;
+
+    // A gap that spans the controllers is resolved no finer than this.
+    private const double SpanResolution = 0.01;
+    private const int MostHalvingsPerAxis = 14;
+
+    // The weight of a side's length in choosing where to split; small, so that it decides only where the gap is flat.
+    private const double LengthWeight = 0.05;
+
+    // A side shorter than this share of its coordinates is too near rounding to halve.
+    private const double ShortestSide = 1e-10;
+
+    // Covers the rounding of a difference of quadratics, of its range, and of evaluating the shape.
+    private const double RangeRounding = 1e-13;
+
+    private readonly Grid lattice = abstraction.Grids[0];
+    private readonly int terms = Quadratic.Terms(scene.Dimension);
+    private readonly List<Split> splits = [];
+    private readonly List<Entry> entries = [];
+    private readonly List<double> shapes = [];
+
+    /// <summary>The most cells that splitting may add to a lattice.</summary>
+    public static double MostSplits(double cells) => Math.Min(200_000, 2000 + (10 * cells)) + (cells / 2);
+
+    private bool Verifies => request.Choice == Choice.Minimise;
+
+    /// <summary>A gap that spans the controllers varies across a cell in its own right, so its excess over the centre counts.</summary>
+    private bool SpansControllers => Verifies && scene.Plant.Actions.Length > 1;
+
+    public Opening Build()
+    {
+        var grid = lattice;
+        Evaluate(grid, [.. Enumerable.Range(0, lattice.Count)]);
+        int[] fresh = InitialCells();
+        double inherent = fresh.Select(cell => entries[cell].Inherent).DefaultIfEmpty().Max();
+        double allowed = inherent > HopelessGap ? 1 : Math.Max(Excess * inherent, 0.99 * request.Tolerance);
+        for (int halvings = 0; halvings < MostHalvingsPerAxis * lattice.Dimension; halvings++)
+        {
+            int[] wide = CellsToSplit(grid, fresh, allowed);
+            if (wide.Length == 0)
+                break;
+
+            fresh = [.. wide, .. Enumerable.Range(grid.Count, wide.Length)];
+            splits.AddRange(wide.Select(cell => new Split(cell, entries[cell].Axis, entries[cell].Middle)));
+            grid = lattice.With([.. splits]);
+            Evaluate(grid, fresh);
+        }
+
+        return new Opening(
+            grid,
+            [.. entries.Select(entry => entry.Action)],
+            [.. entries.Select(entry => entry.Lower)],
+            [.. entries.Select(entry => entry.Lower + entry.Error)],
+            [.. entries.Select(entry => entry.Lower + entry.Gap)],
+            [.. shapes]);
+    }
+
+    /// <summary>The lattice cells that hold an initial state whose labels lead to this automaton state.</summary>
+    private int[] InitialCells()
+    {
+        var automaton = scene.Requirement.Automaton;
+        bool Leads(int letter) => automaton.Next(automaton.Initial, letter) == solved.State;
+        var letters = abstraction.Letters.WithContact;
+        bool[] opens = [.. letters.Sets.Select(set => set.Any(Leads))];
+        return [.. Enumerable.Range(0, lattice.Count).Where(cell => opens[letters.SetOf[cell]])];
+    }
+
+    private int[] CellsToSplit(Grid grid, int[] fresh, double allowed)
+    {
+        int room = (int)MostSplits(lattice.Count) - splits.Count;
+        var wide = fresh.Where(cell => IsWide(entries[cell], allowed)).Take(room);
+
+        // A reported point is worth splitting for even where the gap is already small.
+        var wideForPoints = request.Points
+            .Where(point => scene.Requirement.StateAt(point) == solved.State)
+            .Select(point => grid.Locate(point))
+            .Where(cell => IsWideForPoint(entries[cell]));
+        return [.. wide.Union(wideForPoints).Where(cell => entries[cell].Axis >= 0)];
+    }
+
+    private bool IsWide(Entry entry, double allowed) =>
+        SpansControllers ? entry.Gap - entry.Inherent > Math.Max(SpanResolution, request.Tolerance) : entry.Gap > allowed;
+
+    private bool IsWideForPoint(Entry entry) =>
+        entry.Gap > (SpansControllers ? entry.Inherent + abstraction.Allowance : Excess * entry.Inherent);
+
+    private void Evaluate(Grid grid, int[] cells)
+    {
+        CollectionsMarshal.SetCount(entries, grid.Count);
+        CollectionsMarshal.SetCount(shapes, grid.Count * (terms - 1));
+        workers.For(cells.Length, 16 + (512 / scene.Plant.Actions.Length), [MethodImpl(Lanes.Hot)] (worker, start, end) =>
+        {
+            Span<Interval> box = stackalloc Interval[grid.Dimension];
+            Span<double> room = stackalloc double[3 * terms];
+            foreach (int cell in cells.AsSpan(start..end))
+            {
+                grid.Box(cell, box);
+                lowers[worker].Load(grid == lattice ? cell : -1, box);
+                uppers[worker].Load(grid == lattice ? cell : -1, box);
+                int hint = solved.Actions[grid.Ancestor(cell)];
+                CollectionsMarshal.AsSpan(entries)[cell] = Bound(lowers[worker], uppers[worker], hint, box, room);
+                room[1..terms].CopyTo(CollectionsMarshal.AsSpan(shapes)[(cell * (terms - 1))..]);
+            }
+        });
+    }
+
+    /// <summary>
+    /// Bounds the loaded box. The lower quadratic is left at the start of <paramref name="room"/>, and lends its shape to the other
+    /// bounds.
+    /// </summary>
+    [MethodImpl(Lanes.Hot)]
+    private Entry Bound(CellUpdate below, CellUpdate above, int hint, ReadOnlySpan<Interval> box, Span<double> room)
+    {
+        Span<double> lower = room[..terms], best = room.Slice(terms, terms), upper = room[(2 * terms)..];
+        int action = below.Search(hint, loyalty: 0);
+        int rival = above.Search(action, loyalty: 0);
+        above.Cover(rival, best);
+        if (Verifies)
+            below.Cover(action, lower);
+        else
+            below.Bound(action, Side.Lower, lower);
+
+        if (Verifies || scene.Plant.Actions.Length == 1)
+            best.CopyTo(upper);
+        else
+            above.Bound(action, Side.Upper, upper);
+
+        for (int term = 0; term < terms; term++)
+        {
+            best[term] -= lower[term];
+            upper[term] -= lower[term];
+        }
+
+        double gap = Quadratic.Range(best, box.Length).High + (2 * RangeRounding);
+        double error = Math.Min(gap, Quadratic.Range(upper, box.Length).High + (2 * RangeRounding));
+        double inherent = above.Estimate(rival) - below.Estimate(action) + (4 * abstraction.Allowance);
+        int axis = AxisToSplit(box, best, Math.Abs(gap - inherent));
+        return new Entry((ushort)action, lower[0] - RangeRounding, error, gap, inherent, axis, axis < 0 ? 0 : box[axis].Middle);
+    }
+
+    /// <summary>The axis along which the gap varies most or, if it is flat, that has been split least; -1 if none will do.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private int AxisToSplit(ReadOnlySpan<Interval> box, ReadOnlySpan<double> gap, double removable)
+    {
+        var (axis, strongest) = (-1, 0.0);
+        for (int j = 0; j < box.Length; j++)
+        {
+            double length = box[j].Width * lattice.Counts[j] / lattice.Extent(j).Width;
+            double strength = Math.Abs(gap[1 + j]) + Math.Abs(gap[1 + box.Length + j]) + (LengthWeight * removable * length);
+            if (strength > strongest && box[j].Width > ShortestSide * box[j].Magnitude)
+                (axis, strongest) = (j, strength);
+        }
+
+        return axis;
+    }
+
+    /// <param name="Action">The first action.</param>
+    /// <param name="Lower">The lower bound at the centre.</param>
+    /// <param name="Error">The most that the upper bound exceeds the lower on the cell.</param>
+    /// <param name="Gap">The most that the bound on the optimum does.</param>
+    /// <param name="Inherent">Roughly the gap that a point-sized cell would have.</param>
+    /// <param name="Axis">The axis to split along, or -1.</param>
+    /// <param name="Middle">Where to split.</param>
+    private readonly record struct Entry(ushort Action, double Lower, double Error, double Gap, double Inherent, int Axis, double Middle);
+}

@@ -1,0 +1,253 @@
+using System.Runtime.CompilerServices;
+using Bracket.Control;
+using Bracket.Geometry;
+using Bracket.Logic;
+using Bracket.Numerics;
+using Bracket.Product;
+
+namespace Bracket.Grids.Taylor;
+
+/// <summary>
+/// Values are a <see cref="Quadratic"/> on each cell, stored one term after another. Arrivals are those values smoothed by the common
+/// noise, on its lattice. docs/taylor.md derives every step.
+/// </summary>
+internal sealed class TaylorAbstraction : IGridAbstraction
+{
+    private readonly Scene scene;
+    private readonly Grid grid;
+    private readonly Workers workers;
+    private readonly TaylorLayout layout;
+    private readonly DriftImages images;
+    private readonly CellConvolution convolution;
+    private readonly CutCell[] cutCells;
+    private readonly Expectation expectation;
+    private readonly int terms;
+    private readonly RangeBody backupRange, gatherRange, cutRange;
+    private (Objective Objective, double[] Values, ushort[] Actions, double Loyalty) step;
+    private (Side Side, Continuation[] ByLetter) gathering;
+
+    public TaylorAbstraction(Scene scene, Resolution resolution, Workers workers)
+    {
+        this.scene = scene;
+        this.workers = workers;
+        terms = Quadratic.Terms(scene.Dimension);
+        grid = new Grid(AxisEdges.Aligned(scene, resolution));
+        Letters = new CellLetters(scene, grid, workers.Budget);
+        GridAfter = new int[scene.Plant.Actions.Length];
+
+        double[] widest = [.. Enumerable.Range(0, grid.Dimension).Select(axis => grid.Widths(axis).Max())];
+        images = new DriftImages(scene, grid, widest, workers);
+        layout = new TaylorLayout(scene, widest, images.ShearedReach);
+        ArrivalLength = LatticeAxis.Points(layout.Lattice);
+        cutCells = FindCutCells();
+        convolution = new CellConvolution(grid, layout, withEnvelope: cutCells.Length > 0, workers);
+
+        double splineError = layout.Splines.Max(spline => spline.Error);
+        Allowance = Math.Min(1, splineError + Letters.ZoneChance + scene.Plant.MixtureError + SumRounding());
+        expectation = NewExpectation();
+
+        backupRange = BackupRange;
+        gatherRange = GatherRange;
+        cutRange = CutRange;
+    }
+
+    public IReadOnlyList<Grid> Grids => [grid];
+
+    public CellLetters Letters { get; }
+
+    public int[] GridAfter { get; }
+
+    /// <summary>The controller is so near the optimum that a bound of its own would hardly differ from that on the optimum.</summary>
+    public bool BoundsStrategy => false;
+
+    public int CellCount => grid.Count;
+
+    public int ValueLength => terms * grid.Count;
+
+    public int ArrivalLength { get; }
+
+    /// <summary>What each step gives up everywhere.</summary>
+    public double Allowance { get; }
+
+    [MethodImpl(Lanes.Hot)]
+    public void Gather(Side side, Continuation[] byLetter, double[] arrivals)
+    {
+        gathering = (side, byLetter);
+        workers.For(grid.Count, 8192, gatherRange);
+        workers.For(cutCells.Length, 256, cutRange);
+        var smoothed = convolution.Run();
+        for (int point = 0; point < arrivals.Length; point++)
+            arrivals[point] = double.ClampNative(smoothed[point], 0, 1);
+    }
+
+    public void Backup(Objective objective, double[] arrivals, double[] values, ushort[] actions, double loyalty)
+    {
+        // In an iteration, a shortcut must not make the sweep jump by more than the slack.
+        expectation.Fit(arrivals, objective.Choice, loyalty > 0 ? Math.Min(loyalty, Allowance) : Allowance);
+        step = (objective, values, actions, loyalty);
+        workers.For(grid.Count, 16 + (1024 / GridAfter.Length), backupRange);
+    }
+
+    public Opening Open(Solved solved, OpeningRequest request)
+    {
+        var other = NewExpectation();
+        expectation.Fit(solved.Lower.Arrivals, request.Choice, Allowance);
+        other.Fit(solved.Best.Arrivals, Choice.Maximise, Allowance);
+        return new OpeningBuilder(scene, this, solved, request, expectation.Updates, other.Updates, workers).Build();
+    }
+
+    public Layer Picture(Solved solved)
+    {
+        var layer = new Layer(grid.Count);
+        workers.For(grid.Count, 4096, [MethodImpl(Lanes.Hot)] (_, start, end) =>
+        {
+            Span<double> lower = stackalloc double[terms], best = stackalloc double[terms], gap = stackalloc double[terms];
+            for (int cell = start; cell < end; cell++)
+            {
+                for (int term = 0, at = cell; term < terms; term++, at += grid.Count)
+                {
+                    lower[term] = solved.Lower.Values[at];
+                    best[term] = solved.Best.Values[at];
+                    gap[term] = best[term] - lower[term];
+                }
+
+                int size = grid.Dimension;
+                layer.Set(cell, Quadratic.Range(lower, size).Low, Quadratic.Range(best, size).High, Quadratic.Range(gap, size).High);
+            }
+        });
+        return layer;
+    }
+
+    public ArrivalGuess Remember(double[] arrivals)
+    {
+        var lattice = layout.Lattice;
+        return state => Interpolate(lattice, arrivals, state, 0);
+    }
+
+    public void Seed(ArrivalGuess guess, double[] arrivals) => workers.For(arrivals.Length, 1024, (_, start, end) =>
+    {
+        Span<double> state = stackalloc double[grid.Dimension];
+        for (int point = start; point < end; point++)
+        {
+            for (int axis = grid.Dimension - 1, rest = point; axis >= 0; rest /= layout.Lattice[axis--].Count)
+                state[axis] = layout.Lattice[axis][rest % layout.Lattice[axis].Count];
+
+            arrivals[point] = Math.Clamp(guess(state), 0, 1);
+        }
+    });
+
+    private static double Interpolate(ReadOnlySpan<LatticeAxis> lattice, double[] values, ReadOnlySpan<double> state, int prefix)
+    {
+        if (lattice.IsEmpty)
+            return values[prefix];
+
+        double at = Math.Clamp((state[0] - lattice[0].Origin) / lattice[0].Step, 0, lattice[0].Count - 1);
+        int below = Math.Min((int)at, lattice[0].Count - 2);
+        int index = (prefix * lattice[0].Count) + below;
+        double atBelow = Interpolate(lattice[1..], values, state[1..], index);
+        double atAbove = Interpolate(lattice[1..], values, state[1..], index + 1);
+        return double.Lerp(atBelow, atAbove, at - below);
+    }
+
+    private CutCell[] FindCutCells()
+    {
+        if (Letters.Sets.All(set => set.Length == 1))
+            return [];
+
+        int[] cells = [.. Enumerable.Range(0, grid.Count).Where(cell => Letters[cell].Length > 1)];
+        var cut = new CutCell[cells.Length];
+        workers.For(cells.Length, 16, (_, start, end) =>
+        {
+            for (int i = start; i < end; i++)
+                cut[i] = new CutCell(grid, Letters, cells[i], layout.Deviations);
+        });
+        return cut;
+    }
+
+    /// <summary>A sum of n terms errs by at most n ε times the sum of their sizes, which stays below 16.</summary>
+    private double SumRounding()
+    {
+        double convolutionTerms = 3.0 * grid.Counts.Sum();
+        int coverTerms = scene.Plant.Actions.Length * terms;
+        return 16 * Rounding.Epsilon * (convolutionTerms + coverTerms);
+    }
+
+    private Expectation NewExpectation()
+    {
+        bool boundsSlopes = !scene.Plant.IsLinear;
+        Spline[] splines = [.. layout.Splines.Select(spline => new Spline(layout, spline, boundsSlopes, workers))];
+        return new Expectation(splines, workers.Each(() => CellUpdate.Create(scene.Plant, layout, images, splines, Allowance)));
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private void BackupRange(int worker, int start, int end)
+    {
+        var (objective, values, actions, loyalty) = step;
+        var update = expectation.Updates[worker];
+        Span<Interval> box = stackalloc Interval[grid.Dimension];
+        Span<double> bound = stackalloc double[terms];
+        for (int cell = start, cells = grid.Count; cell < end; cell++)
+        {
+            if (Letters.IsBeyond(cell))
+            {
+                values[cell] = objective.Side == Side.Lower ? 0 : 1;
+                continue;
+            }
+
+            grid.Box(cell, box);
+            update.Load(cell, box);
+            if (objective.Choice != Choice.Follow)
+                actions[cell] = (ushort)update.Search(actions[cell], loyalty);
+
+            if (objective.CoversAllActions)
+                update.Cover(actions[cell], bound);
+            else
+                update.Bound(actions[cell], objective.Side, bound);
+
+            for (int term = 0; term < bound.Length; term++)
+                values[(term * cells) + cell] = bound[term];
+        }
+    }
+
+    /// <summary>Copies each run of cells with one letter from the values that the letter leads to.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private void GatherRange(int worker, int start, int end)
+    {
+        for (int cell = start, run; cell < end; cell += run)
+        {
+            int nextChange = Letters.SetOf.AsSpan(cell..end).IndexOfAnyExcept(Letters.SetOf[cell]);
+            run = nextChange > 0 ? nextChange : end - cell;
+            var next = Letters[cell] is [int letter] && letter != Alphabet.Outside ? gathering.ByLetter[letter] : default;
+            for (int term = 0, at = cell; term < terms; term++, at += grid.Count)
+            {
+                if (next.Values is { } values)
+                    values.AsSpan(at, run).CopyTo(convolution.Source.AsSpan(at));
+                else
+                    convolution.Source.AsSpan(at, run).Fill(term == 0 ? next.Constant : 0);
+            }
+        }
+    }
+
+    private void CutRange(int worker, int start, int end)
+    {
+        foreach (var cell in cutCells.AsSpan(start..end))
+            cell.Write(gathering.Side, gathering.ByLetter, grid.Dimension, grid.Count, convolution.Source);
+    }
+
+    /// <summary>A spline for each noise, and each worker's means of reading them.</summary>
+    private sealed record Expectation(Spline[] Splines, CellUpdate[] Updates)
+    {
+        public void Fit(double[] arrivals, Choice choice, double negligible)
+        {
+            double direction = choice == Choice.Minimise ? -1 : 1;
+            foreach (var spline in Splines)
+                spline.Fit(arrivals, direction);
+
+            foreach (var update in Updates)
+            {
+                update.Direction = direction;
+                update.Negligible = negligible;
+            }
+        }
+    }
+}

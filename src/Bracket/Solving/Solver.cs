@@ -1,0 +1,20 @@
+using Bracket.Solving;
+
+namespace Bracket;
+
+/// <summary>Synthesises controllers and verifies systems, with proved bounds.</summary>
+public static class Solver
+{
+    /// <summary>Finds the controller with the greatest guaranteed probability of meeting the property.</summary>
+    /// <param name="problem">The problem.</param>
+    /// <param name="options">How to solve it.</param>
+    /// <param name="cancellation">Ends the solve early. The best bounds proved so far are returned, and nothing is thrown.</param>
+    /// <exception cref="InputException">The options are refused, the method cannot take the model, or the grid cannot fit.</exception>
+    public static Solution Solve(Problem problem, SolveOptions? options = null, CancellationToken cancellation = default) =>
+        SolveRun.Run(problem, options ?? new(), verifies: false, cancellation);
+
+    /// <summary>Bounds the probability of meeting the property under every controller.</summary>
+    /// <inheritdoc cref="Solve"/>
+    public static Solution Verify(Problem problem, SolveOptions? options = null, CancellationToken cancellation = default) =>
+        SolveRun.Run(problem, options ?? new(), verifies: true, cancellation);
+}

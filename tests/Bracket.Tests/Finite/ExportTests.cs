@@ -1,0 +1,153 @@
+namespace Bracket.Tests.Finite;
+
+public sealed class ExportTests : IDisposable
+{
+    private const string Aligned = """
+        state: { x: [0, 4], y: [0, 4] }
+        modes:
+          east: { A: 0.9, c: [0.8, 0.1], noise: { std: 0.3 } }
+          north: { A: [[0.9, 0.1], [0, 0.9]], c: [0, 0.8], noise: { std: [0.2, 0.4] } }
+        regions:
+          goal: { x: [3, 4], y: [2, 4] }
+          "très chaud": { x: [1, 2], y: [2, 3] }
+        property: F goal
+        initial: [[1.2, 1.3]]
+        """;
+
+    private static readonly string[] Formats = ["prism", "drn", "bmdp"];
+
+    private readonly ScratchFolder folder = new();
+
+    [Theory]
+    [InlineData("!\"très chaud\" U goal")]
+    [InlineData("G<=3 true")]
+    [InlineData("G<=4 !\"très chaud\"")]
+    [InlineData("F<=5 goal | X X \"très chaud\"")]
+    [InlineData("F (\"très chaud\" & F goal)")]
+    [InlineData("!(!goal U[1,3] \"très chaud\")")]
+    public void On_a_grid_that_respects_the_regions_every_export_gives_the_bounds_of_solve(string property)
+    {
+        string[] problem = [folder.Write("model.yaml", Aligned), "--cells", "8", "--property", property];
+        var (lower, best) = Solve(problem);
+        Assert.True(best > 0.05);
+        foreach (string format in Formats)
+        {
+            var exported = ExportAndCheck(problem, format);
+            Assert.Equal(lower, exported.Lower, 1e-6);
+            Assert.Equal(best, exported.Best, 1e-6);
+        }
+    }
+
+    [Theory]
+    [InlineData("!\"très chaud\" U goal")]
+    [InlineData("F<=6 goal")]
+    [InlineData("G[2,3] !\"très chaud\"")]
+    [InlineData("X X X true")]
+    public void Where_cells_are_cut_labels_lose_but_stay_sound_and_the_product_loses_nothing(string property)
+    {
+        string text = Aligned.Replace("{ std: 0.3 }", "{ covariance: [[0.09, 0.03], [0.03, 0.05]] }", StringComparison.Ordinal);
+        string[] problem = [folder.Write("model.yaml", text + "\ndomain: x - y <= 1.3"), "--cells", "9", "--property", property];
+        var (lower, best) = Solve(problem);
+        var (labelled, product) = (ExportAndCheck(problem, "drn"), ExportAndCheck(problem, "bmdp"));
+        Assert.InRange(labelled.Lower, 0, lower + 1e-6);
+        Assert.InRange(labelled.Best, best - 1e-6, 1);
+        Assert.Equal(lower, product.Lower, 1e-6);
+        Assert.Equal(best, product.Best, 1e-6);
+    }
+
+    [Fact]
+    public void The_files_for_PRISM_have_no_lower_end_of_zero_and_only_identifiers_as_names()
+    {
+        string model = folder.Write("model.yaml", Aligned);
+        CliRun.Succeeds("abstract", model, "--to", "prism", "--out", folder["out"], "--cells", "4", "--property", "F \"très chaud\"");
+        string[] lines = File.ReadAllLines(folder["out.tra"]);
+        Assert.Contains(lines, line => line.StartsWith("# PRISM refuses a lower end of 0", StringComparison.Ordinal));
+        Assert.All(lines.Skip(2).Where(line => line[0] != '#'), line => Assert.Matches(@"^\d+ \d+ \d+ \[(?!0,)\S+,\S+\] a\d$", line));
+        Assert.DoesNotContain(lines.Skip(1), line => line.Contains('"') || line.StartsWith("# States", StringComparison.Ordinal));
+        Assert.Contains("\"tr_s_chaud\"", File.ReadAllText(folder["out.lab"]));
+        Assert.Equal(2, CliRun.Succeeds("check", folder["out.tra"], "--json").Json.GetProperty("results").GetArrayLength());
+    }
+
+    [Theory]
+    [InlineData("--cells", "2000000000", " cells would fit")]
+    [InlineData("--cell-size", "1e-300", " cells would fit")]
+    [InlineData("--max-memory", "1MB", "but the budget is 1 MB")]
+    public void What_would_not_fit_is_refused_and_nothing_is_written(string flag, string value, string message)
+    {
+        var run = CliRun.Of("abstract", folder.Write("model.yaml", Aligned), "--to", "drn", "--out", folder["out.drn"], flag, value);
+        Assert.Equal(2, run.ExitCode);
+        Assert.Contains(message, run.Error);
+        Assert.Matches(@"a grid of \d+ × \d+ cells would fit", run.Error);
+        Assert.Single(Directory.GetFiles(folder.Path));
+    }
+
+    /// <summary>The point's own labels decide these, except the last two: one step from x is N(x/2, 0.01), far from the edge.</summary>
+    [Theory]
+    [InlineData("G<=3 !bad", "-1", 0)]
+    [InlineData("F<=3 left", "0", 1)]
+    [InlineData("!goal", "1", 0)]
+    [InlineData("goal", "0.25", 1)]
+    [InlineData("slant", "0.6", 1)]
+    [InlineData("G<=1 true", "3", 0)]
+    [InlineData("bad & X true", "-1", 1)]
+    [InlineData("X true", "1.5", 1)]
+    public void The_initial_point_is_read_with_its_own_labels(string property, string point, double expected)
+    {
+        string model = folder.Write("model.yaml", """
+            state: { x: [-2, 2] }
+            dynamics: { A: 0.5, noise: { variance: 0.01 } }
+            domain: x <= 1.5
+            regions: { goal: { x: [0.25, 1] }, bad: { x: [-2, -1] }, left: { x: [-2, 0] }, slant: { x: [0.55, 0.7] } }
+            property: F goal
+            """);
+        foreach (string format in Formats)
+        {
+            var (lower, best) = ExportAndCheck([model, "--cells", "16", "--property", property, $"--at={point}"], format);
+            Assert.Equal(expected, lower, 1e-6);
+            Assert.Equal(expected, best, 1e-6);
+        }
+    }
+
+    [Fact]
+    public void A_point_on_a_face_of_the_domain_moves_on_though_its_cell_is_outside()
+    {
+        string model = folder.Write("model.yaml", """
+            state: { x: [-2, 2], y: [-2, 2] }
+            dynamics: { A: 0.1, c: [-0.7, -0.7], noise: { std: 0.05 } }
+            domain: x + y <= 0
+            property: X true
+            """);
+        Assert.All(Formats, format => Assert.Equal(1, ExportAndCheck([model, "--cells", "8", "--at=0,0"], format).Best, 1e-6));
+    }
+
+    [Fact]
+    public void Only_a_file_of_queries_that_Bracket_wrote_is_overwritten()
+    {
+        string[] command = ["abstract", folder.Write("model.yaml", Aligned), "--to", "drn", "--out", folder["out.drn"], "--cells", "4"];
+        string queries = folder.Write("out.props", "// mine");
+        var run = CliRun.Of(command);
+        Assert.Equal((2, "// mine", false), (run.ExitCode, File.ReadAllText(queries), File.Exists(folder["out.drn"])));
+        Assert.Contains("Bracket did not write it", run.Error);
+
+        File.Delete(queries);
+        CliRun.Succeeds(command);
+        CliRun.Succeeds(command);
+    }
+
+    public void Dispose() => folder.Dispose();
+
+    private static (double Lower, double Best) Solve(string[] problem)
+    {
+        var point = CliRun.Succeeds(["solve", .. problem, "--method", "imdp", "--json"]).Json.GetProperty("points")[0];
+        return (point.GetProperty("lower").GetDouble(), point.GetProperty("best").GetDouble());
+    }
+
+    private (double Lower, double Best) ExportAndCheck(string[] problem, string format)
+    {
+        var export = CliRun.Succeeds(["abstract", .. problem, "--to", format, "--out", folder[$"out.{format}"], "--json"]).Json;
+        double Check(string query, string end) => CliRun
+            .Succeeds("check", export.GetProperty("files")[0].GetString()!, "--property", export.GetProperty(query).GetString()!, "--json")
+            .Json.GetProperty(end).GetDouble();
+        return (Check("lower_query", "lower"), Check("best_query", "upper"));
+    }
+}

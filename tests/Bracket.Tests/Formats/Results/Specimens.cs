@@ -1,0 +1,102 @@
+using System.Collections.Concurrent;
+using Bracket.Control;
+using Bracket.Numerics;
+
+namespace Bracket.Tests.Formats.Results;
+
+/// <summary>Small solutions of every shape that a result can have. Each is solved once, for all the tests that need it.</summary>
+internal static class Specimens
+{
+    public const string Curve = """
+        name: Room heater
+        state: { temperature: [15, 25] }
+        modes:
+          idle: { A: 0.95, c: [0.6], noise: { std: 0.3 } }
+          heat: { A: 0.93, c: [2.0], noise: { std: 0.3 } }
+        regions:
+          comfortable: { temperature: [20.5, 21.5] }
+          cold: { temperature: [15, 16] }
+        property: "!cold U<=6 G<=3 comfortable"
+        initial: [[17], [24]]
+        """;
+
+    public const string Oblique = """
+        state: { position: [-2, 2], velocity: [-2, 2] }
+        domain: position - 0.9 * velocity <= 3
+        inputs:
+          force: { range: [-0.6, 0.6], points: 3 }
+          trim: { values: [-0.2, 0.2] }
+        dynamics:
+          A: [[0.6, 0.2], [-0.1, 0.6]]
+          B: [[0.2, 1], [1, 0]]
+          noise: { covariance: [[0.09, 0.04], [0.04, 0.06]] }
+        regions:
+          goal: "0.7 * position + 1.1 * velocity >= 0.9 & position <= 1.5 & velocity <= 1.5"
+          wall: [{ position: [-1, -0.4], velocity: [-0.2, 0.8] }, { position: [1, 2], velocity: [-1, -0.5] }]
+        property: "!wall U<=4 goal"
+        initial: [[-1.5, 1], [-1, -1.5]]
+        """;
+
+    // a and c are equal blocks, b chooses the mode, and the input 'spare' acts on nothing.
+    public const string Blocks = """
+        state: { a: [-1, 1], b: [-1, 1], c: [-1, 1] }
+        inputs:
+          u: { values: [-0.2, 0, 0.2] }
+          spare: { values: [7, 8] }
+          v: { values: [-0.2, 0, 0.2] }
+        modes:
+          left: { next: { a: a + u, b: b - 0.2, c: c + v }, noise: { std: 0.25 } }
+          right: { next: { a: a + u, b: b + 0.2, c: c + v }, noise: { std: 0.25 } }
+        regions:
+          safe: { a: [-0.8, 0.9], c: [-0.8, 0.9] }
+        property: G<=6 safe
+        initial: [[0.1, 0.2, -0.3], [0.7, -0.9, 0.5]]
+        """;
+
+    private static readonly Dictionary<string, Func<Solution>> Recipes = new()
+    {
+        ["imdp, rotated"] = () => Solve(Oblique, new() { Method = Method.Imdp, Cells = [10], EdgeSize = 0.25 }),
+        ["imdp, two grids"] = () => Solver.Solve(Switched("!red U<=4 green"), new() { Method = Method.Imdp, Cells = [12], EdgeSize = 0.2 }),
+        ["nested"] = () => Solver.Solve(Switched("!red U green"), new() { Method = Method.Nested, Cells = [12] }),
+        ["taylor"] = () => Solve(Oblique, new() { Method = Method.Taylor, Cells = [24] }),
+        ["lipschitz"] = () => Solver.Solve(Switched("F<=3 green"), new() { Method = Method.Lipschitz, Cells = [14] }),
+        ["curve"] = () => Solve(Curve, new() { Method = Method.Taylor, Cells = [50] }),
+        ["blocks"] = () => Solve(Blocks, new() { Tolerance = 0.1 }),
+        ["verified"] = () => Solver.Verify(Switched("F<=3 green"), new() { Method = Method.Nested, Cells = [10] }),
+        ["decided"] = () => Solver.Solve(Switched("green"), new() { Method = Method.Nested, Cells = [4] }),
+        ["interrupted"] = () => Solver.Solve(Switched("!red U green"), new(), new CancellationToken(canceled: true)),
+    };
+
+    private static readonly ConcurrentDictionary<string, Lazy<Solution>> Cache = new();
+
+    public static TheoryData<string> Names => [.. Recipes.Keys];
+
+    public static Solution Named(string name) => Cache.GetOrAdd(name, _ => new Lazy<Solution>(Recipes[name])).Value;
+
+    public static Solution Solve(string model, SolveOptions options) => Solver.Solve(ModelFile.Parse(model), options);
+
+    public static Problem Switched(string property) => ModelFile.Load(Repository.Example("switched-2d")).WithProperty(property);
+
+    public static byte[] Bytes(Solution solution)
+    {
+        using var stream = new MemoryStream();
+        ResultFile.Save(solution, stream);
+        return stream.ToArray();
+    }
+
+    public static double[] RandomState(Solution solution, Random random) =>
+        [.. solution.Problem.System.State.Select(variable => variable.Low + (random.NextDouble() * (variable.High - variable.Low)))];
+
+    /// <summary>Closed-loop runs from random states, with at least so many steps in all.</summary>
+    public static IEnumerable<List<double[]>> Runs(Solution solution, int steps)
+    {
+        var (loop, random) = (new ClosedLoop(solution.Controller), new Random(1));
+        for (int run = 0; steps > 0; run++)
+        {
+            List<double[]> states = [];
+            loop.Run(RandomState(solution, random), new RandomStream(1, run), 200, states);
+            steps -= states.Count;
+            yield return states;
+        }
+    }
+}
