@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Diagnostics;
 using Bracket.Finite.Checking;
 using Bracket.Finite.Formats;
-using Bracket.Formats;
 
 namespace Bracket.Cli.Commands;
 
@@ -59,7 +58,7 @@ internal sealed class CheckCommand(Shell shell)
             throw new InputException($"--out saves one query's result, but {queryPath} holds {queries.Count}; give one with --property");
 
         if (saveTo is not null)
-            OutputFile.Check(saveTo, [path, queryPath ?? path, .. PrismReader.Companions(path)]);
+            ValuesFile.CheckPath(saveTo, [path, queryPath ?? path, .. PrismReader.Companions(path)]);
 
         var model = IntervalMdpFile.Load(path, shell.Warn);
         if (model.Labels[IntervalMdp.InitialLabel] is { Count: > 1 } initial)
@@ -126,14 +125,8 @@ internal sealed class CheckCommand(Shell shell)
 
     private void Save(string path, IntervalMdp model, CheckResult result)
     {
-        if (!path.EndsWith(".csv", StringComparison.OrdinalIgnoreCase))
-        {
-            ValuesFile.WriteJson(path, model, result);
-            return;
-        }
-
-        ValuesFile.WriteCsv(path, model, result);
-        if (result.Strategy!.NeedsMemory)
+        ValuesFile.Write(path, model, result);
+        if (ValuesFile.IsTable(path) && result.Strategy!.NeedsMemory)
             shell.Warn(new("the strategy needs memory, and a table holds only its first choice; save it as .json for all of it", path));
     }
 }

@@ -3,8 +3,11 @@ namespace Bracket.Formats;
 /// <summary>Writes files so that nothing is lost: a kill or a full disk leaves the earlier file whole.</summary>
 internal static class OutputFile
 {
-    /// <summary>Refuses, before any long work, a path that cannot be written or that is one of the inputs.</summary>
-    public static void Check(string path, params IEnumerable<string> inputs)
+    /// <summary>Refuses, before any long work, a path that cannot be written, is read-only or is one of the inputs.</summary>
+    public static void Check(string path, params IEnumerable<string> inputs) => Check(path, kind: null, inputs);
+
+    /// <summary>Also refuses a file that is neither empty nor an earlier output of this kind. Every command checks so.</summary>
+    public static void Check(string path, OutputKind? kind, params IEnumerable<string> inputs)
     {
         if (path == "")
             throw new InputException("the name of the file to write is empty");
@@ -21,8 +24,13 @@ internal static class OutputFile
             if (!Directory.Exists(Path.GetDirectoryName(target)))
                 throw Refusal(path, "cannot be written, because its folder does not exist");
 
-            if (!IsDevice(path))
-                File.Create(Temporary(target), 1, FileOptions.DeleteOnClose).Dispose();
+            if (IsDevice(path))
+                return;
+
+            if (new FileInfo(target) is { Exists: true } earlier)
+                CheckReplaceable(path, earlier, kind);
+
+            File.Create(Temporary(target), 1, FileOptions.DeleteOnClose).Dispose();
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -83,6 +91,20 @@ internal static class OutputFile
 
     public static bool IsSame(string a, string b) =>
         string.Equals(Resolve(a), Resolve(b), OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase);
+
+    private static void CheckReplaceable(string path, FileInfo earlier, OutputKind? kind)
+    {
+        // Renaming over a file ignores its permissions, and the system lets root write to any, so the owner's bit is read too.
+        if (earlier.IsReadOnly || (!OperatingSystem.IsWindows() && !earlier.UnixFileMode.HasFlag(UnixFileMode.UserWrite)))
+            throw Refusal(path, "is read-only, so it is kept; choose another name, or make it writable");
+
+        if (kind is null || earlier.Length == 0)
+            return;
+
+        using var content = earlier.Open(FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+        if (!kind.Recognises(content))
+            throw Refusal(path, $"would be lost, and Bracket did not write it as {kind.Noun}; choose another name, or remove it");
+    }
 
     /// <summary>A device such as /dev/null or /dev/stdout is written in place; renaming over it would replace it.</summary>
     private static bool IsDevice(string path) =>

@@ -1,28 +1,49 @@
-using System.Globalization;
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using Bracket.Formats;
+using Bracket.Formats.Export;
 using Bracket.Logic;
 
 namespace Bracket.Finite.Formats;
 
 /// <summary>Writes the bounds of every state, and the strategy, as docs/interval-mdps.md describes.</summary>
-internal static class ValuesFile
+internal static partial class ValuesFile
 {
-    /// <summary>One row for each state, with the choice to make when starting there.</summary>
-    public static void WriteCsv(string path, IntervalMdp model, CheckResult result) => OutputFile.WriteText(path, writer =>
+    private static readonly string[] Columns = ["state", "lower", "upper", "choice", "action"];
+
+    public static bool IsTable(string path) => path.EndsWith(".csv", StringComparison.OrdinalIgnoreCase);
+
+    public static void CheckPath(string path, params IEnumerable<string> inputs) =>
+        OutputFile.Check(path, OutputKind.ByHead("the values of a check", IsTable(path) ? StartsTable : JsonStart().IsMatch), inputs);
+
+    public static void Write(string path, IntervalMdp model, CheckResult result)
     {
-        writer.WriteLine("state,lower,upper,choice,action");
+        CheckPath(path);
+        if (IsTable(path))
+            WriteTable(path, model, result);
+        else
+            WriteJson(path, model, result);
+    }
+
+    private static bool StartsTable(string head) => head.StartsWith(string.Join(',', Columns) + "\n", StringComparison.Ordinal);
+
+    [GeneratedRegex("""^\{"query":"[^"]*","initial":\d+,"lower":\[""")]
+    private static partial Regex JsonStart();
+
+    /// <summary>One row for each state, with the choice to make when starting there.</summary>
+    private static void WriteTable(string path, IntervalMdp model, CheckResult result) => OutputFile.WriteText(path, writer =>
+    {
+        var csv = new CsvWriter(writer);
+        csv.Names(Columns).EndRow();
         for (int state = 0; state < model.StateCount; state++)
         {
             int choice = FirstChoice(result, state);
-            string action = model.ActionName(state, choice) ?? "";
-            action = action.AsSpan().ContainsAny(",\"") ? $"\"{action.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : action;
-            writer.WriteLine(string.Create(
-                CultureInfo.InvariantCulture, $"{state},{result.LowerBounds[state]},{result.UpperBounds[state]},{choice},{action}"));
+            csv.Numbers(state, result.LowerBounds[state], result.UpperBounds[state], choice);
+            csv.Names(model.ActionName(state, choice)).EndRow();
         }
     });
 
-    public static void WriteJson(string path, IntervalMdp model, CheckResult result) => OutputFile.Write(path, stream =>
+    private static void WriteJson(string path, IntervalMdp model, CheckResult result) => OutputFile.Write(path, stream =>
     {
         using var json = new Utf8JsonWriter(stream);
         var states = Enumerable.Range(0, model.StateCount);

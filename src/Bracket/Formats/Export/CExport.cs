@@ -6,10 +6,13 @@ namespace Bracket;
 /// <summary>Writes a controller as C99 that needs no library and allocates nothing. See docs/deployment.md.</summary>
 public static class CExport
 {
+    private static readonly OutputKind Kind = OutputKind.ByHead("an exported controller", head =>
+        head.Split('\n', 11).Take(10).Any(line => line.StartsWith($" * {CCode.Signature}", StringComparison.Ordinal)));
+
     /// <summary>Writes a header and a source file. Their name also starts every identifier that they declare.</summary>
     /// <param name="solution">The solution whose controller is written.</param>
     /// <param name="path">The path of either file, with or without <c>.c</c> or <c>.h</c>.</param>
-    /// <exception cref="InputException">The path cannot be written, or C cannot include a file of that name.</exception>
+    /// <exception cref="InputException">A file cannot be written or is no earlier export, or C cannot include its name.</exception>
     /// <exception cref="IOException">Writing failed.</exception>
     public static void Save(Solution solution, string path)
     {
@@ -39,7 +42,7 @@ public static class CExport
         code.WriteSource(source);
     }
 
-    /// <summary>The two files that a path stands for, once both are known to be writable and to be none of the inputs.</summary>
+    /// <summary>The two files that a path stands for, once both are known to be writable and to hold nobody's work.</summary>
     internal static (string Header, string Source) CheckPaths(string path, params string[] inputs)
     {
         string stem = Path.GetExtension(path) is ".c" or ".h" ? path[..^2] : path;
@@ -47,14 +50,8 @@ public static class CExport
             throw new InputException([new Diagnostic("name the source file, such as controller.c; the header goes beside it", path)]);
 
         CText.CheckFileName(Path.GetFileName(stem));
-        OutputFile.Check(stem + ".h", inputs);
-        OutputFile.Check(stem + ".c", [.. inputs, stem + ".h"]);
-        foreach (string unnamed in new[] { stem + ".h", stem + ".c" }.Where(file => file != path && File.Exists(file)))
-        {
-            if (!File.ReadLines(unnamed).Take(10).Any(line => line.Contains(CCode.Signature, StringComparison.Ordinal)))
-                throw new InputException([new Diagnostic("is not an earlier export, and would be lost; choose another name", unnamed)]);
-        }
-
+        OutputFile.Check(stem + ".c", Kind, [.. inputs, stem + ".h"]);
+        OutputFile.Check(stem + ".h", Kind, inputs);
         return (stem + ".h", stem + ".c");
     }
 }

@@ -17,11 +17,11 @@ public enum CsvRows
 public static class CsvExport
 {
     /// <summary>Writes the table to a file, as UTF-8.</summary>
-    /// <exception cref="InputException">The path cannot be written.</exception>
+    /// <exception cref="InputException">The path cannot be written, or names a file that is no earlier table.</exception>
     /// <exception cref="IOException">Writing failed.</exception>
     public static void Save(Solution solution, string path, CsvRows rows = CsvRows.Initial, CancellationToken cancellation = default)
     {
-        OutputFile.Check(path);
+        OutputFile.Check(path, CsvTable.Kind);
         OutputFile.WriteText(path, writer => Write(solution, writer, rows, cancellation));
     }
 

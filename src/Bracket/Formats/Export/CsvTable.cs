@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.RegularExpressions;
 using Bracket.Control;
 using Bracket.Logic;
@@ -12,7 +11,9 @@ internal sealed partial class CsvTable(Solution solution, TextWriter writer, Can
 {
     private readonly Requirement requirement = solution.Controller.Requirement;
     private readonly StochasticSystem system = solution.Problem.System;
-    private readonly string[] modes = [.. solution.Problem.System.Modes.Select(mode => Field(mode.Name))];
+    private readonly CsvWriter csv = new(writer);
+
+    public static OutputKind Kind { get; } = OutputKind.ByHead("an exported table", Heading().IsMatch);
 
     private bool HasBlocks => solution.Blocks > 1;
 
@@ -32,27 +33,18 @@ internal sealed partial class CsvTable(Solution solution, TextWriter writer, Can
         }
     }
 
-    /// <summary>A name as a field. An apostrophe makes text of what a spreadsheet would take for a formula.</summary>
-    private static string Field(string name)
-    {
-        string text = FormulaStart().Replace(name, "'");
-        return text.Any(",;\"\t\r\n".Contains) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
-    }
-
-    // A spreadsheet that expects another separator starts a cell after it, quotes or no quotes.
-    [GeneratedRegex("""(?<=^|[,;\t\r\n])(?=[\s"]*[-=+@－＝＋＠])|^(?=[\t\r])""")]
-    private static partial Regex FormulaStart();
-
-    private static string Number(double number) => number.ToString(CultureInfo.InvariantCulture);
+    // The bounds' columns, as WriteHeading names them, within the first row.
+    [GeneratedRegex("""^([^"\n]|"[^"]*")*,(block_)?lower,(block_)?(upper,(block_)?best|best,(block_)?gap),mode[,\n]""")]
+    private static partial Regex Heading();
 
     private void WriteHeading(string[] keys, string[] bounds)
     {
         // A block's bound is only a factor of the system's, and is named so that it cannot pass for that.
         (keys, bounds) = HasBlocks ? (["block", .. keys], [.. bounds.Select(bound => "block_" + bound)]) : (keys, bounds);
         HashSet<string> taken = [.. keys, .. bounds, "mode"];
-        string Column(string name) => taken.Add(Field(name)) ? Field(name) : Column(name + "_");
+        string Column(string name) => taken.Add(CsvWriter.Field(name)) ? name : Column(name + "_");
         string[] variables = [.. system.Scope.Variables.Select(Column)], inputs = [.. system.Inputs.Select(input => Column(input.Name))];
-        writer.WriteLine(string.Join(',', [.. keys, .. variables, .. bounds, "mode", .. inputs]));
+        csv.Names([.. keys, .. variables, .. bounds, "mode", .. inputs]).EndRow();
     }
 
     private void WriteInitial(int block, Part part)
@@ -97,21 +89,18 @@ internal sealed partial class CsvTable(Solution solution, TextWriter writer, Can
         cancellation.ThrowIfCancellationRequested();
         var subsystem = solution.Controller.Parts[block].Subsystem;
         bool acts = action != Policy.NoAction;
-        string[] fields =
-        [
-            .. (HasBlocks ? [block, .. keys] : keys).Select(key => Number(key)),
-            .. Spread(centre, subsystem.Variables, system.State.Count),
-            .. bounds.Select(bound => bound is { } known ? Number(known) : ""),
-            acts && subsystem.ChoosesMode ? modes[subsystem.Actions.Mode(action)] : "",
-            .. Spread(acts ? subsystem.Actions.Inputs(action) : [], subsystem.Inputs, system.Inputs.Count),
-        ];
-        writer.WriteLine(string.Join(',', fields));
+        csv.Numbers(HasBlocks ? [block, .. keys] : [.. keys])
+            .Numbers(Spread(centre, subsystem.Variables, system.State.Count))
+            .Numbers(bounds)
+            .Names(acts && subsystem.ChoosesMode ? system.Modes[subsystem.Actions.Mode(action)].Name : null)
+            .Numbers(Spread(acts ? subsystem.Actions.Inputs(action) : [], subsystem.Inputs, system.Inputs.Count))
+            .EndRow();
 
-        static string[] Spread(double[] values, int[] columns, int count)
+        static double?[] Spread(double[] values, int[] columns, int count)
         {
-            string[] spread = new string[count];
+            double?[] spread = new double?[count];
             for (int i = 0; i < values.Length; i++)
-                spread[columns[i]] = Number(values[i]);
+                spread[columns[i]] = values[i];
 
             return spread;
         }
