@@ -1,4 +1,3 @@
-using System.Text.Json;
 using static Bracket.Tests.Shortcuts;
 
 namespace Bracket.Tests.Solving;
@@ -39,18 +38,11 @@ public class ExampleTests
 
     public static TheoryData<string> Runs { get; } = [.. Settings.Keys];
 
-    public static TheoryData<string> RunsWithReference { get; } = [.. Settings.Keys.Where(run => run != "anaesthesia")];
+    public static TheoryData<string> RunsWithReference { get; } = [.. Settings.Keys.Where(run => Reference.Exists(run.Split(' ')[0]))];
 
     [Theory]
     [MemberData(nameof(RunsWithReference))]
-    public void Bounds_enclose_the_reference(string run)
-    {
-        var references = JsonElement.Parse(File.ReadAllText(Repository.Shared("models/reference.json"))).GetProperty(run.Split(' ')[0]);
-        Assert.All(references.EnumerateArray(), reference => Encloses(
-            Solutions[run].Value.At([.. reference.GetProperty("x").EnumerateArray().Select(x => x.GetDouble())]),
-            reference.GetProperty("optimum").GetDouble(),
-            reference.GetProperty("within").GetDouble()));
-    }
+    public void Bounds_enclose_the_reference(string run) => Reference.Check(run.Split(' ')[0], Solutions[run].Value);
 
     [Theory]
     [MemberData(nameof(Runs))]

@@ -1,17 +1,17 @@
 namespace Bracket.Tests;
 
-/// <summary>Finds the project's files, and the reference data that may lie beside the checkout.</summary>
+/// <summary>Finds the project's files, and other tools' files, which may lie beside the checkout.</summary>
 internal static class Repository
 {
     public static string Root { get; } = FindRoot();
 
     public static string Example(string name) => Path.Combine(Root, "examples", name + ".yaml");
 
-    /// <summary>A file of the reference data. The test is skipped where that is absent.</summary>
+    /// <summary>Another tool's file, which is not ours to distribute. The test is skipped where it is absent.</summary>
     public static string Shared(string relativePath)
     {
         string path = Path.GetFullPath(Path.Combine(Root, "..", "shared", relativePath));
-        Assert.SkipUnless(Path.Exists(path), $"The reference data is not beside the checkout: {path}");
+        Assert.SkipUnless(Path.Exists(path), $"This third-party file is not beside the checkout: {path}");
         return path;
     }
 
