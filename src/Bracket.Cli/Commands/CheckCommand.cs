@@ -27,7 +27,8 @@ internal sealed class CheckCommand(Shell shell)
     {
         if (property is null)
         {
-            return QueryFile.Extensions.Select(extension => Path.ChangeExtension(model, extension)).FirstOrDefault(File.Exists)
+            return QueryFile.Extensions.Select(extension => Path.ChangeExtension(Gzip.PlainName(model), extension))
+                .FirstOrDefault(File.Exists)
                 ?? throw new InputException("give a query, as in --property 'Pmaxmin=? [ F \"goal\" ]', or a .props file beside the model");
         }
 
@@ -51,6 +52,7 @@ internal sealed class CheckCommand(Shell shell)
     {
         long start = Stopwatch.GetTimestamp();
         string path = parsed.GetRequiredValue(file);
+        IntervalMdpFile.CheckName(path);
         string? saveTo = parsed.GetValue(output), queryPath = QueryPath(parsed.GetValue(property), path);
         var options = ReadOptions(parsed) with { KeepStrategy = saveTo is not null, EveryState = saveTo is not null };
         var queries = queryPath is null ? [(parsed.GetRequiredValue(property), 0)] : QueryFile.Read(queryPath, shell.Warn);

@@ -11,8 +11,13 @@ internal static class FiniteLimits
 
     public const int LineBytes = 1 << 24;
 
-    /// <summary>The size of an input that must be held whole: a pipe, or a file in UTF-16.</summary>
+    /// <summary>The size of an input that must be held whole: a pipe, a gzip file as it is packed, or a file in UTF-16.</summary>
     public const int BufferedBytes = 1 << 30;
+
+    public const long UnpackedBytes = 16L << 30;
+
+    /// <summary>The greatest lower end that is taken for a floor, which a writer put in place of 0, if its upper end is less.</summary>
+    public const double Floor = 1e-9;
 
     /// <summary>A smaller positive probability is raised to this, so that no product with a value underflows.</summary>
     public const double LeastProbability = 1e-150;

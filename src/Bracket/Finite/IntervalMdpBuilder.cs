@@ -15,6 +15,7 @@ internal sealed class IntervalMdpBuilder
     private readonly Dictionary<string, List<int>> labels = new() { [IntervalMdp.InitialLabel] = [], [IntervalMdp.DeadlockLabel] = [] };
     private Entries entries;
     private (int State, int Choice) current = (-1, -1);
+    private (int Count, int FirstLine) floors;
 
     /// <summary>Checks the counts, and only then makes room for them.</summary>
     public IntervalMdpBuilder(long states, long mostTransitions, Origin origin)
@@ -46,8 +47,11 @@ internal sealed class IntervalMdpBuilder
     /// <summary>Whether choices are numbered across the model, so that a state may skip some.</summary>
     public bool SkipsChoices { get; init; }
 
-    /// <summary>Whether actions belong to transitions, as in a chain, so that one row may have several names.</summary>
+    /// <summary>Whether actions belong to transitions, as in a chain, so that a row may have several names and repeat a target.</summary>
     public bool NamesTransitions { get; init; }
+
+    /// <summary>Whether the writer may have raised lower ends to a floor for PRISM's sake, without raising the upper ends too.</summary>
+    public bool HasFloors { get; init; }
 
     public Dictionary<string, double[]> Variables { get; } = [];
 
@@ -85,7 +89,7 @@ internal sealed class IntervalMdpBuilder
     public IntervalMdp Build()
     {
         SortRuns();
-        var checker = new RowChecker(entries, origin);
+        var checker = new RowChecker(entries, origin, addsRepeats: NamesTransitions);
         var (firstRow, deadlocks) = (new int[StateCount + 1], new List<int>());
         var rows = new List<RowHeader>(runs.Count);
         for (int state = 0, next = 0; state < StateCount; firstRow[++state] = rows.Count)
@@ -102,6 +106,9 @@ internal sealed class IntervalMdpBuilder
         }
 
         checker.Warn();
+        if (floors.Count > 0)
+            origin.Warn($"a tiny lower end here passes its upper end, so it is taken as 0 ({floors.Count:N0} in all)", floors.FirstLine);
+
         if (deadlocks.Count > 0)
             origin.Warn($"states with no action stay where they are: {Spelling.List(deadlocks.Select(state => $"{state}"))}");
 
@@ -118,12 +125,19 @@ internal sealed class IntervalMdpBuilder
             Variables);
     }
 
-    /// <summary>Refuses an unusual transition, unless an end only passes 1 by rounding.</summary>
+    /// <summary>Refuses an unusual transition, unless an end only passes 1 by rounding, or is a floor.</summary>
     private (double Lower, double Upper) Admit(int target, double lower, double upper)
     {
         CheckState(target, origin);
         if (TransitionCount == capacity)
             throw origin.Refusal($"there are more transitions than the {capacity:N0} declared");
+
+        if (HasFloors && upper >= 0 && upper < lower && lower <= FiniteLimits.Floor)
+        {
+            // The true lower end is lost, and lies between 0 and the upper end.
+            floors = (floors.Count + 1, floors.Count > 0 ? floors.FirstLine : origin.Line);
+            return (0, upper);
+        }
 
         if (lower > upper)
             throw origin.Refusal($"the interval [{lower}, {upper}] is inverted");

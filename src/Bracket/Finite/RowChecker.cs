@@ -4,7 +4,10 @@ using Bracket.Numerics;
 namespace Bracket.Finite;
 
 /// <summary>Refuses a row that holds no distribution, and brings the others to the form that docs/finite-certificates.md assumes.</summary>
-internal sealed class RowChecker(Entries entries, Origin origin)
+/// <param name="entries">The transitions.</param>
+/// <param name="origin">Where they come from.</param>
+/// <param name="addsRepeats">Whether a row's transitions to one target add up, rather than being a mistake.</param>
+internal sealed class RowChecker(Entries entries, Origin origin, bool addsRepeats)
 {
     // Rows printed in full miss 1 by less, and are not worth a warning.
     private const double Unremarkable = 1e-12;
@@ -29,7 +32,7 @@ internal sealed class RowChecker(Entries entries, Origin origin)
         }
 
         if (!rising)
-            Sort(run);
+            return Check(run with { Count = Sort(run) }, previous);
 
         // With no mass to spare a row is one distribution, and a transition that can get nothing must not count as a way out.
         double rounding = BellmanStep.Tolerance(run.Count) / 2;
@@ -47,6 +50,10 @@ internal sealed class RowChecker(Entries entries, Origin origin)
             (targets[kept], lower[kept], upper[kept]) = (targets[i], low, double.MaxNative(high, FiniteLimits.LeastProbability) - low);
             kept += high > 0 ? 1 : 0;
         }
+
+        // A lone transition gets all the mass, whatever its lower end says.
+        if (kept == 1)
+            (lower[0], upper[0], single) = (1, 0, true);
 
         bool repeats = previous is { } before && targets[..kept].SequenceEqual(entries.Targets.AsSpan(before.Start, before.Count));
         return new RowHeader(run.Start, kept, single ? 0 : 1 - least, run.Action, repeats, run.Line);
@@ -94,7 +101,8 @@ internal sealed class RowChecker(Entries entries, Origin origin)
             otherEnds[i] = ends[i] /= sum;
     }
 
-    private void Sort(Run run)
+    /// <summary>Leaves each target once, in order, and returns how many there are.</summary>
+    private int Sort(Run run)
     {
         var targets = entries.Targets.AsSpan(run.Start, run.Count);
         var ends = new Interval[run.Count];
@@ -102,11 +110,23 @@ internal sealed class RowChecker(Entries entries, Origin origin)
             ends[i] = new(entries.Lower[run.Start + i], entries.Upper[run.Start + i]);
 
         targets.Sort(ends.AsSpan());
-        for (int i = 0; i < ends.Length; i++)
+        int kept = 0;
+        for (int first = 0, next = 0; first < ends.Length; first = next)
         {
-            (entries.Lower[run.Start + i], entries.Upper[run.Start + i]) = ends[i];
-            if (i > 0 && targets[i - 1] == targets[i])
-                throw origin.Refusal($"state {run.State}, choice {run.Choice} has two transitions to state {targets[i]}", run.Line);
+            // However many terms there are, each sum is rounded once.
+            Shortfall lower = default, upper = default;
+            for (; next < ends.Length && targets[next] == targets[first]; next++)
+            {
+                lower.Add(ends[next].Low);
+                upper.Add(ends[next].High);
+            }
+
+            if (next > first + 1 && !addsRepeats)
+                throw origin.Refusal($"state {run.State}, choice {run.Choice} has two transitions to state {targets[first]}", run.Line);
+
+            entries.Set(run.Start + kept++, targets[first], lower.Sum, Math.Max(lower.Sum, Math.Min(1, upper.Sum)));
         }
+
+        return kept;
     }
 }

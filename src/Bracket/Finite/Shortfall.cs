@@ -7,6 +7,8 @@ internal struct Shortfall
 {
     private double sum, lost;
 
+    public readonly double Sum => sum + lost;
+
     public readonly double Value => 1 - sum - lost;
 
     /// <summary>Whether it is more than reading the terms as doubles can explain, so that the file's own numbers fall short.</summary>

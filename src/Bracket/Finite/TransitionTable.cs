@@ -34,7 +34,7 @@ internal sealed record TransitionTable(int[] FirstRow, RowHeader[] Rows, int[] T
     public bool HasChoices => Rows.Length > StateCount;
 
     /// <summary>Whether some row holds more than one distribution.</summary>
-    public bool HasIntervals => Array.Exists(Rows, row => row.Spare > 0 && row.Count > 1);
+    public bool HasIntervals => Array.Exists(Rows, row => row.Spare > 0);
 
     public double Upper(int entry) => Math.Min(1, Lower[entry] + Gap[entry]);
 

@@ -11,6 +11,7 @@ internal static class BmdpReader
 
     public static IntervalMdp Read(TextInput input)
     {
+        long lines = input.CountLines();
         input.Next(out var line);
         int states = NextWhole(input, ref line, "the number of states"), actions = NextWhole(input, ref line, "the number of actions");
         int terminalCount = NextWhole(input, ref line, "the number of terminal states");
@@ -20,7 +21,7 @@ internal static class BmdpReader
         if (terminalCount > Math.Min(states, input.Length))
             throw input.Refusal($"{terminalCount:N0} terminal states are declared, more than the model or the file can hold");
 
-        var builder = new IntervalMdpBuilder(states, input.CountLines() + terminalCount, input) { SkipsChoices = true };
+        var builder = new IntervalMdpBuilder(states, lines + terminalCount, input) { SkipsChoices = true };
         bool[] terminal = new bool[states];
         builder.Label(IntervalMdp.InitialLabel, 0);
         builder.Label(GoalLabel);

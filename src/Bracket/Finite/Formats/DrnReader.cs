@@ -19,6 +19,9 @@ internal sealed class DrnReader(TextInput input)
     private int emptyAction;
     private string? action;
 
+    // The last state whose transitions came with no 'action' line.
+    private int unannounced = -1;
+
     public IntervalMdp Read()
     {
         ReadHeader();
@@ -138,8 +141,12 @@ internal sealed class DrnReader(TextInput input)
                 continue;
             }
 
-            if (state < 0 || choice < 0)
-                throw input.Refusal($"a transition must follow a 'state' line and an 'action' line");
+            if (state < 0)
+                throw input.Refusal($"a transition must follow a 'state' line");
+
+            // A state with one choice need not announce it.
+            if (choice < 0)
+                (choice, choiceCount, action, unannounced) = (0, choiceCount + 1, null, state);
 
             int target = line.Whole("a target state");
             line.Expect(':');
@@ -159,6 +166,9 @@ internal sealed class DrnReader(TextInput input)
         EndAction();
         if (state >= 0 && line.Accept("action"u8))
         {
+            if (unannounced == state)
+                throw input.Refusal($"state {state} has transitions before its first 'action' line");
+
             if (isChain == true && choice >= 0)
                 throw input.Refusal($"state {state} has a second action, but the model is a DTMC");
 

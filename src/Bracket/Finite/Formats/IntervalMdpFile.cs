@@ -18,7 +18,7 @@ public enum IntervalMdpFormat
 /// <summary>Reads and writes interval MDPs in the formats of docs/interval-mdps.md.</summary>
 public static class IntervalMdpFile
 {
-    /// <summary>Reads a model. A name that ends in .tra, .pexp or .drn tells the format, and otherwise the first line does.</summary>
+    /// <summary>Reads a model, plain or in gzip. A name with .tra, .pexp or .drn tells the format, and else the first line does.</summary>
     /// <exception cref="InputException">The file cannot be read or is refused.</exception>
     public static IntervalMdp Load(string path) => Load(path, warn: null);
 
@@ -26,22 +26,17 @@ public static class IntervalMdpFile
     /// <inheritdoc cref="Load(string)"/>
     public static IntervalMdp Load(string path, Action<Diagnostic>? warn)
     {
+        CheckName(path);
         using var input = new TextInput(path, warn);
         if (!input.Next(out var first))
             throw input.Refusal($"this file is empty", line: 0);
 
         input.Unread();
-        return (Path.GetExtension(path).ToLowerInvariant(), first.Peek) switch
+        return (ExtensionOf(path), first.Peek) switch
         {
-            (".lab" or ".sta" or ".props" or ".pctl", _) =>
-                throw input.Refusal($"this is not the model itself; name {Path.GetFileName(Path.ChangeExtension(path, ".tra"))}", line: 0),
-            (".yaml" or ".yml" or ".json", _) =>
-                throw input.Refusal($"this is not a finite model; solve it, or write its abstraction first", line: 0),
-            (".prism" or ".pm" or ".nm" or ".jani" or ".umb", _) =>
-                throw input.Refusal($"this format is not supported; export the model as PRISM's explicit files or as DRN", line: 0),
             (".drn", _) or (_, '@' or '/') => new DrnReader(input).Read(),
             (".tra" or ".pexp", _) or (_, '#') => PrismReader.Read(input, warn),
-            _ => BmdpReader.Read(input),
+            _ => PrismReader.NamesItsType(first) ? PrismReader.Read(input, warn) : BmdpReader.Read(input),
         };
     }
 
@@ -61,6 +56,24 @@ public static class IntervalMdpFile
     public static AbstractionExport Export(
         Problem problem, string path, IntervalMdpFormat format, SolveOptions? options = null, CancellationToken cancellation = default) =>
         AbstractionExporter.Export(problem, path, format, options ?? new(), cancellation);
+
+    /// <summary>Refuses a file whose name shows that it cannot be read as a model.</summary>
+    internal static void CheckName(string path)
+    {
+        string? cause = ExtensionOf(path.EndsWith(".xz", StringComparison.OrdinalIgnoreCase) ? path[..^3] : path) switch
+        {
+            ".lab" or ".sta" or ".props" or ".pctl" =>
+                $"this is not the model itself; name {Path.GetFileName(Path.ChangeExtension(Gzip.PlainName(path), ".tra"))}",
+            ".yaml" or ".yml" or ".json" => "this is not a finite model; solve it, or write its abstraction first",
+            ".prism" or ".pm" or ".nm" or ".jani" => "this format is not supported; export the model as PRISM's explicit files or as DRN",
+            ".umb" => ByteSource.UmbRefusal,
+            _ => null,
+        };
+        if (cause is not null)
+            throw new InputException([new Diagnostic(cause, path)]);
+    }
+
+    private static string ExtensionOf(string path) => Path.GetExtension(Gzip.PlainName(path)).ToLowerInvariant();
 }
 
 /// <summary>An abstraction that was written for another tool.</summary>

@@ -3,15 +3,19 @@ using Bracket.Numerics;
 
 namespace Bracket.Finite.Formats;
 
-/// <summary>Reads PRISM's explicit files: a .tra with the .lab and .sta beside it, or the same as the sections of a .pexp.</summary>
+/// <summary>
+/// Reads PRISM's explicit files: a .tra with the .lab and .sta beside it, or the same as the sections of a .pexp. Storm's explicit
+/// files differ only in their first line and their labels.
+/// </summary>
 internal sealed class PrismReader
 {
     // "0 0 1" and a line end.
     private const int ShortestTransition = 6;
 
     private readonly IntervalMdpBuilder builder;
-    private readonly int? declaredChoices;
-    private readonly int declaredTransitions, headerLine;
+    private readonly int? declaredChoices, declaredTransitions;
+    private readonly int headerLine;
+    private readonly bool chooses;
     private bool hasLabels, hasStates;
 
     private PrismReader(TextInput input)
@@ -21,24 +25,36 @@ internal sealed class PrismReader
         while (input.Next(out line) && line.Accept('#'))
             type = TypeIn(line) ?? type;
 
-        int states = line.Whole("the number of states"), second = line.Whole("the number of choices or transitions");
-        (declaredChoices, declaredTransitions) = line.AtEnd ? (default(int?), second) : (second, line.Whole("the number of transitions"));
-        line.ExpectEnd();
-        if (type is "MDP" or "IMDP" && declaredChoices is null)
-            throw input.Refusal($"the heading says {type}, so expected three counts: states, choices and transitions");
-
-        if (type is "DTMC" or "IDTMC" && declaredChoices is not null)
-            throw input.Refusal($"the heading says {type}, so expected two counts: states and transitions");
-
-        if (declaredTransitions > (input.Length / ShortestTransition) + 1)
-            throw input.Refusal($"{declaredTransitions:N0} transitions are declared, but the file has only {input.Length:N0} bytes");
-
-        builder = new IntervalMdpBuilder(states, declaredTransitions, input) { NamesTransitions = declaredChoices is null };
         headerLine = input.Line;
+        (long States, long Transitions) size;
+        if (NamesItsType(line))
+        {
+            chooses = line.Accept("mdp"u8);
+            if (!chooses && !line.Accept("dtmc"u8))
+                throw line.Refusal($"models of type {Spelling.Quote(Scanner.Decode(line.Rest))} are not supported, only dtmc and mdp");
+
+            line.ExpectEnd();
+            size = Survey(input);
+        }
+        else
+        {
+            int states = line.Whole("the number of states"), second = line.Whole("the number of choices or transitions");
+            chooses = !line.AtEnd;
+            (declaredChoices, declaredTransitions) = chooses ? (second, line.Whole("the number of transitions")) : (default(int?), second);
+            line.ExpectEnd();
+            size = (states, declaredTransitions.Value);
+            CheckCounts(input, type);
+        }
+
+        builder = new IntervalMdpBuilder(size.States, size.Transitions, input) { NamesTransitions = !chooses, HasFloors = true };
     }
 
     /// <summary>The files beside a .tra that belong to it, whether they exist or not.</summary>
     public static string[] Companions(string path) => [Companion(path, ".lab"), Companion(path, ".sta")];
+
+    /// <summary>Whether a first line is Storm's, which gives a type of model in place of the counts.</summary>
+    public static bool NamesItsType(Scanner line) =>
+        line.Accept("dtmc"u8) || line.Accept("mdp"u8) || line.Accept("ctmc"u8) || line.Accept("ctmdp"u8) || line.Accept("ma"u8);
 
     public static IntervalMdp Read(TextInput input, Action<Diagnostic>? warn)
     {
@@ -64,25 +80,9 @@ internal sealed class PrismReader
             : throw input.Refusal($"{choices:N0} choices are declared, but there are {reader.builder.ChoiceCount:N0}", reader.headerLine);
     }
 
-    private static string Companion(string path, string extension) =>
-        Path.ChangeExtension(path, Path.GetExtension(path) == ".TRA" ? extension.ToUpperInvariant() : extension);
-
-    /// <summary>The type of model that a comment before the counts declares, if any.</summary>
-    private static string? TypeIn(Scanner line)
-    {
-        if (line.Accept("Labels"u8) || line.Accept("States"u8) || line.Accept("Reward structure"u8))
-            throw line.Refusal($"the transitions must come first; name the model's .tra or .pexp file");
-
-        string? type = line.Accept("Transitions"u8) && line.Accept('(') ? Scanner.Decode(line.Rest).TrimEnd(')') : null;
-        if (type is not null && type.ToUpperInvariant() is not ("DTMC" or "MDP" or "IDTMC" or "IMDP"))
-            throw line.Refusal($"models of type {Spelling.Quote(type)} are not supported, only DTMC, MDP, IDTMC and IMDP");
-
-        return type?.ToUpperInvariant();
-    }
-
     /// <summary>The next line of this section, past any comments.</summary>
     [MethodImpl(Lanes.Inline)]
-    private static bool NextInSection(TextInput input, out Scanner line)
+    public static bool NextInSection(TextInput input, out Scanner line)
     {
         while (input.Next(out line))
         {
@@ -99,6 +99,27 @@ internal sealed class PrismReader
         return false;
     }
 
+    /// <summary>A companion may be packed or not, whatever the model is. Where both exist, the one that is like the model counts.</summary>
+    private static string Companion(string path, string extension)
+    {
+        string model = Gzip.PlainName(path);
+        string plain = Path.ChangeExtension(model, Path.GetExtension(model) == ".TRA" ? extension.ToUpperInvariant() : extension);
+        return File.Exists(plain + Gzip.Extension) && (model != path || !File.Exists(plain)) ? plain + Gzip.Extension : plain;
+    }
+
+    /// <summary>The type of model that a comment before the counts declares, if any.</summary>
+    private static string? TypeIn(Scanner line)
+    {
+        if (line.Accept("Labels"u8) || line.Accept("States"u8) || line.Accept("Reward structure"u8))
+            throw line.Refusal($"the transitions must come first; name the model's .tra or .pexp file");
+
+        string? type = line.Accept("Transitions"u8) && line.Accept('(') ? Scanner.Decode(line.Rest).TrimEnd(')') : null;
+        if (type is not null && type.ToUpperInvariant() is not ("DTMC" or "MDP" or "IDTMC" or "IMDP"))
+            throw line.Refusal($"models of type {Spelling.Quote(type)} are not supported, only DTMC, MDP, IDTMC and IMDP");
+
+        return type?.ToUpperInvariant();
+    }
+
     private static bool StartsSection(Scanner line) => line.Accept('#')
         && (line.Accept("Reward structure"u8) || line.Accept("State rewards"u8) || line.Accept("Transition rewards"u8)
             || ((line.Accept("Labels"u8) || line.Accept("States"u8) || line.Accept("Transitions"u8)) && line.Peek is '(' or '\0'));
@@ -113,11 +134,40 @@ internal sealed class PrismReader
         return line;
     }
 
+    private void CheckCounts(TextInput input, string? type)
+    {
+        if (type is "MDP" or "IMDP" && !chooses)
+            throw input.Refusal($"the heading says {type}, so expected three counts: states, choices and transitions");
+
+        if (type is "DTMC" or "IDTMC" && chooses)
+            throw input.Refusal($"the heading says {type}, so expected two counts: states and transitions");
+
+        if (declaredTransitions > (input.Length / ShortestTransition) + 1)
+            throw input.Refusal($"{declaredTransitions:N0} transitions are declared, but the file has only {input.Length:N0} bytes");
+    }
+
+    /// <summary>Finds the counts that the header leaves out, by a first reading.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private (long States, long Transitions) Survey(TextInput input)
+    {
+        long last = -1, count = 0;
+        for (; NextInSection(input, out var line); count++)
+        {
+            last = Math.Max(last, line.Whole("a state"));
+            if (chooses)
+                line.Whole("a choice");
+
+            last = Math.Max(last, line.Whole("a target state"));
+        }
+
+        input.ReturnTo(headerLine);
+        return count > 0 ? (last + 1, count) : throw input.Refusal($"no transitions follow this line");
+    }
+
     [MethodImpl(Lanes.Hot)]
     private void ReadTransitions(TextInput input)
     {
         var names = new ActionNames();
-        bool chooses = declaredChoices is not null;
 
         // The current choice's name, as bytes, so that no line but its first is decoded.
         byte[] spelling = [];
@@ -125,7 +175,7 @@ internal sealed class PrismReader
         while (NextInSection(input, out var line))
         {
             int state = line.Whole("a state"), choice = chooses ? line.Whole("a choice") : 0, target = line.Whole("a target state");
-            bool bare = line.Peek != '[';
+            bool bare = line.Peek is not ('[' or '(');
             var (lower, upper) = line.Probability();
 
             // A column too many must not pass for an action's name.
@@ -135,7 +185,7 @@ internal sealed class PrismReader
             if (bare && char.IsAsciiDigit(line.Peek) && (!chooses || upper == 0))
             {
                 throw chooses ? line.Refusal($"a number follows a probability of 0; write an interval in brackets, as in [0,1]")
-                    : line.Refusal($"there is a column too many: with two counts in the header, a row is state, target and probability");
+                    : line.Refusal($"there is a column too many: in a Markov chain, a row is state, target and probability");
             }
 
             var name = line.AtEnd ? default : line.Word();
@@ -154,7 +204,7 @@ internal sealed class PrismReader
             }
         }
 
-        if (builder.TransitionCount != declaredTransitions)
+        if (declaredTransitions is not null && builder.TransitionCount != declaredTransitions)
             throw input.Refusal(
                 $"{declaredTransitions:N0} transitions are declared, but there are {builder.TransitionCount:N0}", headerLine);
     }
@@ -184,30 +234,7 @@ internal sealed class PrismReader
     private void ReadLabels(TextInput input)
     {
         hasLabels = !hasLabels ? true : throw input.Refusal($"there is a second section of labels");
-        var (names, declared) = (new Dictionary<int, string>(), new HashSet<string>());
-        var line = Heading(input);
-        do
-        {
-            int number = line.Whole("a declaration such as 0=\"init\"");
-            line.Expect('=');
-            string name = Scanner.Decode(line.Word());
-            if (!names.TryAdd(number, name) || !declared.Add(name))
-                throw input.Refusal($"the label {number}={Spelling.Quote(name)} repeats a number or a name");
-
-            builder.Label(name);
-        }
-        while (!line.AtEnd);
-
-        while (NextInSection(input, out line))
-        {
-            int state = builder.CheckState(line.Whole("a state"), input);
-            for (line.Expect(':'); !line.AtEnd;)
-            {
-                int number = line.Whole("a label's number");
-                builder.Label(
-                    names.GetValueOrDefault(number) ?? throw input.Refusal($"no label is declared with the number {number}"), state);
-            }
-        }
+        LabelReader.Read(input, builder);
     }
 
     private void ReadStates(TextInput input)
@@ -239,6 +266,8 @@ internal sealed class PrismReader
                 columns[i][state] = line.Accept("true"u8) ? 1 : line.Accept("false"u8) ? 0 : line.Number();
             }
 
+            // Julia and Python write a tuple of one value as (0,).
+            line.Accept(',');
             line.Expect(')');
             line.ExpectEnd();
         }

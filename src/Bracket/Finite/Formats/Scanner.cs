@@ -91,18 +91,21 @@ internal ref struct Scanner
         return (int)value;
     }
 
-    /// <summary>A probability, or an interval of them in brackets.</summary>
+    /// <summary>A probability, or an interval of them. An open end is read as closed, since nature can come as near as it likes.</summary>
     [MethodImpl(Lanes.Hot)]
     public Interval Probability()
     {
-        if (!Accept('['))
+        bool closed = Accept('[');
+        if (!closed && !Accept('('))
             return Number();
 
         double lower = Number();
         Expect(',');
         double upper = Number();
-        Expect(']');
-        return new(lower, upper);
+        if (!Accept(']'))
+            closed = Accept(')') ? false : throw Expected("']'");
+
+        return closed || lower != upper ? new(lower, upper) : throw Refusal($"this interval has an open end and no width, so it is empty");
     }
 
     /// <summary>A decimal, as the nearest double, or a fraction of two.</summary>

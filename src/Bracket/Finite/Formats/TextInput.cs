@@ -4,10 +4,10 @@ using Bracket.Numerics;
 
 namespace Bracket.Finite.Formats;
 
-/// <summary>A text file that may be far larger than memory allows, read as lines of bytes. Any line end will do, and UTF-16 too.</summary>
+/// <summary>A text file that may be far larger than memory allows, read as lines of bytes. Any line end will do.</summary>
 internal sealed class TextInput : Origin, IDisposable
 {
-    private readonly Stream stream;
+    private readonly ByteSource source;
     private byte[] buffer = new byte[1 << 16];
     private int start, end, lastStart;
     private bool exhausted;
@@ -17,7 +17,11 @@ internal sealed class TextInput : Origin, IDisposable
     {
         try
         {
-            stream = Open(path);
+            source = new ByteSource(path, this);
+        }
+        catch (InvalidDataException)
+        {
+            throw Refusal($"this gzip file is damaged or cut short");
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or ArgumentException or NotSupportedException)
         {
@@ -26,27 +30,34 @@ internal sealed class TextInput : Origin, IDisposable
                 : Refusal($"cannot be read: {fault.Message}");
         }
 
-        Refill();
-        start = buffer.AsSpan(0, end).StartsWith(Encoding.UTF8.Preamble) ? Encoding.UTF8.Preamble.Length : 0;
+        Restart();
     }
 
-    public long Length => stream.Length;
+    public long Length => source.Length;
 
     /// <summary>An upper bound on the number of lines, for a format that does not declare its transitions.</summary>
     public long CountLines()
     {
-        long position = stream.Position, feeds = 0, loneReturns = 0;
+        long feeds = 0, loneReturns = 0;
         byte[] block = new byte[1 << 16];
-        stream.Position = 0;
-        for (int count; (count = stream.Read(block)) > 0;)
+        source.Rewind();
+        for (int count; (count = source.Stream.Read(block)) > 0;)
         {
             var bytes = block.AsSpan(0, count);
             feeds += bytes.Count((byte)'\n');
             loneReturns += bytes.Contains((byte)'\r') ? bytes.Count((byte)'\r') - bytes.Count("\r\n"u8) : 0;
         }
 
-        stream.Position = position;
+        ReturnTo(Line);
         return feeds + loneReturns + 1;
+    }
+
+    /// <summary>Goes back to just after a line that was read. The lines read so far are no longer valid.</summary>
+    public void ReturnTo(int line)
+    {
+        Restart();
+        while (Line < line && Next(out _))
+            continue;
     }
 
     /// <summary>The next line that is not blank, valid until the next call.</summary>
@@ -79,46 +90,14 @@ internal sealed class TextInput : Origin, IDisposable
     /// <summary>Makes the line just read the next one again.</summary>
     public void Unread() => (start, Line) = (lastStart, Line - 1);
 
-    public void Dispose() => stream.Dispose();
+    public void Dispose() => source.Dispose();
 
-    private Stream Open(string path)
+    private void Restart()
     {
-        Stream source = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
-        source = source.CanSeek ? source : Buffered(source);
-        int count = source.ReadAtLeast(buffer.AsSpan(0, 4), 4, throwOnEndOfStream: false);
-        source.Position = 0;
-        var head = buffer.AsSpan(0, count);
-        if (head is [0x1F, 0x8B, ..] or [0xFD, 0x37, ..] or [0x50, 0x4B, 3, 4])
-        {
-            source.Dispose();
-            throw Refusal($"this file is compressed; unpack it first");
-        }
-
-        var encoding = head switch
-        {
-            [0xFF, 0xFE, 0, 0] => Encoding.UTF32,
-            [0xFF, 0xFE, ..] or [> 0, 0, ..] => Encoding.Unicode,
-            [0xFE, 0xFF, ..] or [0, > 0, ..] => Encoding.BigEndianUnicode,
-            _ => null,
-        };
-        return encoding is null ? source : Buffered(Encoding.CreateTranscodingStream(source, encoding, Encoding.UTF8));
-    }
-
-    /// <summary>Holds a stream that has no length in memory, so that declared counts can be checked against it.</summary>
-    private MemoryStream Buffered(Stream source)
-    {
-        using (source)
-        {
-            var copy = new MemoryStream();
-            for (int count; (count = source.Read(buffer)) > 0; copy.Write(buffer, 0, count))
-            {
-                if (copy.Length + count > FiniteLimits.BufferedBytes)
-                    throw Refusal($"a pipe or a file in UTF-16 may be at most {FiniteLimits.BufferedBytes >> 20} MB; save it as UTF-8");
-            }
-
-            copy.Position = 0;
-            return copy;
-        }
+        source.Rewind();
+        (start, end, Line) = (0, 0, 0);
+        Refill();
+        start = buffer.AsSpan(0, end).StartsWith(Encoding.UTF8.Preamble) ? Encoding.UTF8.Preamble.Length : 0;
     }
 
     private void Refill()
@@ -132,7 +111,7 @@ internal sealed class TextInput : Origin, IDisposable
             Array.Resize(ref buffer, 2 * end);
 
         var room = buffer.AsSpan(end..^Scanner.Padding);
-        int count = stream.ReadAtLeast(room, room.Length, throwOnEndOfStream: false);
+        int count = source.Stream.ReadAtLeast(room, room.Length, throwOnEndOfStream: false);
         (end, exhausted) = (end + count, count < room.Length);
         buffer[end] = 0;
     }
