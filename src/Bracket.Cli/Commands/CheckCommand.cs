@@ -12,6 +12,12 @@ internal sealed class CheckCommand(Shell shell)
     private readonly Option<string> property = Flags.Create(
         "--property", "Q", "A query such as 'Pmaxmin=? [ F \"goal\" ]', or a file of them. Default: the .props or .pctl beside FILE.");
 
+    private readonly Option<string[]> constants =
+        new("--const") { Description = "Values for the queries' constants. Repeatable.", HelpName = "k=3,p=0.5" };
+
+    private readonly Option<string> resolution =
+        Flags.Create(Aims.ResolutionFlag, "robust|cooperative|min|max", "Nature's aim, for queries that leave it out as Storm's do.");
+
     private readonly Option<string> precision = Flags.Create("--precision", "E", "The proved width of the answer. Default: 1e-6.");
     private readonly Option<string> output = Flags.Create("--out", "FILE", "Save every state's bounds and the strategy, as JSON or .csv.");
     private readonly Option<string> timeLimit = Flags.Create("--time-limit", "SECONDS", "Stop each query by then, with the bounds proved.");
@@ -42,7 +48,7 @@ internal sealed class CheckCommand(Shell shell)
     {
         var command = new Command("check", "Solve a finite interval MDP from another tool, with proved bounds.")
         {
-            file, property, precision, output, json, timeLimit, maxMemory, threads,
+            file, property, constants, resolution, precision, output, json, timeLimit, maxMemory, threads,
         };
         command.SetAction(Run);
         return command;
@@ -55,9 +61,15 @@ internal sealed class CheckCommand(Shell shell)
         IntervalMdpFile.CheckName(path);
         string? saveTo = parsed.GetValue(output), queryPath = QueryPath(parsed.GetValue(property), path);
         var options = ReadOptions(parsed) with { KeepStrategy = saveTo is not null, EveryState = saveTo is not null };
-        var queries = queryPath is null ? [(parsed.GetRequiredValue(property), 0)] : QueryFile.Read(queryPath, shell.Warn);
+        var statements = queryPath is null ? QueryFile.Split(parsed.GetRequiredValue(property)) : QueryFile.Read(queryPath, shell.Warn);
+        var queries = statements.FindAll(statement => !statement.IsDeclaration);
+        var definitions = ReadConstants(parsed);
+        Aims.CheckResolution(parsed.GetValue(resolution));
+        if (queries.Count == 0)
+            throw new InputException([new Diagnostic($"{(queryPath is null ? "--property" : "this file")} holds no query", queryPath)]);
+
         if (saveTo is not null && queries.Count > 1)
-            throw new InputException($"--out saves one query's result, but {queryPath} holds {queries.Count}; give one with --property");
+            throw new InputException($"--out saves one query's result, but there are {queries.Count}; give one with --property");
 
         if (saveTo is not null)
             ValuesFile.CheckPath(saveTo, [path, queryPath ?? path, .. PrismReader.Companions(path)]);
@@ -66,22 +78,35 @@ internal sealed class CheckCommand(Shell shell)
         if (model.Labels[IntervalMdp.InitialLabel] is { Count: > 1 } initial)
             shell.Warn(new($"{initial.Count} states are labelled 'init'; the answer is for the first, and --out gives all", path));
 
-        // A query that is refused does not keep the others in its file from being answered.
+        // A statement that is refused does not keep the queries that do not need it from being answered.
         List<CheckResult> results = [];
         List<Diagnostic> refusals = [];
-        foreach (var (text, line) in queries.TakeWhile(_ => results.Count == 0 || !shell.Interruption.IsCancellationRequested))
+        void Attempt(Statement statement, Action action)
         {
             try
             {
-                results.Add(Check(model, text, options));
-                foreach (var warning in results[^1].Warnings)
-                    shell.Warn(warning with { File = path });
+                action();
             }
             catch (InputException refusal)
             {
+                int line = queryPath is null ? 0 : statement.Line;
                 refusals.AddRange(refusal.Diagnostics.Select(fault => fault with { File = queryPath, Line = line, Column = 0 }));
             }
         }
+
+        var symbols = new Symbols(model);
+        foreach (var statement in statements.Where(statement => statement.IsDeclaration))
+            Attempt(statement, () => symbols.Declare(Declaration.Parse(statement.Text)));
+
+        definitions.ForEach(constant => symbols.Define(constant.Name, constant.Value));
+        foreach (var statement in queries.TakeWhile(_ => results.Count == 0 || !shell.Interruption.IsCancellationRequested))
+        {
+            var aimed = statement with { Resolution = statement.Resolution ?? parsed.GetValue(resolution) };
+            Attempt(statement, () => results.Add(Check(model, new Query(aimed, symbols), options)));
+        }
+
+        foreach (var warning in results.SelectMany(result => result.Warnings))
+            shell.Warn(warning with { File = path });
 
         if (results.Count > 0 && parsed.GetValue(json))
             CheckOutput.PrintJson(model, results, Stopwatch.GetElapsedTime(start), shell.Output);
@@ -114,9 +139,15 @@ internal sealed class CheckCommand(Shell shell)
         return options;
     }
 
-    private CheckResult Check(IntervalMdp model, string text, CheckOptions options)
+    private List<(string Name, string Value)> ReadConstants(ParseResult parsed) =>
+    [
+        .. (parsed.GetValue(constants) ?? []).SelectMany(list => list.Split(',')).Select(pair =>
+            pair.Split('=', 2, StringSplitOptions.TrimEntries) is [{ Length: > 0 } name, { Length: > 0 } value] ? (name, value)
+            : throw new InputException($"--const takes names with values, as in k=3,p=0.5, not {Spelling.Quote(pair)}")),
+    ];
+
+    private CheckResult Check(IntervalMdp model, Query query, CheckOptions options)
     {
-        var query = Query.Parse(text, model);
         if (query.Reading is { } reading)
             shell.Error.WriteLine(Text.Printable($"note: {reading}"));
 

@@ -21,7 +21,8 @@ internal static class CheckOutput
 
     public static void PrintText(IntervalMdp model, List<CheckResult> results, TimeSpan elapsed, TextWriter output)
     {
-        Text.Table(output, [[Invariant($"from state {model.InitialState}"), "at least", "at most"], .. results.Select(Row)]);
+        string[][] rows = [[Invariant($"from state {model.InitialState}"), "at least", "at most", "holds"], .. results.Select(Row)];
+        Text.Table(output, results.Exists(result => result.Threshold is not null) ? rows : Array.ConvertAll(rows, row => row[..^1]));
         output.WriteLine();
         output.WriteLine($"{Size(model)}; {Text.Count(results.Sum(result => result.Sweeps), "sweep")}, {Text.Seconds(elapsed)}");
     }
@@ -37,6 +38,9 @@ internal static class CheckOutput
             json.WriteString("query", result.Query);
             json.WriteNumber("lower", result.Lower);
             json.WriteNumber("upper", result.Upper);
+            if (result.Threshold is { } threshold)
+                WriteVerdict(json, threshold, result.Holds);
+
             json.WriteBoolean("converged", result.Converged);
             json.WriteNumber("sweeps", result.Sweeps);
             json.WriteNumber("solve_seconds", result.Elapsed.TotalSeconds);
@@ -48,7 +52,16 @@ internal static class CheckOutput
         json.WriteObjects("results", results, Write);
     }
 
-    /// <summary>Why the precision was missed, at the initial state or at any; null if it was not.</summary>
+    private static void WriteVerdict(Utf8JsonWriter json, double threshold, bool? holds)
+    {
+        json.WriteNumber("threshold", threshold);
+        if (holds is { } verdict)
+            json.WriteBoolean("holds", verdict);
+        else
+            json.WriteNull("holds");
+    }
+
+    /// <summary>Why a threshold was left open, or the precision was missed at the initial state or at any; null if neither.</summary>
     public static string? Shortfall(CheckResult result, bool everyState)
     {
         double Width(int state) => result.UpperBounds[state] - result.LowerBounds[state];
@@ -59,13 +72,17 @@ internal static class CheckOutput
             StopReason.Interrupted => "The check was interrupted",
             _ => "More work no longer narrowed them",
         };
-        return Width(worst) <= result.Precision ? null : Invariant(
+        if (result is { Threshold: { } threshold, Holds: null })
+            return Invariant($"note: the bounds {result.Lower} and {result.Upper} do not decide the threshold {threshold}. {cause}.");
+
+        return Width(worst) <= result.Precision || (result.Holds is not null && !everyState) ? null : Invariant(
             $"note: the bounds from state {worst} are {Width(worst):G3} apart, not {result.Precision:G3}. {cause}. They still hold.");
     }
 
     private static string[] Row(CheckResult result)
     {
         int decimals = Outward.DecimalsFor(Math.Max(result.Upper - result.Lower, result.Precision / 10));
-        return [result.Query, Outward.Down(result.Lower, decimals), Outward.Up(result.Upper, decimals)];
+        string verdict = result.Threshold is null ? "" : result.Holds switch { true => "true", false => "false", null => "undecided" };
+        return [result.Query, Outward.Down(result.Lower, decimals), Outward.Up(result.Upper, decimals), verdict];
     }
 }

@@ -18,6 +18,12 @@ public sealed class CheckResult
     /// <summary>The answer at the initial state is at most this.</summary>
     public double Upper => UpperBounds[InitialState];
 
+    /// <summary>What a query such as <c>P&gt;=0.5</c> compares the probability with; null for one that asks for the probability.</summary>
+    public double? Threshold { get; internal init; }
+
+    /// <summary>Whether that comparison holds at the initial state; null if there is none, or if the bounds do not decide it.</summary>
+    public bool? Holds { get; internal init; }
+
     /// <summary>A lower bound on the answer from each state.</summary>
     public IReadOnlyList<double> LowerBounds { get; }
 
@@ -37,17 +43,19 @@ public sealed class CheckResult
     public double Precision { get; }
 
     /// <summary>Whether the bounds at the initial state are within the precision.</summary>
-    public bool Converged => Upper - Lower <= Precision;
+    public bool Converged => Width <= Precision;
 
     /// <summary>Why the check ended.</summary>
     public StopReason StopReason => Converged ? StopReason.Converged : Obstacle;
 
     /// <summary>The work done for both bounds, in passes over the model's transitions.</summary>
-    public long Sweeps { get; internal init; }
+    public long Sweeps { get; internal set; }
 
     /// <summary>The time that the check took.</summary>
-    public TimeSpan Elapsed { get; internal init; }
+    public TimeSpan Elapsed { get; internal set; }
 
     /// <summary>What is to blame for any state whose bounds are not within the precision.</summary>
-    internal StopReason Obstacle { get; init; }
+    internal StopReason Obstacle { get; set; }
+
+    internal double Width => Upper - Lower;
 }

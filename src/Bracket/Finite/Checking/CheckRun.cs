@@ -9,6 +9,7 @@ internal sealed class CheckRun
 {
     // Once the time is spent, a search gets this long to have what it has found proved.
     private const double GraceSeconds = 5;
+    private const double Narrowing = 1e-4, NarrowestWidth = 1e-17;
 
     private readonly Game game;
     private readonly CheckOptions options;
@@ -21,15 +22,16 @@ internal sealed class CheckRun
     private readonly ushort[]?[] tables;
     private readonly HashSet<int> openingStates;
     private readonly int stateCount, cycleCount, initialState;
+    private readonly double precision;
     private bool[]? wanted;
     private CandidateSearch? search;
     private Diagnostic? warning;
     private ushort[]? lastTable;
     private int statesDone;
 
-    private CheckRun(Game game, int initialState, CheckOptions options, Workers workers)
+    private CheckRun(Game game, int initialState, CheckOptions options, double precision, Workers workers)
     {
-        (this.game, this.initialState, this.options, budget) = (game, initialState, options, workers.Budget);
+        (this.game, this.initialState, this.options, this.precision, budget) = (game, initialState, options, precision, workers.Budget);
         schedule = new Schedule(game.Automaton, wholeCycles: true);
         (stateCount, cycleCount) = (schedule.StateCount, schedule.CycleCount);
         CheckMemory();
@@ -53,17 +55,35 @@ internal sealed class CheckRun
         options.Check();
         var budget = new Budget(options.TimeLimit?.TotalSeconds ?? double.PositiveInfinity, cancellation);
         using var workers = new Workers(Workers.CountFor(options.Threads), budget);
-        var run = new CheckRun(query.ToGame(), model.InitialState, options, workers);
+        var game = query.ToGame();
+        CheckResult Enclose(double precision) => new CheckRun(game, model.InitialState, options, precision, workers).Answer(query);
+
+        // A threshold within the bounds may fall outside narrower ones, for as long as they do narrow.
+        var result = Enclose(options.Precision);
+        double width = options.Precision;
+        while (result is { Threshold: not null, Holds: null } && result.Width <= width && width > NarrowestWidth && budget.Remaining > 0)
+        {
+            var finer = Enclose(width *= Narrowing);
+            var kept = finer.Holds is not null || finer.Width <= result.Width ? finer : result;
+            (kept.Sweeps, kept.Elapsed, kept.Obstacle) = (result.Sweeps + finer.Sweeps, finer.Elapsed, finer.Obstacle);
+            result = kept;
+        }
+
+        return result;
+    }
+
+    private CheckResult Answer(Query query)
+    {
         try
         {
-            run.Solve();
+            Solve();
         }
         catch (OperationCanceledException)
         {
             // The states that were not reached keep the bounds 0 and 1.
         }
 
-        return run.Assemble(model, query);
+        return Assemble(query);
     }
 
     private int Opening(int letter) => game.Automaton.Next(game.Automaton.Initial, letter);
@@ -76,7 +96,7 @@ internal sealed class CheckRun
 
             // A step moves no two vectors further apart, so the errors of the steps only add up, and one chain gives both bounds.
             double error = Rounding.MultiplyUp(Math.BitIncrement(abstraction.StepError), stateCount);
-            if (error <= options.Precision / 2)
+            if (error <= precision / 2)
             {
                 Mirror(abstraction.StepError > 0 ? error : 0);
                 return;
@@ -114,7 +134,7 @@ internal sealed class CheckRun
                 abstraction.HoldAtOne(lower[arena.Next(node)].Values, node % game.Table.StateCount, choice);
 
             search = new CandidateSearch(arena, lower, upper, solver, budget);
-            search.Run(0.9 * options.Precision / cycleCount);
+            search.Run(0.9 * precision / cycleCount);
             warning ??= NarrowStays.Find(arena, search);
         }
 
@@ -137,14 +157,16 @@ internal sealed class CheckRun
         options.Progress?.Report(Math.Min(1, (double)++statesDone / stateCount));
     }
 
-    private CheckResult Assemble(IntervalMdp model, Query query)
+    private CheckResult Assemble(Query query)
     {
         var (least, most) = !game.IsNegated ? (bounds[0], bounds[1])
             : (Array.ConvertAll(bounds[1], bound => Rounding.AddDown(1, -bound)),
                 Array.ConvertAll(bounds[0], bound => Rounding.AddUp(1, -bound) + 0.0));
-        return new CheckResult(model.InitialState, least, most, options.Precision)
+        return new CheckResult(initialState, least, most, options.Precision)
         {
             Query = query.Text,
+            Threshold = query.Threshold?.Value,
+            Holds = query.Threshold?.Verdict(least[initialState], most[initialState]),
             Warnings = warning is null ? [] : [warning],
             Strategy = options.KeepStrategy ? new Strategy(game.Automaton, game.Atoms, game.LetterOf, tables) : null,
             Sweeps = lower.Sweeps + upper.Sweeps + (solver.Work / game.Table.TransitionCount),

@@ -7,7 +7,7 @@ public static class Checker
 {
     /// <summary>Encloses the answer to a query in every state, and finds a strategy that achieves it.</summary>
     /// <param name="model">The model.</param>
-    /// <param name="query">A query in PRISM's spelling, such as <c>Pmaxmin=? [ !"hazard" U "goal" ]</c>.</param>
+    /// <param name="query">A query in PRISM's spelling, such as <c>Pmaxmin=? [ !"hazard" U "goal" ]</c>, and any declarations.</param>
     /// <param name="options">How closely, and within what budget.</param>
     /// <param name="cancellation">Ends the check early. The bounds proved so far are returned, and nothing is thrown.</param>
     /// <exception cref="InputException">The query or the options are refused, or the work cannot fit in memory.</exception>

@@ -4,44 +4,54 @@ using Bracket.Numerics;
 
 namespace Bracket.Finite.Checking;
 
-/// <summary>A probability query in PRISM's spelling, resolved against one model.</summary>
+/// <summary>A probability query in PRISM's or Storm's spelling, resolved against one model.</summary>
 internal sealed partial class Query
 {
     private readonly IntervalMdp model;
     private readonly PathFormula path;
-    private readonly bool controllerMaximises, natureMaximises;
+    private readonly Aims aims;
 
-    private Query(string text, IntervalMdp model, string directions, PathFormula path)
+    /// <exception cref="InputException">The query is malformed, ambiguous or not supported.</exception>
+    public Query(Statement statement, Symbols symbols)
     {
-        (Text, this.model, this.path) = (text, model, path);
-        (controllerMaximises, natureMaximises) = (!directions.StartsWith("min", StringComparison.Ordinal), directions is [.., 'x']);
+        (Text, model) = (statement.Text, symbols.Model);
+        var match = Shape().Match(Text);
+        string Part(string name) => match.Groups[name].Value;
+        if (!match.Success)
+            throw new InputException(Unsupported(Text));
+
+        if (Part("relation") != "")
+        {
+            const string Rule = "a threshold is a probability, from 0 to 1";
+            double value = symbols.Number(new SyntaxParser(Part("threshold"), symbols, Grammar.State).Root, Rule);
+            Threshold = value is >= 0 and <= 1 ? new(Part("relation"), value) : throw InputException.Because($"{Rule}, not {value}");
+        }
+
+        path = new PathFormula(Part("path"), symbols);
+        aims = Aims.Of(Part("directions"), Threshold, statement.Resolution, model.Table);
     }
 
     public string Text { get; }
 
+    public Threshold? Threshold { get; }
+
     /// <summary>A note on how the path was read, if PRISM's precedence and that of a model file's property could differ.</summary>
     public string? Reading => path.Reading;
 
-    /// <exception cref="InputException">The query is malformed, ambiguous or not supported.</exception>
+    /// <summary>Reads one query, with any declarations beside it.</summary>
+    /// <exception cref="InputException">There is not just one query, or it is refused.</exception>
     public static Query Parse(string text, IntervalMdp model)
     {
-        text = text.Trim().TrimEnd(';').TrimEnd();
-        var match = Shape().Match(text);
-        if (!match.Success)
-            throw new InputException(Unsupported(text));
+        var (symbols, statements) = (new Symbols(model), QueryFile.Split(text).ToLookup(statement => statement.IsDeclaration));
+        foreach (var declaration in statements[true])
+            symbols.Declare(Declaration.Parse(declaration.Text));
 
-        string directions = match.Groups["directions"].Value;
-        bool choices = model.Table.HasChoices, intervals = model.Table.HasIntervals;
-        if (directions.Length / 3 < (choices ? 1 : 0) + (intervals ? 1 : 0))
-        {
-            string first = directions == "" ? "max" : directions;
-            throw new InputException($"P{directions} is ambiguous, since the model has " + (choices && intervals
-                ? $"both choices and intervals; write P{first}min or P{first}max, with the controller's aim first and nature's second"
-                : $"{(choices ? "choices" : "intervals")}; write Pmin or Pmax"));
-        }
-
-        return new Query(text, model, directions, new PathFormula(match.Groups["path"].Value, model));
+        return statements[false].ToArray() is [var only] ? new Query(only, symbols)
+            : throw InputException.Because($"expected one query, such as Pmaxmin=? [ F \"goal\" ], but found {statements[false].Count()}");
     }
+
+    /// <summary>Whether a word starts a query of any kind.</summary>
+    public static bool IsOperator(string word) => Operator().IsMatch(word);
 
     /// <summary>A property that must hold for ever is 1 less its negation, for which both players have the opposite aim.</summary>
     public Game ToGame()
@@ -54,8 +64,8 @@ internal sealed partial class Query
         var (letterOf, alphabet) = Letters();
         var root = negated ? new Formula(Connective.Not, property.Root.Place, property.Root) : property.Root;
         var automaton = Automaton.Of(property with { Root = root }, alphabet);
-        return new Game(
-            model.Table, automaton, property.Atoms, letterOf, controllerMaximises != negated, natureMaximises != negated, negated);
+        var (controller, nature) = aims;
+        return new Game(model.Table, automaton, property.Atoms, letterOf, controller != negated, nature != negated, negated);
     }
 
     /// <summary>Whether a formula, or else its negation, has a part that must hold for ever.</summary>
@@ -70,16 +80,16 @@ internal sealed partial class Query
 
     private static string Unsupported(string text)
     {
-        string body = NamePrefix().Replace(text, ""), word = body[..Names.LengthAt(body, 0)], rest = body[word.Length..].TrimStart();
+        string body = NamePrefix().Replace(text, ""), word = body[..Names.LengthAt(body, 0)];
         string? feature = word switch
         {
             "R" or "Rmin" or "Rmax" or "Rminmin" or "Rminmax" or "Rmaxmin" or "Rmaxmax" => "rewards (R)",
-            "S" => "steady-state probabilities (S)",
+            "T" or "Tmin" or "Tmax" => "expected times (T)",
+            "S" or "LRA" or "LRAmin" or "LRAmax" => $"steady-state probabilities ({word})",
             "E" or "A" => "path quantifiers (E, A)",
             "filter" => "filters",
             "multi" => "multi-objective queries",
-            "const" or "label" or "formula" => $"'{word}' declarations",
-            ['P', ..] when rest is ['<' or '>', ..] => "thresholds, as in P>=0.5,",
+            "quantile" => "quantiles",
             _ => null,
         };
         return feature is not null
@@ -87,8 +97,13 @@ internal sealed partial class Query
             : $"{Spelling.Quote(text)} is not a query such as Pmaxmin=? [ F \"goal\" ]";
     }
 
-    [GeneratedRegex("""^("[^"]*"\s*:\s*)?P\s*(?<directions>(min|max){0,2})\s*=\s*\?\s*\[(?<path>.*)\]$""", RegexOptions.Singleline)]
+    [GeneratedRegex("""
+        ^("[^"]*"\s*:\s*)? P \s* (?<directions>(min|max){0,2}) \s* (=\s*\? | (?<relation>[<>]=?) (?<threshold>[^\[]*)) \s* \[(?<path>.*)\]$
+        """, RegexOptions.IgnorePatternWhitespace | RegexOptions.Singleline)]
     private static partial Regex Shape();
+
+    [GeneratedRegex("^([PR](min|max){0,2}|S)$")]
+    private static partial Regex Operator();
 
     [GeneratedRegex("""^"[^"]*"\s*:\s*""")]
     private static partial Regex NamePrefix();
@@ -98,11 +113,11 @@ internal sealed partial class Query
     {
         int[] letterOf = new int[model.StateCount];
         bool[][] letters = [[]];
-        foreach (string atom in path.Property.Atoms)
+        for (int atom = 0; atom < path.Property.Atoms.Count; atom++)
         {
-            var (holds, refined) = (path.StatesOf(atom), new Numbering<int>());
+            var refined = new Numbering<int>();
             for (int state = 0; state < letterOf.Length; state++)
-                letterOf[state] = refined.Add((2 * letterOf[state]) + (holds[state] ? 1 : 0));
+                letterOf[state] = refined.Add((2 * letterOf[state]) + (path.Holds(atom, state) ? 1 : 0));
 
             if (refined.Count > Limits.Letters)
                 throw InputException.Because($"the labels of the query combine in more than {Limits.Letters:N0} ways");
