@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Bracket.Finite.Formats;
-using Bracket.Formats;
 
 namespace Bracket.Cli.Commands;
 
@@ -34,7 +33,7 @@ internal sealed class AbstractCommand(Shell shell)
         var (format, options) = (parsed.Choice<IntervalMdpFormat>(to)!.Value, grid.Read(parsed));
         string source = parsed.GetRequiredValue(model), path = parsed.GetRequiredValue(output);
         var problem = ModelFile.Load(source, parsed.GetValue(property), parsed.Points(at), shell.Warn);
-        Array.ForEach(AbstractionExporter.Files(path, format), file => OutputFile.Check(file, source));
+        ExportFiles.Check(path, format, source);
         var export = ProgressBar.While(shell, _ => IntervalMdpFile.Export(problem, path, format, options, shell.Interruption));
         if (parsed.GetValue(json))
             PrintJson(export);

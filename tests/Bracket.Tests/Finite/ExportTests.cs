@@ -134,6 +134,81 @@ public sealed class ExportTests : IDisposable
         CliRun.Succeeds(command);
     }
 
+    /// <summary>No cell lies wholly in the goal, so nothing is sure, and DRN has no other way to declare a label than by a state.</summary>
+    [Fact]
+    public void A_label_that_no_cell_has_still_exists()
+    {
+        string model = folder.Write("model.yaml", """
+            state: { x: [0, 4] }
+            dynamics: { A: 0.5, c: [1], noise: { std: 0.5 } }
+            regions: { goal: { x: [2.2, 2.6] }, wall: { x: [3.5, 3.6] } }
+            property: "!wall U<=5 goal"
+            initial: [0.5]
+            """);
+        CliRun.Succeeds("abstract", model, "--to", "drn", "--out", folder["out.drn"], "--cells", "4");
+        var results = CliRun.Succeeds("check", folder["out.drn"], "--json").Json.GetProperty("results");
+        PrismFiles.AssertEncloses(0, results[0]);
+        Assert.InRange(results[1].GetProperty("upper").GetDouble(), Solve([model, "--cells", "4"]).Best - 1e-6, 1);
+    }
+
+    /// <summary>A null path stands for the product, which is written where the tool cannot check the property on intervals.</summary>
+    [Theory]
+    [InlineData("F<=4 goal", "F<=4 \"goal\"", "F<=4 \"goal\"")]
+    [InlineData("X goal", "X \"goal\"", "X \"goal\"")]
+    [InlineData("G<=2 true", "G<=2 \"domain\"", null)]
+    [InlineData("F X goal", "F (X \"goal\")", null)]
+    [InlineData("F G<=2 goal", null, null)]
+    [InlineData("F[2,4] goal", null, null)]
+    [InlineData("X F<=3 goal", null, null)]
+    [InlineData("F<=5 goal & G<=2 true", null, null)]
+    public void Each_tool_gets_queries_that_it_can_check(string property, string? prism, string? storm)
+    {
+        string[] problem = [folder.Write("model.yaml", Aligned), "--cells", "8", "--property", property, "--at", "2.7,2.7"];
+        var (lower, best) = Solve(problem);
+        const string Product = "F \"goal\"";
+        (string, string, string)[] expected =
+        [
+            ("prism", "out.tra", $"Pmaxmin=? [ {prism ?? Product} ];"),
+            ("drn", "out.drn", $"\"lower\": Pmax=? [ {storm ?? Product} ]; // --uncertainty-resolution robust"),
+        ];
+        foreach (var (format, file, query) in expected)
+        {
+            CliRun.Succeeds(["abstract", .. problem, "--to", format, "--out", folder[file]]);
+            Assert.Contains(query, File.ReadAllLines(folder["out.props"]));
+            var results = CliRun.Succeeds("check", folder[file], "--json").Json.GetProperty("results");
+            Assert.Equal(lower, results[0].GetProperty("lower").GetDouble(), 2e-6);
+            Assert.Equal(best, results[1].GetProperty("upper").GetDouble(), 2e-6);
+        }
+    }
+
+    [Fact]
+    public void A_property_whose_spelling_is_too_deep_for_a_query_is_written_as_a_product()
+    {
+        string[] problem = [folder.Write("model.yaml", Aligned), "--cells", "4", "--property", new string('X', 120) + " true"];
+        Assert.Equal(Solve(problem).Best, ExportAndCheck(problem, "prism").Best, 1e-6);
+    }
+
+    [Theory]
+    [InlineData("prism", "out", "out.tra", "# Transitions (IMDP)\n1 1 1\n0 0 0 [1,1]\n")]
+    [InlineData("prism", "out", "out.lab", "# Labels\n0=\"init\" 1=\"deadlock\" 2=\"goal\"\n0: 0\n")]
+    [InlineData("prism", "out", "out.sta", "# States\n(x)\n0:(0)\n")]
+    [InlineData("prism", "out.pexp", "out.pexp", "# Transitions (IMDP)\n1 1 1\n0 0 0 [1,1]\n")]
+    [InlineData("drn", "out.drn", "out.drn", "// My model\n@type: MDP\n")]
+    [InlineData("bmdp", "out.txt", "out.txt", "3\n1\n1\n1\n0 0 1 1 1\n1 0 1 1 1\n2 0 2 1 1\n")]
+    public void Only_a_model_that_Bracket_wrote_is_overwritten(string format, string name, string victim, string work)
+    {
+        string[] command = ["abstract", folder.Write("model.yaml", Aligned), "--to", format, "--out", folder[name], "--cells", "4"];
+        folder.Write(victim, work);
+        var run = CliRun.Of(command);
+        Assert.Equal((2, work, 2), (run.ExitCode, File.ReadAllText(folder[victim]), Directory.GetFiles(folder.Path).Length));
+        Assert.Contains($"{victim}: would be lost", run.Error);
+
+        File.Delete(folder[victim]);
+        CliRun.Succeeds(command);
+        CliRun.Succeeds([.. command, "--property", "F G<=2 goal"]);
+        CliRun.Succeeds(command);
+    }
+
     public void Dispose() => folder.Dispose();
 
     private static (double Lower, double Best) Solve(string[] problem)

@@ -1,6 +1,7 @@
-using Bracket.Formats;
+using Bracket.Finite.Checking;
 using Bracket.Grids;
 using Bracket.Grids.Imdp;
+using Bracket.Logic;
 using Bracket.Models;
 using Bracket.Numerics;
 using static System.FormattableString;
@@ -10,9 +11,11 @@ namespace Bracket.Finite.Formats;
 /// <summary>A way to present an abstraction as a finite model.</summary>
 internal interface IAbstractionView
 {
-    string LowerQuery { get; }
+    /// <summary>The path whose probability against nature is the lower bound.</summary>
+    string LowerPath { get; }
 
-    string BestQuery { get; }
+    /// <summary>The path whose probability with nature's help no controller exceeds.</summary>
+    string BestPath { get; }
 
     /// <summary>What the states stand for, for a comment in the file.</summary>
     IEnumerable<string> Notes { get; }
@@ -28,26 +31,11 @@ internal interface IAbstractionView
 /// <summary>Builds the imdp abstraction of a problem and writes it, after checking that it will fit.</summary>
 internal static class AbstractionExporter
 {
-    private const string QueriesMark = "// Written by bracket abstract, which overwrites this file while this line is its first.";
-
-    /// <summary>The files that an export writes. Where the format has labels, the last holds the queries.</summary>
-    public static string[] Files(string path, IntervalMdpFormat format)
-    {
-        string[] files = IntervalMdpWriter.Files(path, format);
-        return format == IntervalMdpFormat.Bmdp || files[0].StartsWith("/dev/", StringComparison.Ordinal) ? files
-            : [.. files, Path.ChangeExtension(files[0], ".props")];
-    }
-
     public static AbstractionExport Export(
         Problem problem, string path, IntervalMdpFormat format, SolveOptions options, CancellationToken cancellation)
     {
         options.Check(problem);
-        string[] files = Files(path, format);
-        Array.ForEach(files, file => OutputFile.Check(file, files.Where(other => !ReferenceEquals(other, file))));
-        string? queries = files.Length > IntervalMdpWriter.Files(path, format).Length ? files[^1] : null;
-        if (File.Exists(queries) && !IsOurs(queries))
-            throw new InputException([new Diagnostic("would be overwritten, but Bracket did not write it; choose another name", queries)]);
-
+        var files = ExportFiles.Check(path, format);
         var scene = new Scene(Subsystem.Whole(problem.System).Plant, problem.Requirement);
         var method = new ImdpMethod(options.Extrema ?? Extrema.Convex);
         if (method.Objection(scene) is { } objection)
@@ -57,34 +45,39 @@ internal static class AbstractionExporter
             ? [.. Enumerable.Range(0, scene.Dimension).Select(axis => (double)given[axis % given.Count])]
             : options.HasGrid ? null : method.FirstCells(scene);
         var resolution = new Resolution(cells, options.CellSize, options.EdgeSize);
-        int copies = format == IntervalMdpFormat.Bmdp ? ProductView.Copies(scene.Requirement.Automaton) : 1;
-        CheckSize(scene, method, resolution, copies, options.MaxMemory ?? Limits.DefaultMemory);
+        void CheckRoom(bool product) => CheckSize(
+            scene, method, resolution, product ? scene.Requirement.Automaton : null, options.MaxMemory ?? Limits.DefaultMemory);
+        CheckRoom(product: format == IntervalMdpFormat.Bmdp);
 
         using var workers = new Workers(Workers.CountFor(options.Threads), new Budget(double.PositiveInfinity, cancellation));
         var abstraction = (ImdpAbstraction)method.Build(scene, resolution, workers);
         double[] start = problem.Initial.Count > 0 ? [.. problem.Initial[0]] : [.. scene.Landscape.Box.Select(side => side.Middle)];
-        IAbstractionView view = format == IntervalMdpFormat.Bmdp
-            ? new ProductView(abstraction, scene, start)
-            : new LabelledView(abstraction, scene, start, problem);
-        var model = Build(view, cancellation);
-        new IntervalMdpWriter(model, [.. Notes(problem, abstraction, view)]).Write(path, format);
-        if (queries is not null)
+        var labelled = new LabelledView(abstraction, scene, start, problem, format);
+        IAbstractionView view = labelled;
+        var model = labelled.SuitsTool ? Build(view, cancellation) : null;
+        if (model is null || !CheckAccepts(model, files.Queries(view)))
         {
-            OutputFile.WriteText(
-                queries, writer => writer.WriteLine($"{QueriesMark}\n\n// lower\n{view.LowerQuery};\n\n// best\n{view.BestQuery};"));
+            CheckRoom(product: true);
+            view = new ProductView(abstraction, scene, start);
+            model = Build(view, cancellation);
         }
 
-        return new AbstractionExport(model, files, abstraction.CellCount, view.LowerQuery, view.BestQuery, abstraction.Allowance);
+        var (lower, best) = files.Queries(view);
+        new IntervalMdpWriter(model, [.. Notes(problem, abstraction, view, lower, best)]).Write(path, format);
+        files.WriteQueries(view);
+        return new AbstractionExport(model, files.All, abstraction.CellCount, lower, best, abstraction.Allowance);
     }
 
-    /// <summary>The user never named the file of queries, so one that is already there may be their own work.</summary>
-    private static bool IsOurs(string queries)
+    /// <summary>A spelled query is longer and deeper than its property, and has more labels, so it may pass a limit.</summary>
+    private static bool CheckAccepts(IntervalMdp model, (string Lower, string Best) queries)
     {
         try
         {
-            return File.ReadLines(queries).FirstOrDefault() == QueriesMark;
+            Query.Parse(queries.Lower, model).ToGame();
+            Query.Parse(queries.Best, model).ToGame();
+            return true;
         }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        catch (InputException)
         {
             return false;
         }
@@ -105,25 +98,27 @@ internal static class AbstractionExporter
         return builder.Build();
     }
 
-    private static IEnumerable<string> Notes(Problem problem, ImdpAbstraction abstraction, IAbstractionView view)
+    private static IEnumerable<string> Notes(Problem problem, ImdpAbstraction abstraction, IAbstractionView view, string lower, string best)
     {
         const int MostActionsNamed = 64;
         var actions = Subsystem.Whole(problem.System).Actions;
         string Describe(int action) => new ControlAction(problem.System, actions.Mode(action), actions.Inputs(action)).ToString();
         return
         [
-            $"Bracket's abstraction for the property {Spelling.Quote(problem.Property.Trim())}.",
+            $"{ExportFiles.Mark} {Spelling.Quote(problem.Property.Trim())}.",
             .. view.Notes,
             .. Enumerable.Range(0, actions.Count is > 1 and <= MostActionsNamed ? actions.Count : 0).Select(action =>
                 Invariant($"Action a{action} is {Spelling.Quote(Describe(action))}.")),
-            $"Lower bound: {view.LowerQuery}",
-            $"No controller beats: {view.BestQuery}",
+            $"Lower bound: {lower}",
+            $"No controller beats: {best}",
             Invariant($"For the continuous system, widen both answers by {1.01 * abstraction.Allowance:0.00e0} for each step."),
         ];
     }
 
-    private static void CheckSize(Scene scene, ImdpMethod method, Resolution resolution, int copies, double allowed)
+    private static void CheckSize(Scene scene, ImdpMethod method, Resolution resolution, Automaton? factor, double allowed)
     {
+        int copies = factor is null ? 1 : ProductView.Copies(factor);
+
         // A sweep's estimated work is five units for each stored transition and two for each that is multiplied out.
         (double Transitions, double Bytes) Size(Footprint footprint)
         {
@@ -145,6 +140,8 @@ internal static class AbstractionExporter
             ? Invariant($"need {bytes / 1e6:N0} MB, but the budget is {allowed / 1e6:N0} MB") : "are too many";
         string remedy = counts.Max() > 1 ? $"a grid of {string.Join(" × ", counts.Select(count => Invariant($"{count}")))} cells would fit"
             : "no useful grid would fit";
-        throw InputException.Because($"the abstraction has about {transitions:0.#e0} transitions, which {need}; {remedy}");
+        string what = copies > 1 ? Invariant($"the abstraction, in {copies:N0} copies for a tool that lacks this property's operators,")
+            : "the abstraction";
+        throw InputException.Because($"{what} has about {transitions:0.#e0} transitions, which {need}; {remedy}");
     }
 }

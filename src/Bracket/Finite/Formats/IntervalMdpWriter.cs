@@ -12,6 +12,9 @@ internal sealed class IntervalMdpWriter(IntervalMdp model, string[] notes)
     /// <summary>What a lower end of 0 becomes for PRISM, which refuses one.</summary>
     public const double PrismFloor = 1e-20;
 
+    /// <summary>Ends the first line in place of notes, since bmdp-tool's format has no comments but passes over blanks.</summary>
+    public const string BmdpMark = " \t \t";
+
     private static readonly CultureInfo Plain = CultureInfo.InvariantCulture;
 
     private readonly TransitionTable table = model.Table;
@@ -126,7 +129,8 @@ internal sealed class IntervalMdpWriter(IntervalMdp model, string[] notes)
     private void Bmdp()
     {
         var terminal = model.Labels[BmdpReader.GoalLabel];
-        Line(Plain, $"{model.StateCount}\n{Enumerable.Range(0, model.StateCount).Max(model.ChoicesIn)}\n{terminal.Count}");
+        Line(Plain, $"{model.StateCount}{(notes.Length > 0 ? BmdpMark : "")}");
+        Line(Plain, $"{Enumerable.Range(0, model.StateCount).Max(model.ChoicesIn)}\n{terminal.Count}");
         foreach (int state in terminal)
             Line(Plain, $"{state}");
 

@@ -22,7 +22,10 @@ internal sealed class LabelledView : IAbstractionView
     private readonly int initial, startCell, startLetter;
     private readonly bool domainCutsCells;
 
-    public LabelledView(ImdpAbstraction abstraction, Scene scene, double[] start, Problem problem)
+    // The regions whose first label no cell has, where the format knows a label only by its states.
+    private readonly int[] homeless;
+
+    public LabelledView(ImdpAbstraction abstraction, Scene scene, double[] start, Problem problem, IntervalMdpFormat format)
     {
         (this.abstraction, this.scene, letters) = (abstraction, scene, LettersOf(abstraction));
         domainCutsCells = letters.Any(set => set.Length > 1 && set.Contains(Alphabet.Outside));
@@ -38,14 +41,18 @@ internal sealed class LabelledView : IAbstractionView
             names[i - 1] = (name, legal.Add("maybe_" + name));
 
         var property = Obligation.Of(FormulaParser.Parse(problem.Property, [.. problem.Regions.Keys]));
-        (LowerQuery, BestQuery) = ($"Pmaxmin=? [ {Spell(property, Side.Lower)} ]", $"Pmaxmax=? [ {Spell(property, Side.Upper)} ]");
+        (LowerPath, BestPath, SuitsTool) = (Spell(property, Side.Lower), Spell(property, Side.Upper), Suits(property, format));
+        homeless = format == IntervalMdpFormat.Drn ? [.. names.Keys.Where(atom => !StatesWith(atom, surely: true).Any())] : [];
     }
 
-    public string LowerQuery { get; }
+    public string LowerPath { get; }
 
-    public string BestQuery { get; }
+    public string BestPath { get; }
 
-    public int StateCount => Math.Max(Unlisted, initial) + 1;
+    /// <summary>Whether the format's own tool can check both paths on a model with intervals.</summary>
+    public bool SuitsTool { get; }
+
+    public int StateCount => Spare + (homeless.Length > 0 ? 1 : 0);
 
     public IEnumerable<string> Notes =>
     [
@@ -53,6 +60,7 @@ internal sealed class LabelledView : IAbstractionView
         "A region's label is on the cells that lie wholly in it, and its maybe_ label on those that lie partly or wholly in it.",
         .. initial == Point ? [Invariant($"State {Point} is the initial point, with its own labels and the rows of cell {startCell}.")]
             : Array.Empty<string>(),
+        .. homeless.Take(1).Select(_ => Invariant($"State {Spare} cannot be reached. It only declares the labels that no cell has.")),
     ];
 
     private int Sink => abstraction.CellCount;
@@ -60,6 +68,8 @@ internal sealed class LabelledView : IAbstractionView
     private int Unlisted => Sink + 1;
 
     private int Point => Sink + 2;
+
+    private int Spare => Math.Max(Unlisted, initial) + 1;
 
     /// <summary>The letters of every cell, numbered across all grids.</summary>
     public static int[][] LettersOf(ImdpAbstraction abstraction) =>
@@ -69,19 +79,47 @@ internal sealed class LabelledView : IAbstractionView
         Enumerable.Range(0, Sink).SelectMany(cell => letters[cell] is [Alphabet.Outside] ? [new(cell, 0, Sink, 1, 1)] : Rows(cell, cell))
             .Append(new(Sink, 0, Sink, 1, 1))
             .Append(new(Unlisted, 0, Unlisted, 1, 1))
-            .Concat(initial == Point ? Rows(Point, startCell) : []);
+            .Concat(initial == Point ? Rows(Point, startCell) : [])
+            .Concat(homeless.Length > 0 ? [new(Spare, 0, Spare, 1, 1)] : []);
 
     public void Label(IntervalMdpBuilder builder)
     {
         builder.Label(IntervalMdp.InitialLabel, initial);
         foreach (var (atom, (surely, maybe)) in names)
         {
-            bool Holds(int letter) =>
-                letter != Alphabet.Outside && (atom == Domain || scene.Requirement.Automaton.Alphabet.Holds(letter, atom));
-            int[] point = initial == Point && Holds(startLetter) ? [Point] : [];
-            builder.Label(surely, Enumerable.Range(0, Sink).Where(cell => letters[cell].All(Holds)).Concat(point));
-            builder.Label(maybe, Enumerable.Range(0, Sink).Where(cell => letters[cell].Any(Holds)).Append(Unlisted).Concat(point));
+            builder.Label(surely, homeless.Contains(atom) ? [Spare] : StatesWith(atom, surely: true));
+            builder.Label(maybe, StatesWith(atom, surely: false));
         }
+    }
+
+    private static bool IsTimeless(Obligation formula) =>
+        formula.Duty is Duty.Literal or Duty.All or Duty.Any && formula.Operands.All(IsTimeless);
+
+    private static bool HasBound(Obligation formula) =>
+        (formula.Duty is Duty.Until or Duty.Release && formula.Window.IsBounded) || formula.Operands.Any(HasBound);
+
+    /// <summary>
+    /// On intervals, both tools take a bound only from step 0 and on a path's sole temporal operator. PRISM also takes any path without
+    /// a bound. Storm takes nothing nested, and has no bounded G.
+    /// </summary>
+    private bool Suits(Obligation property, IntervalMdpFormat format)
+    {
+        bool simple = property.Operands.All(IsTimeless) && property.Window.From == 0;
+        return format switch
+        {
+            IntervalMdpFormat.Prism => !HasBound(property) || (simple && property.Duty is Duty.Until or Duty.Release),
+            IntervalMdpFormat.Drn => simple && (property.Duty == Duty.Until || (property.Duty == Duty.Next && !domainCutsCells)),
+            _ => false,
+        };
+    }
+
+    private IEnumerable<int> StatesWith(int atom, bool surely)
+    {
+        bool Holds(int letter) =>
+            letter != Alphabet.Outside && (atom == Domain || scene.Requirement.Automaton.Alphabet.Holds(letter, atom));
+        return Enumerable.Range(0, Sink).Where(cell => surely ? letters[cell].All(Holds) : letters[cell].Any(Holds))
+            .Concat(surely ? [] : [Unlisted])
+            .Concat(initial == Point && Holds(startLetter) ? [Point] : []);
     }
 
     private IEnumerable<IntervalTransition> Rows(int source, int cell)

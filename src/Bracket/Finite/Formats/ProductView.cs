@@ -2,15 +2,18 @@ using Bracket.Grids;
 using Bracket.Grids.Imdp;
 using Bracket.Logic;
 using Bracket.Numerics;
+using static System.FormattableString;
 
 namespace Bracket.Finite.Formats;
 
 /// <summary>
-/// An abstraction times its automaton, for a format that knows only how to reach a goal. Where a cell's letters lead to different
+/// An abstraction times its automaton, which any tool can check by reaching a goal. Where a cell's letters lead to different
 /// states of the automaton, nature picks among them in a state of their own.
 /// </summary>
 internal sealed class ProductView(ImdpAbstraction abstraction, Scene scene, double[] start) : IAbstractionView
 {
+    public const string FailureLabel = "property_failed";
+
     private const int Start = 0, Goal = 1, Failure = 2, FirstPair = 3;
 
     private readonly Automaton automaton = scene.Requirement.Automaton;
@@ -19,11 +22,16 @@ internal sealed class ProductView(ImdpAbstraction abstraction, Scene scene, doub
     private readonly int opening = scene.Requirement.StateAt(start);
     private readonly Numbering<int[]> forks = new(SequenceComparer<int>.Instance);
 
-    public string LowerQuery => $"Pmaxmin=? [ F \"{BmdpReader.GoalLabel}\" ]";
+    public string LowerPath => $"F \"{BmdpReader.GoalLabel}\"";
 
-    public string BestQuery => $"Pmaxmax=? [ F \"{BmdpReader.GoalLabel}\" ]";
+    public string BestPath => LowerPath;
 
-    public IEnumerable<string> Notes => [];
+    public IEnumerable<string> Notes =>
+    [
+        "The tool cannot check this property on intervals, so these are the cells times the property's automaton.",
+        "State 0 is the initial point. In state 1, 'goal', the property is met, and in state 2 it has failed.",
+        Invariant($"From state {FirstPair} come {open.Length} copies of {letters.Length} cells, and then nature's picks for cut cells."),
+    ];
 
     public int StateCount => FirstFork + forks.Count;
 
@@ -51,6 +59,7 @@ internal sealed class ProductView(ImdpAbstraction abstraction, Scene scene, doub
     {
         builder.Label(IntervalMdp.InitialLabel, Start);
         builder.Label(BmdpReader.GoalLabel, opening == Automaton.Met ? [Start, Goal] : [Goal]);
+        builder.Label(FailureLabel, opening == Automaton.Failed ? [Start, Failure] : [Failure]);
     }
 
     /// <summary>The open states that some letter leads to, in order.</summary>

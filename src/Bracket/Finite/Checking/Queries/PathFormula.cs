@@ -9,7 +9,7 @@ namespace Bracket.Finite.Checking;
 /// </summary>
 internal sealed class PathFormula
 {
-    public const int MostCharacters = 20_000;
+    private const int MostCharacters = 20_000;
     private const int MostNodes = 100_000;
 
     private readonly Symbols symbols;
