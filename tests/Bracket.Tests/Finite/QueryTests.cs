@@ -64,6 +64,7 @@ public sealed class QueryTests : IDisposable
     [InlineData("P=? [ F<0 goal ]", "holds no step")]
     [InlineData("P=? [ F log(x)>1 ]", "unknown function")]
     [InlineData("P=? [ (init W bad) & (F goal) ]", "unbounded G")]
+    [InlineData("P=? [ init W[1,2] bad ]", "weak until")]
     [InlineData("P>=50 [ F goal ]", "from 0 to 1, not 50")]
     [InlineData("P=? [ F<=k \"goal\" ]", "whole number")]
     [InlineData("P=? [ G F \"goal\" ]", "unbounded G")]

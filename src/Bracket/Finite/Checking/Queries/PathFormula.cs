@@ -47,7 +47,7 @@ internal sealed class PathFormula
     private static double Size(Syntax syntax)
     {
         bool late = syntax is { Operands.Count: 2, Window: { From: > 0, IsBounded: false } };
-        return 1 + ((syntax.Symbol is "W" or "<=>" ? 2 : 1) * (late ? 2 : 1) * syntax.Operands.Sum(Size));
+        return 1 + ((late || syntax.Symbol is "W" or "<=>" ? 2 : 1) * syntax.Operands.Sum(Size));
     }
 
     private static Formula Node(Connective connective, params Formula[] operands) => new(connective, default, operands);
@@ -88,7 +88,8 @@ internal sealed class PathFormula
             "G" => Temporal(Connective.Always, syntax.Window, a),
             "U" => Temporal(Connective.Until, syntax.Window, a, b),
             "R" => Not(Temporal(Connective.Until, syntax.Window, Not(a), Not(b))),
-            _ => Not(Temporal(Connective.Until, syntax.Window, syntax.Window.From > 0 ? And(a, Not(b)) : Not(b), And(Not(a), Not(b)))),
+            "W" when syntax.Window.From == 0 => Not(Temporal(Connective.Until, syntax.Window, Not(b), And(Not(a), Not(b)))),
+            _ => throw new InputException("weak until (W) with a bound that starts after step 0 is not supported; write it with U and G"),
         };
     }
 
