@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Bracket.Numerics;
+using Bracket.Product;
 
 namespace Bracket.Finite.Checking;
 
@@ -21,11 +22,13 @@ internal sealed class AlmostSure
 
     /// <summary>Nodes of value 1, each with a choice that never leaves them and can lead to an exit or to an earlier one.</summary>
     /// <param name="arena">The arena, with its edges.</param>
-    /// <param name="open">The nodes to consider, none of which leaves the cycle.</param>
-    /// <param name="exits">Whether a node leaves the cycle with a proved value of 1.</param>
+    /// <param name="candidates">The nodes to consider, which may be any.</param>
+    /// <param name="lower">The lower bounds of the automaton states after the cycle.</param>
     /// <param name="budget">Abandons the proof.</param>
-    public static List<(int Node, int Choice)> Find(Arena arena, List<int> open, bool[] exits, Budget budget)
+    public static List<(int Node, int Choice)> Find(Arena arena, List<int> candidates, Chain lower, Budget budget)
     {
+        bool[] exits = [.. Enumerable.Range(0, arena.Count).Select(node => arena.IsExit(node) && arena.ExitValue(lower, node) == 1)];
+        var open = candidates.FindAll(node => arena.Offset[node] >= 0);
         var proof = new AlmostSure(arena, [.. exits], budget);
         open.ForEach(node => proof.kept[node] = true);
         for (int round = 0; round < MostRounds && open.Count > 0; round++)

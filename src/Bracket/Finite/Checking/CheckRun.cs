@@ -129,11 +129,13 @@ internal sealed class CheckRun
         if (chain == lower)
         {
             wanted ??= options.EveryState ? null : game.Table.ReachableFrom(initialState);
-            var arena = new Arena(game, component, lower, upper, wanted, budget);
-            foreach (var (node, choice) in arena.Sure)
+            var arena = new Arena(game, component, wanted);
+            var positive = ZeroSearch.FindPositive(arena, upper, budget);
+            var sure = AlmostSure.Find(arena, positive, lower, budget);
+            foreach (var (node, choice) in sure)
                 abstraction.HoldAtOne(lower[arena.Next(node)].Values, node % game.Table.StateCount, choice);
 
-            search = new CandidateSearch(arena, lower, upper, solver, budget);
+            search = new CandidateSearch(new Parts(arena, positive, sure.Select(proved => proved.Node)), lower, upper, solver, budget);
             search.Run(0.9 * precision / cycleCount);
             warning ??= NarrowStays.Find(arena, search);
         }

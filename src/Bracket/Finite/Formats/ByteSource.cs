@@ -107,7 +107,7 @@ internal sealed class ByteSource : IDisposable
             if (copy.Length + count > FiniteLimits.BufferedBytes)
             {
                 throw origin.Refusal(
-                    $"a pipe, a gzip file or a file in UTF-16 may be at most {FiniteLimits.BufferedBytes >> 20} MB; save it as plain UTF-8");
+                    $"a pipe, or a file in gzip or UTF-16, may be at most {FiniteLimits.BufferedBytes >> 20} MB; use a plain file");
             }
         }
 

@@ -34,8 +34,8 @@ internal sealed class Syntax(Form form, string symbol, params Syntax[] operands)
     /// <summary>The text with parentheses round every compound operand, so that no precedence matters.</summary>
     public override string ToString()
     {
-        string Enclosed(Syntax operand) =>
-            operand.IsLogical || (!IsLogical && operand is { Form: not Form.Function, Operands.Count: > 1 }) ? $"({operand})" : $"{operand}";
+        bool IsCompound(Syntax operand) => operand.IsLogical || (!IsLogical && operand is { Form: not Form.Function, Operands.Count: > 1 });
+        string Enclosed(Syntax operand) => IsCompound(operand) ? $"({operand})" : $"{operand}";
         string bound = Window.IsBounded ? Invariant($"[{Window.From},{Window.To}]") : Window.From > 0 ? Invariant($">={Window.From}") : "";
         return (form, operands) switch
         {

@@ -79,7 +79,7 @@ internal sealed partial class SyntaxParser : TextParser
     private Syntax Conjunction() =>
         Chain("&", () => Accept("&&", "&", "∧") || AcceptWord("and"), grammar == Grammar.Tight ? () => Binary(Negation) : Negation);
 
-    private Syntax Chain(string symbol, Func<bool> acceptOperator, Func<Syntax> operand)
+    private static Syntax Chain(string symbol, Func<bool> acceptOperator, Func<Syntax> operand)
     {
         List<Syntax> operands = [operand()];
         while (acceptOperator())
@@ -146,7 +146,7 @@ internal sealed partial class SyntaxParser : TextParser
             ">=" => new(Steps(), Window.Forever),
             ">" => new(Steps() + 1, Window.Forever),
             "=" when Steps() is var step => new(step, step),
-            _ => throw new InputException($"{Spelling.Quote(Text[start..LastEnd])} starts no bound; write <=k, <k, =k, >=k, >k or [j,k]"),
+            _ => throw new InputException($"{Spelling.Quote(Text.AsSpan(start..LastEnd))} starts no bound, as <=k, >=k and [j,k] do"),
         };
         return window.From <= window.To ? window : throw new InputException($"the bound '{Text[start..LastEnd]}' holds no step");
     }

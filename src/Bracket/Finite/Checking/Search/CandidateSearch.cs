@@ -22,6 +22,7 @@ internal sealed class CandidateSearch
     private const double SweepCost = 3;
 
     private readonly Arena arena;
+    private readonly Parts parts;
     private readonly RowSolver solver;
     private readonly Budget budget;
     private readonly double[][] best;
@@ -31,10 +32,10 @@ internal sealed class CandidateSearch
     // The width to stay within, and the greatest among the exits and the parts that have an upper bound in this round.
     private double ceiling, reached;
 
-    public CandidateSearch(Arena arena, Chain lower, Chain upper, RowSolver solver, Budget budget)
+    public CandidateSearch(Parts parts, Chain lower, Chain upper, RowSolver solver, Budget budget)
     {
-        (this.arena, this.solver, this.budget) = (arena, solver, budget);
-        best = [arena.TrivialCandidate(lower, openValue: 0), arena.TrivialCandidate(upper, openValue: 1)];
+        (arena, this.parts, this.solver, this.budget) = (parts.Arena, parts, solver, budget);
+        best = [parts.TrivialCandidate(lower, openValue: 0), parts.TrivialCandidate(upper, openValue: 1)];
     }
 
     public double[] this[Side side] => best[(int)side];
@@ -48,7 +49,7 @@ internal sealed class CandidateSearch
         {
             Improve(Side.Lower, slack, collapsed: null);
             reached = inherited;
-            Improve(Side.Upper, slack, new EndComponents(arena, solver, this[Side.Lower], budget));
+            Improve(Side.Upper, slack, new EndComponents(parts, solver, this[Side.Lower], budget));
             double excess = Width(_ => true) - inherited;
             if (excess <= allowance || slack == LeastSlack || stalled || budget.Remaining == 0)
                 return;
@@ -65,13 +66,13 @@ internal sealed class CandidateSearch
     private void Improve(Side side, double slack, EndComponents? collapsed)
     {
         double[] values = [.. this[side]];
-        var subgame = new Subgame(arena, solver, side, values, collapsed);
-        for (int part = 0; part < arena.PartCount; part++)
+        var subgame = new Subgame(parts, solver, side, values, collapsed);
+        for (int part = 0; part < parts.Count; part++)
         {
             subgame.Load(part);
-            if (arena.Part(part) is [int only] && !arena.Successors[only].Contains(only))
+            if (parts[part] is [int only] && !arena.Successors[only].Contains(only))
             {
-                values[only] = side == Side.Lower ? Arena.JustBelow(subgame.Step(0).Value) : subgame.Step(0).Value;
+                values[only] = side == Side.Lower ? Parts.JustBelow(subgame.Step(0).Value) : subgame.Step(0).Value;
                 continue;
             }
 
@@ -134,8 +135,8 @@ internal sealed class CandidateSearch
 
     private bool CanIdle(int part)
     {
-        idling ??= new EndComponents(arena, solver, guide: null, budget);
-        return arena.Part(part).ToArray().Any(node => idling.Of[node] >= 0);
+        idling ??= new EndComponents(parts, solver, guide: null, budget);
+        return parts[part].ToArray().Any(node => idling.Of[node] >= 0);
     }
 
     /// <summary>Keeps unsettled values that pass; or else sweeps from those last proved; or else claims nothing.</summary>

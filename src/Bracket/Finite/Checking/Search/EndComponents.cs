@@ -18,11 +18,11 @@ internal sealed class EndComponents
     private readonly List<int> targets = [], closed = [];
     private int lastNumber;
 
-    public EndComponents(Arena arena, RowSolver solver, double[]? guide, Budget budget)
+    public EndComponents(Parts parts, RowSolver solver, double[]? guide, Budget budget)
     {
-        (this.arena, this.solver, this.guide) = (arena, solver, guide);
+        (arena, this.solver, this.guide) = (parts.Arena, solver, guide);
         leaves = new bool[arena.Count / arena.Table.StateCount * arena.Table.Rows.Length];
-        Of = [.. arena.PartOf];
+        Of = [.. parts.Of];
         var pending = new Worklist(arena, budget);
         for (int node = 0; node < arena.Count; node++)
         {

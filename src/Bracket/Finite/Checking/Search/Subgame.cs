@@ -13,17 +13,18 @@ internal readonly record struct Move(int Offset, int Row);
 /// The equations of one strongly connected part of an arena, for one bound. An unknown is a node, or a whole end component whose
 /// moves are its ways out. One object serves each part in turn.
 /// </summary>
-/// <param name="arena">The arena.</param>
+/// <param name="parts">The arena's parts.</param>
 /// <param name="solver">Bounds rows.</param>
 /// <param name="side">The bound.</param>
 /// <param name="values">The candidate, whose entries for this part are changed.</param>
 /// <param name="collapsed">The end components to treat as one unknown each.</param>
-internal sealed class Subgame(Arena arena, RowSolver solver, Side side, double[] values, EndComponents? collapsed)
+internal sealed class Subgame(Parts parts, RowSolver solver, Side side, double[] values, EndComponents? collapsed)
 {
+    private readonly Arena arena = parts.Arena;
     private readonly List<(int Node, int FirstMove, bool Maximises)> unknowns = [];
     private readonly List<Move> moves = [];
     private readonly List<List<int>?> members = [];
-    private readonly int[] unknownOf = new int[arena.Count];
+    private readonly int[] unknownOf = new int[parts.Arena.Count];
     private int part;
 
     public Arena Arena => arena;
@@ -52,7 +53,7 @@ internal sealed class Subgame(Arena arena, RowSolver solver, Side side, double[]
     }
 
     /// <summary>The unknown that a node belongs to, or -1 if its value is already found.</summary>
-    public int UnknownOf(int node) => arena.PartOf[node] == part ? unknownOf[node] : -1;
+    public int UnknownOf(int node) => parts.Of[node] == part ? unknownOf[node] : -1;
 
     public void Load(int newPart)
     {
@@ -61,13 +62,13 @@ internal sealed class Subgame(Arena arena, RowSolver solver, Side side, double[]
         moves.Clear();
         members.Clear();
         Dictionary<int, List<int>>? groups = null;
-        foreach (int node in arena.Part(part))
+        foreach (int node in parts[part])
         {
             if (collapsed?.Of[node] is >= 0 and int group && !(groups ??= []).TryAdd(group, [node]))
                 groups[group].Add(node);
         }
 
-        foreach (int node in arena.Part(part))
+        foreach (int node in parts[part])
         {
             var group = collapsed?.Of[node] is >= 0 and int number ? groups![number] : null;
             if (group is not null && group[0] != node)
