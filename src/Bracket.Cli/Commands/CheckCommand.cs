@@ -8,7 +8,7 @@ namespace Bracket.Cli.Commands;
 /// <summary><c>bracket check</c>.</summary>
 internal sealed class CheckCommand(Shell shell)
 {
-    private readonly Argument<string> file = new("FILE") { Description = "PRISM's .tra or .pexp, Storm's .drn, or bmdp-tool's text." };
+    private readonly Argument<string> file = new("FILE") { Description = "A .tra, .pexp or .drn, or bmdp-tool's text; plain or in gzip." };
     private readonly Option<string> property = Flags.Create(
         "--property", "Q", "A query such as 'Pmaxmin=? [ F \"goal\" ]', or a file of them. Default: the .props or .pctl beside FILE.");
 
@@ -16,7 +16,7 @@ internal sealed class CheckCommand(Shell shell)
         new("--const") { Description = "Values for the queries' constants. Repeatable.", HelpName = "k=3,p=0.5" };
 
     private readonly Option<string> resolution =
-        Flags.Create(Aims.ResolutionFlag, "robust|cooperative|min|max", "Nature's aim, for queries that leave it out as Storm's do.");
+        Flags.Create(Aims.ResolutionFlag, "AIM", "Nature's aim where a query has none, as in Storm: robust, cooperative, min or max.");
 
     private readonly Option<string> precision = Flags.Create("--precision", "E", "The proved width of the answer. Default: 1e-6.");
     private readonly Option<string> output = Flags.Create("--out", "FILE", "Save every state's bounds and the strategy, as JSON or .csv.");

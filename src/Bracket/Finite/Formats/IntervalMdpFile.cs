@@ -28,10 +28,7 @@ public static class IntervalMdpFile
     {
         CheckName(path);
         using var input = new TextInput(path, warn);
-        if (!input.Next(out var first))
-            throw input.Refusal($"this file is empty", line: 0);
-
-        input.Unread();
+        var first = input.First();
         return (ExtensionOf(path), first.Peek) switch
         {
             (".drn", _) or (_, '@' or '/') => new DrnReader(input).Read(),

@@ -215,12 +215,14 @@ internal sealed class PrismReader
         if (!hasLabels && File.Exists(labels))
         {
             using var companion = new TextInput(labels, warn);
+            companion.First();
             ReadLabels(companion);
         }
 
         if (!hasStates && File.Exists(states))
         {
             using var companion = new TextInput(states, warn);
+            companion.First();
             ReadStates(companion);
         }
 

@@ -87,6 +87,17 @@ internal sealed class TextInput : Origin, IDisposable
         }
     }
 
+    /// <summary>The first line, which stays the next one.</summary>
+    /// <exception cref="InputException">There is none.</exception>
+    public Scanner First()
+    {
+        if (!Next(out var line))
+            throw Refusal($"this file is empty", line: 0);
+
+        Unread();
+        return line;
+    }
+
     /// <summary>Makes the line just read the next one again.</summary>
     public void Unread() => (start, Line) = (lastStart, Line - 1);
 
