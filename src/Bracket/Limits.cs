@@ -48,6 +48,24 @@ internal static class Limits
     /// <summary>The multiplications of intervals that turn G into a covariance.</summary>
     public const int NoiseProducts = 30_000_000;
 
+    /// <summary>The operations that defined names may add to one expression, or to the inequalities of one polytope.</summary>
+    public const int Expansion = 100_000;
+
+    /// <summary>The operations in all of a system's equations, or in all regions, once they are written out.</summary>
+    public const int Operations = 5_000_000;
+
+    public const int Definitions = 10_000;
+    public const int Substeps = 1000;
+
+    /// <summary>The greatest row sum of linear rates times the period, which bounds the squarings of their exponential.</summary>
+    public const double Stiffness = 1e15;
+
+    /// <summary>The multiplications that discretise all linear rates and fold all random variables.</summary>
+    public const long LawProducts = 4_000_000_000;
+
+    /// <summary>The operations and the entries of faces in the moving regions of a property, over all of its steps.</summary>
+    public const int MovingWork = 20_000_000;
+
     public static long MachineBytes => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
 
     /// <summary>The memory budget where none is given.</summary>

@@ -39,10 +39,31 @@ internal sealed class Formula(Connective connective, Range place, params Formula
     public int Atom { get; init; }
 
     public Window Window { get; init; } = Window.Unbounded;
+
+    /// <summary>The last step that it can read, counted from the one at which it is asked; null if there is no last.</summary>
+    public int? Horizon
+    {
+        get
+        {
+            int?[] inner = [.. operands.Select(operand => operand.Horizon)];
+            return inner.Contains(null) ? null : connective switch
+            {
+                Connective.Next => inner[0] + 1,
+                Connective.Eventually or Connective.Always or Connective.Until when !Window.IsBounded => null,
+                Connective.Eventually or Connective.Always => Window.To + inner[0],
+                Connective.Until => Window.To + Math.Max(Window.To == 0 ? 0 : inner[0]!.Value - 1, inner[1]!.Value),
+                _ => inner.Max() ?? 0,
+            };
+        }
+    }
 }
 
 /// <summary>A parsed property.</summary>
 /// <param name="Text">The text as written.</param>
 /// <param name="Root">The whole formula.</param>
 /// <param name="Atoms">The names that it uses, in order of first use.</param>
-internal sealed record Property(string Text, Formula Root, IReadOnlyList<string> Atoms);
+internal sealed record Property(string Text, Formula Root, IReadOnlyList<string> Atoms)
+{
+    /// <summary>The last step that it can read; null if it is unbounded.</summary>
+    public int? Horizon => Root.Horizon;
+}

@@ -18,6 +18,17 @@ internal static class Names
         return end - start;
     }
 
+    /// <summary>The names in a text. The e of a number such as 1e-3 is none.</summary>
+    public static IEnumerable<string> In(string text)
+    {
+        for (int at = 0; at < text.Length; at++)
+        {
+            int length = at > 0 && Continues(text[at - 1]) ? 0 : LengthAt(text, at);
+            if (length > 0)
+                yield return text.Substring(at, length);
+        }
+    }
+
     /// <summary>The name at a position, or else the character there, quoted for a message.</summary>
     public static string QuoteAt(string text, int start) =>
         Spelling.Quote(text.AsSpan(start, Math.Max(LengthAt(text, start), char.IsSurrogatePair(text, start) ? 2 : 1)));

@@ -14,6 +14,19 @@ internal static class Check
             throw InputException.Because($"the name of {owner} may have at most {Limits.NameLength} characters");
     }
 
+    /// <summary>Builds a part of a model, and names the part in any refusal.</summary>
+    public static T Within<T>(string part, Func<T> build)
+    {
+        try
+        {
+            return build();
+        }
+        catch (InputException refusal)
+        {
+            throw new InputException([.. refusal.Diagnostics.Select(fault => fault with { Message = $"in {part}: {fault.Message}" })]);
+        }
+    }
+
     public static void RegionName(string name)
     {
         Name(name, "a region");
@@ -41,6 +54,45 @@ internal static class Check
         if (count > most)
             throw InputException.Because($"in dimension {variables}, the regions may have at most {most:N0} faces in all");
     }
+
+    public static void Operations(long count, string when)
+    {
+        if (count > Limits.Operations)
+            throw InputException.Because($"{when}, the expressions may have at most {Limits.Operations:N0} operations in all");
+    }
+
+    public static void MovingWork(long count)
+    {
+        if (count > Limits.MovingWork)
+        {
+            throw InputException.Because(
+                $"over a property, moving regions may have at most {Limits.MovingWork:N0} operations and coefficients; shorten it");
+        }
+    }
+
+    /// <summary>Refuses a name that no expression could use.</summary>
+    public static void Word(string name, string owner)
+    {
+        Name(name, owner);
+        if (Logic.Names.LengthAt(name, 0) < name.Length)
+            throw new InputException($"{Spelling.Quote(name)} cannot name {owner}: use a letter, then letters, digits and _");
+    }
+
+    public static void Variances(Interval[,] covariance)
+    {
+        for (int i = 0; i < covariance.Rows(); i++)
+        {
+            if (covariance[i, i].Magnitude is > 0 and < 1 / (Limits.Magnitude * Limits.Magnitude))
+                throw InputException.Because($"the noise on variable {i + 1} is too small to compute with; make it 0, or change units");
+
+            if (!(covariance[i, i].Magnitude < Math.Pow(Limits.Magnitude, 4)))
+                throw InputException.Because($"the noise on variable {i + 1} is too large to compute with; change units");
+        }
+    }
+
+    /// <summary>Refuses NaN and huge numbers as the ends of a range, but not an end that is left open.</summary>
+    public static void Ends(double low, double high, string variable) =>
+        Numbers([double.IsNegativeInfinity(low) ? 0 : low, double.IsPositiveInfinity(high) ? 0 : high], $"the range of {variable}");
 
     /// <summary>Refuses a matrix whose products would be too large to form.</summary>
     public static void Size(int rows, int columns, string name)

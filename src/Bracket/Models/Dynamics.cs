@@ -10,12 +10,19 @@ public abstract class Dynamics
     {
     }
 
-    /// <summary>x' = A x + B u + c + noise.</summary>
+    /// <summary>x' = A x + B u + c + noise. For a system with a <see cref="Sampling"/>, x' is the rate of x.</summary>
     public static Dynamics Linear(double[,] a, Noise noise, double[,]? b = null, IReadOnlyList<double>? c = null) =>
         new LinearDynamics((double[,])a.Clone(), (double[,]?)b?.Clone(), c?.ToArray(), noise);
 
     /// <summary>x' = next(x, u) + noise, with one expression for each state variable, in order.</summary>
-    public static Dynamics Nonlinear(IEnumerable<string> next, Noise noise) => new NonlinearDynamics([.. next], noise);
+    public static Dynamics Nonlinear(IEnumerable<string> next, Noise noise) => new NonlinearDynamics([.. next], noise, areRates: false);
+
+    /// <summary>x' = next(x, u, r), for a system whose only noise is its random variables r.</summary>
+    public static Dynamics Nonlinear(IEnumerable<string> next) => new NonlinearDynamics([.. next], null, areRates: false);
+
+    /// <summary>dx/dt = rates(x, u) + noise, with a rate for each state variable. The system needs a <see cref="Sampling"/>.</summary>
+    public static Dynamics Derivative(IEnumerable<string> rates, Noise? noise = null) =>
+        new NonlinearDynamics([.. rates], noise, areRates: true);
 
     /// <summary>One of several dynamics, drawn afresh at each step. The probabilities sum to 1.</summary>
     public static Dynamics Mixture(params IEnumerable<(double Probability, Dynamics Dynamics)> components) =>
@@ -24,21 +31,17 @@ public abstract class Dynamics
     /// <summary>How many sets of equations the dynamics hold.</summary>
     internal virtual long LawCount => 1;
 
-    /// <summary>Checks the dynamics against the system's names, and reduces them to one form.</summary>
-    internal abstract IEnumerable<Law> Resolve(Scope scope, Definedness definedness);
+    /// <summary>Those sets of equations, without their probabilities.</summary>
+    internal virtual IEnumerable<Dynamics> Laws => [this];
 
-    private protected static Law[] Only(Expression[] next, Noise noise) => noise.Dimension == next.Length
-        ? [new Law(1, next, noise.Covariance)]
-        : throw InputException.Because($"the noise is for {noise.Dimension} variables, but the state has {next.Length}");
+    /// <summary>Checks the dynamics against the system's names, and reduces them to one form.</summary>
+    internal abstract IEnumerable<Law> Resolve(LawCompiler compiler);
 }
 
 /// <summary>A mode: dynamics that the controller can switch to.</summary>
 /// <param name="Name">The name that results and controllers use.</param>
 /// <param name="Dynamics">The dynamics in this mode.</param>
 public sealed record Mode(string Name, Dynamics Dynamics);
-
-/// <summary>With this probability, x' = next(x, u) + noise of this covariance. Every kind of dynamics reduces to a list of these.</summary>
-internal sealed record Law(Interval Probability, Expression[] Next, Interval[,] Covariance);
 
 internal sealed class LinearDynamics(double[,] a, double[,]? b, double[]? c, Noise noise) : Dynamics
 {
@@ -50,8 +53,9 @@ internal sealed class LinearDynamics(double[,] a, double[,]? b, double[]? c, Noi
 
     public Noise Noise => noise;
 
-    internal override IEnumerable<Law> Resolve(Scope scope, Definedness definedness)
+    internal override IEnumerable<Law> Resolve(LawCompiler compiler)
     {
+        var scope = compiler.Scope;
         int size = scope.Variables.Count;
         Check.Shape(a, "A", size, size, "a row and a column for each state variable");
         Check.Numbers(a, "A");
@@ -65,7 +69,7 @@ internal sealed class LinearDynamics(double[,] a, double[,]? b, double[]? c, Noi
             throw InputException.Because($"c has {c.Length} entries, but must have {size}: one for each state variable");
 
         Check.Numbers(c ?? [], "c");
-        return Only([.. Enumerable.Range(0, size).Select(Row)], noise);
+        return [compiler.Compile([.. Enumerable.Range(0, size).Select(Row)], noise)];
     }
 
     private static IEnumerable<Expression> Terms(double[,]? matrix, int row, Func<int, Expression> leaf)
@@ -77,40 +81,34 @@ internal sealed class LinearDynamics(double[,] a, double[,]? b, double[]? c, Noi
         }
     }
 
-    // A balanced tree keeps recursion shallow for a long row.
-    private static Expression Sum(ReadOnlySpan<Expression> terms) =>
-        terms.Length == 1 ? terms[0] : new(Operation.Add, Sum(terms[..(terms.Length / 2)]), Sum(terms[(terms.Length / 2)..]));
-
     private Expression Row(int i) =>
-        Sum([.. Terms(a, i, Expression.State), .. Terms(b, i, Expression.Input), Expression.Number(c?[i] ?? 0)]);
+        Expression.Sum([.. Terms(a, i, Expression.State), .. Terms(b, i, Expression.Input), Expression.Number(c?[i] ?? 0)]);
 }
 
-internal sealed class NonlinearDynamics(string[] next, Noise noise) : Dynamics
+internal sealed class NonlinearDynamics(string[] next, Noise? noise, bool areRates) : Dynamics
 {
     public IReadOnlyList<string> Next => next;
 
-    public Noise Noise => noise;
+    public Noise Noise { get; } = noise ?? Noise.None(next.Length);
 
-    internal override IEnumerable<Law> Resolve(Scope scope, Definedness definedness)
+    /// <summary>The model file's key for the expressions.</summary>
+    public string Key => areRates ? "derivative" : "next";
+
+    internal override IEnumerable<Law> Resolve(LawCompiler compiler)
     {
-        int size = scope.Variables.Count;
-        if (next.Length != size)
-            throw InputException.Because($"next has {next.Length} expressions, but must have {size}: one for each state variable");
-
-        return Only([.. next.Select((text, i) =>
+        var variables = compiler.Scope.Variables;
+        if (areRates != compiler.Sampling is not null)
         {
-            try
-            {
-                var expression = ExpressionParser.Parse(text, scope);
-                definedness.Require(expression);
-                return expression;
-            }
-            catch (InputException fault)
-            {
-                string variable = scope.Variables[i];
-                throw new InputException([.. fault.Diagnostics.Select(d => d with { Message = $"in next {variable}: {d.Message}" })]);
-            }
-        })], noise);
+            throw new InputException(areRates
+                ? "a derivative needs the period at which the system is sampled"
+                : "in continuous time the dynamics are rates; give the derivative in place of the next state");
+        }
+
+        int size = variables.Count;
+        if (next.Length != size)
+            throw InputException.Because($"{Key} has {next.Length} expressions, but must have {size}: one for each state variable");
+
+        return [compiler.Compile([.. next.Select((text, i) => Check.Within($"{Key} {variables[i]}", () => compiler.Parse(text)))], Noise)];
     }
 }
 
@@ -130,10 +128,12 @@ internal sealed class MixedDynamics : Dynamics
 
     internal override long LawCount { get; }
 
-    internal override IEnumerable<Law> Resolve(Scope scope, Definedness definedness)
+    internal override IEnumerable<Dynamics> Laws => Components.SelectMany(component => component.Dynamics.Laws);
+
+    internal override IEnumerable<Law> Resolve(LawCompiler compiler)
     {
         var total = Components.Aggregate((Interval)0, (sum, component) => sum + component.Probability);
-        return Components.SelectMany(component => component.Dynamics.Resolve(scope, definedness)
+        return Components.SelectMany(component => component.Dynamics.Resolve(compiler)
             .Where(_ => component.Probability > 0)
             .Select(law => law with { Probability = law.Probability * component.Probability / total }));
     }

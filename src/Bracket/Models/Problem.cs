@@ -20,21 +20,26 @@ public sealed class Problem
     {
         (System, Property, Name) = (system, property, name);
         Regions = new Dictionary<string, Region>(regions ?? new Dictionary<string, Region>());
-        Initial = [.. (initial ?? []).Select(CheckPoint)];
+        (Starts, Initial) = Named((initial ?? []).Select(Start.At));
         foreach (string region in Regions.Keys)
             Check.RegionName(region);
 
-        Shapes = Resolve(Regions, system.Scope);
-        var formula = FormulaParser.Parse(property, [.. Regions.Keys]);
-        Requirement = Requirement.Of(formula, new Landscape(system.Box, system.Cut, [.. formula.Atoms.Select(atom => Shapes[atom])]));
+        var tally = new Shape.Tally(system.Scope);
+        var shapes = Regions.ToDictionary(region => region.Key, region => Shape.Of(region.Value, system.Scope, tally));
+        Formula = FormulaParser.Parse(property, [.. Regions.Keys]);
+        system.CheckHorizon(Formula.Horizon);
+        Shapes = shapes.ToDictionary(shape => shape.Key, shape => shape.Value.At(0));
+        MovingRegions = shapes.Where(shape => shape.Value.Moves).Select(shape => shape.Key).ToHashSet();
+        Requirement = Requirement.Of(Formula, system, [.. Formula.Atoms.Select(atom => shapes[atom])]);
     }
 
-    // The points play no part in the automaton, so it is shared.
-    private Problem(Problem other, IEnumerable<IReadOnlyList<double>> initial)
+    // The starts play no part in the automaton, so it is shared.
+    private Problem(Problem other, IEnumerable<Start> starts)
     {
         (System, Property, Name, Regions) = (other.System, other.Property, other.Name, other.Regions);
-        (Shapes, Requirement, SourceText) = (other.Shapes, other.Requirement, other.SourceText);
-        Initial = [.. initial.Select(CheckPoint)];
+        (Formula, Shapes, Requirement, SourceText) = (other.Formula, other.Shapes, other.Requirement, other.SourceText);
+        MovingRegions = other.MovingRegions;
+        (Starts, Initial) = Named(starts);
     }
 
     /// <summary>The title, if any.</summary>
@@ -49,22 +54,55 @@ public sealed class Problem
     /// <summary>The regions, by name.</summary>
     public IReadOnlyDictionary<string, Region> Regions { get; }
 
-    /// <summary>The points at which bounds are reported.</summary>
+    /// <summary>The starts for which bounds are reported.</summary>
+    public IReadOnlyList<Start> Starts { get; }
+
+    /// <summary>The middle of each of the <see cref="Starts"/>.</summary>
     public IReadOnlyList<IReadOnlyList<double>> Initial { get; }
 
     /// <summary>The text of the model file that the problem was read from. Its property and points may since have been replaced.</summary>
     internal string? SourceText { get; init; }
 
-    /// <summary>Every region as a union of polytopes, whether the property names it or not.</summary>
+    /// <summary>Every region as a union of polytopes, whether the property names it or not. One that moves is at step 0.</summary>
     internal IReadOnlyDictionary<string, Polytope[]> Shapes { get; }
+
+    /// <summary>The names of the regions that use the clock.</summary>
+    internal IReadOnlySet<string> MovingRegions { get; }
+
+    /// <summary>The property, parsed.</summary>
+    internal Property Formula { get; }
 
     internal Requirement Requirement { get; }
 
+    /// <summary>The first thing in the problem that the methods with a grid cannot take, as a noun phrase; null if there is none.</summary>
+    internal string? GridObjection
+    {
+        get
+        {
+            var laws = System.Laws.SelectMany(mode => mode);
+            var equations = laws.SelectMany(law => law.Next);
+            int endless = Array.FindIndex(System.Box, side => !side.IsFinite);
+            return System.Inputs.FirstOrDefault(input => input.IsContinuous) is { } input ? $"the continuous input {input.Name}"
+                : endless >= 0 ? $"the infinite range of {System.State[endless].Name}"
+                : System.Clock is not null && (Requirement.Moves || equations.Any(next => next.Has(Operation.Clock)))
+                    ? $"the clock {System.Clock}"
+                : laws.Any(law => law.Flow is not null) ? "nonlinear rates in continuous time"
+                : System.Randoms.Count > 0 && equations.FirstOrDefault(next => next.Has(Operation.Random)) is { } drawn
+                    ? $"the non-additive random variable {System.Randoms[drawn.Uses(Operation.Random).First()].Name}"
+                : System.Measurement is not null ? "a measurement in place of the state"
+                : null;
+        }
+    }
+
     /// <summary>The same problem with another property.</summary>
-    public Problem WithProperty(string property) => new(System, property, Regions, Initial, Name) { SourceText = SourceText };
+    public Problem WithProperty(string property) =>
+        new Problem(System, property, Regions, name: Name) { SourceText = SourceText }.WithStarts(Starts);
 
     /// <summary>The same problem with other points to report.</summary>
-    public Problem WithInitial(IEnumerable<IReadOnlyList<double>> initial) => new(this, initial);
+    public Problem WithInitial(IEnumerable<IReadOnlyList<double>> initial) => new(this, initial.Select(Start.At));
+
+    /// <summary>The same problem with other starts to report: points, boxes or Gaussians.</summary>
+    public Problem WithStarts(params IEnumerable<Start> starts) => new(this, starts);
 
     /// <summary>Refuses a point that is not a state. One outside the domain is a state, with probability 0.</summary>
     internal double[] CheckPoint(IReadOnlyList<double> point)
@@ -77,15 +115,9 @@ public sealed class Problem
         return [.. point];
     }
 
-    private static Dictionary<string, Polytope[]> Resolve(IReadOnlyDictionary<string, Region> regions, Scope scope)
+    private (Start[] Starts, IReadOnlyList<double>[] Middles) Named(IEnumerable<Start> starts)
     {
-        long faces = 0;
-        Polytope Counted(Polytope part)
-        {
-            Check.Faces(faces += Math.Max(1, part.Faces.Count), scope.Variables.Count);
-            return part;
-        }
-
-        return regions.ToDictionary(region => region.Key, region => region.Value.Resolve(scope).Select(Counted).ToArray());
+        Start[] named = [.. starts.Select(start => start.Named(System.Scope.Variables))];
+        return (named, Array.ConvertAll(named, IReadOnlyList<double> (start) => start.Middle.ToArray()));
     }
 }

@@ -1,6 +1,5 @@
 using Bracket.Geometry;
 using Bracket.Logic;
-using Bracket.Numerics;
 
 namespace Bracket.Models;
 
@@ -10,31 +9,55 @@ namespace Bracket.Models;
 /// <param name="Automaton">The automaton, over the label sets that occur in the domain.</param>
 internal sealed record Requirement(IReadOnlyList<string> Atoms, Landscape Landscape, Automaton Automaton)
 {
-    public static Requirement Of(Property property, Landscape landscape)
+    /// <summary>The last step that a bounded property can read; null if it is unbounded.</summary>
+    public int? Horizon { get; init; }
+
+    /// <summary>Whether a region of the property uses the clock. <see cref="Landscape"/> is then that of step 0.</summary>
+    public bool Moves => Steps is not null;
+
+    private Landscape[]? Steps { get; init; }
+
+    /// <summary>Builds the automaton over the letters that the shapes, one for each atom, can make in a system's domain.</summary>
+    public static Requirement Of(Property property, StochasticSystem system, Shape[] shapes)
     {
-        if (landscape.Faces.Count() > Limits.Faces)
+        bool[] moving = Array.ConvertAll(shapes, shape => shape.Moves);
+        int lastStep = moving.Contains(true) ? property.Horizon ?? 0 : 0;
+        var tally = new Shape.Tally(system.Scope);
+        tally.CountMoving((long)lastStep * shapes.Length);
+        Polytope[][][] regions = [.. shapes.Select((shape, atom) => shape.Through(lastStep, property.Atoms[atom], tally))];
+        Landscape At(int step) => new(system.Box, system.Cut, [.. regions.Select(region => region[step])]);
+        Landscape[] steps = [.. Enumerable.Range(0, lastStep + 1).Select(At)];
+        if (steps.Any(landscape => landscape.Faces.Count() > Limits.Faces))
             throw InputException.Because($"the regions of a property may have at most {Limits.Faces:N0} faces in all");
 
-        // Contact counts here, because an initial state may lie exactly on a face.
-        var pieces = new Arrangement(landscape, null, null).Divide([.. landscape.Box], new bool[landscape.Dimension]);
-        bool[][] letters = [.. pieces.Select(piece => piece.Labels).OfType<bool[]>().Distinct(SequenceComparer<bool>.Instance)];
-        if (letters.Length > Limits.Letters)
+        return new Requirement(property.Atoms, steps[0], Automaton.Of(property, new Alphabet(Letters.Of(steps, moving))))
         {
-            throw InputException.Because(
-                $"the regions of the property overlap in {letters.Length:N0} ways, but at most {Limits.Letters:N0} are allowed");
-        }
-
-        return new Requirement(property.Atoms, landscape, Automaton.Of(property, new Alphabet(letters)));
+            Horizon = property.Horizon,
+            Steps = moving.Contains(true) ? steps : null,
+        };
     }
 
-    /// <summary>The letter of a state: its true labels, or <see cref="Alphabet.Outside"/>.</summary>
-    public int LetterAt(ReadOnlySpan<double> state)
+    /// <summary>The domain and the regions at a step. Past the horizon they stay as they were there.</summary>
+    public Landscape LandscapeAt(int step) => Steps is null ? Landscape : Steps[Math.Min(step, Steps.Length - 1)];
+
+    /// <summary>The same requirement with its atoms in another order, and an automaton that reads them in that order.</summary>
+    public Requirement With(IReadOnlyList<string> atoms, Automaton automaton)
     {
-        if (!Landscape.Contains(state))
+        var places = Atoms.Index().ToDictionary(atom => atom.Item, atom => atom.Index);
+        Landscape Reorder(Landscape old) => new([.. old.Box], old.Cut, [.. atoms.Select(atom => old.Regions[places[atom]])]);
+        var steps = Steps is null ? null : Array.ConvertAll(Steps, Reorder);
+        return new Requirement(atoms, steps?[0] ?? Reorder(Landscape), automaton) { Horizon = Horizon, Steps = steps };
+    }
+
+    /// <summary>The letter of a state at a step: its true labels, or <see cref="Alphabet.Outside"/>.</summary>
+    public int LetterAt(ReadOnlySpan<double> state, int step = 0)
+    {
+        var landscape = LandscapeAt(step);
+        if (!landscape.Contains(state))
             return Alphabet.Outside;
 
-        Span<bool> labels = stackalloc bool[Landscape.Regions.Count];
-        Landscape.Label(state, labels);
+        Span<bool> labels = stackalloc bool[landscape.Regions.Count];
+        landscape.Label(state, labels);
         return Automaton.Alphabet.Find(labels);
     }
 

@@ -1,10 +1,11 @@
+using System.Runtime.CompilerServices;
 using Bracket.Geometry;
 using Bracket.Models;
 using Bracket.Numerics;
 
 namespace Bracket;
 
-/// <summary>A discrete-time system with Gaussian noise, on a bounded domain. An action is a mode and a value of every input.</summary>
+/// <summary>A noisy system that is controlled in steps. An action is a mode and a value of every input.</summary>
 public sealed class StochasticSystem
 {
     /// <summary>The name of the only mode of a system that was given plain dynamics.</summary>
@@ -19,6 +20,14 @@ public sealed class StochasticSystem
     {
     }
 
+    /// <summary>A system with one mode, and any of the parts that <see cref="SystemOptions"/> lists.</summary>
+    /// <exception cref="InputException">The parts do not fit together, or an expression may be undefined on the box.</exception>
+    [OverloadResolutionPriority(-1)]
+    public StochasticSystem(IEnumerable<Variable> state, Dynamics dynamics, SystemOptions options)
+        : this(state, [new Mode(OnlyMode, dynamics)], options)
+    {
+    }
+
     /// <summary>A system whose controller chooses among modes.</summary>
     /// <param name="state">The state variables, in order. Their ranges make a box.</param>
     /// <param name="modes">The modes.</param>
@@ -29,32 +38,61 @@ public sealed class StochasticSystem
     public StochasticSystem(
         IEnumerable<Variable> state, IEnumerable<Mode> modes, IEnumerable<Input>? inputs = null,
         IReadOnlyDictionary<string, double>? constants = null, string? domain = null)
+        : this(state, modes, new SystemOptions { Inputs = inputs?.ToArray(), Constants = constants, Domain = domain })
     {
-        (State, Modes, Inputs, Domain) = ([.. state], [.. modes], [.. inputs ?? []], domain);
-        Constants = new Dictionary<string, double>(constants ?? new Dictionary<string, double>());
+    }
+
+    /// <summary>A system whose controller chooses among modes, with any of the parts that <see cref="SystemOptions"/> lists.</summary>
+    /// <exception cref="InputException">The parts do not fit together, or an expression may be undefined on the box.</exception>
+    [OverloadResolutionPriority(-1)]
+    public StochasticSystem(IEnumerable<Variable> state, IEnumerable<Mode> modes, SystemOptions options)
+        : this(state, modes, options, blame: null)
+    {
+    }
+
+    /// <summary>Tells <paramref name="blame"/> which mode's dynamics are refused, so that a file can show the place.</summary>
+    internal StochasticSystem(IEnumerable<Variable> state, IEnumerable<Mode> modes, SystemOptions options, Action<int>? blame)
+    {
+        (State, Modes, Inputs, Domain) = ([.. state], [.. modes], [.. options.Inputs ?? []], options.Domain);
+        (Randoms, Definitions) = ([.. options.Randoms ?? []], [.. options.Definitions ?? []]);
+        (Clock, Sampling, Measurement) = (options.Clock, options.Sampling, options.Measurement);
+        Constants = new Dictionary<string, double>(options.Constants ?? new Dictionary<string, double>());
         Check.Count(State.Count, 1, Limits.Dimension, "state variables");
         Check.Count(Inputs.Count, 0, Limits.Dimension, "inputs");
+        Check.Count(Randoms.Count, 0, Limits.Dimension, "random variables");
         Check.Count(Constants.Count, 0, Limits.Constants, "constants");
+        Check.Count(Definitions.Count, 0, Limits.Definitions, "definitions");
         Check.Count(Modes.Count, 1, Limits.Actions, "modes");
         Check.InputValues(Inputs);
         Check.Laws(Modes.Sum(mode => mode.Dynamics.LawCount), State.Count, Inputs.Count);
+        if (Measurement is not null)
+            Check.Shape(Measurement.C, "C", Measurement.Count, State.Count, "a column for each state variable");
 
-        Scope = new Scope([.. State.Select(variable => variable.Name)], [.. Inputs.Select(input => input.Name)], Constants);
-        Check.Distinct(Scope.Names, "state variables, inputs and constants");
-        Check.Numbers(Constants.Values, "a constant");
-        foreach (string constant in Constants.Keys)
-            Check.Name(constant, "a constant");
+        Scope = new Scope(
+            [.. State.Select(variable => variable.Name)], [.. Inputs.Select(input => input.Name)], Constants,
+            [.. Randoms.Select(random => random.Name)], Clock);
+        CheckNames();
+        foreach (var (name, text) in Definitions)
+            Scope.Define(name, Check.Within($"the definition of {name}", () => ExpressionParser.Parse(text, Scope)));
 
-        foreach (var mode in Modes)
-            Check.Name(mode.Name, "a mode");
+        var compiler = new LawCompiler(Scope, new Definedness(State, Inputs, Randoms, Clock), Randoms, Sampling);
+        Laws = new Law[Modes.Count][];
+        for (int mode = 0; mode < Laws.Length; mode++)
+        {
+            try
+            {
+                Laws[mode] = [.. Modes[mode].Dynamics.Resolve(compiler)];
+            }
+            catch (InputException) when (blame is not null)
+            {
+                blame(mode);
+                throw;
+            }
+        }
 
-        Check.Distinct(Modes.Select(mode => mode.Name), "modes");
-        var definedness = new Definedness(State, Inputs);
-        Laws = [.. Modes.Select(mode => mode.Dynamics.Resolve(Scope, definedness).ToArray())];
-        Cut = domain is null ? new Polytope([]) : ExpressionParser.ParseInequalities(domain, Scope);
+        Cut = Domain is null ? new Polytope([]) : ExpressionParser.ParseDomain(Domain, Scope);
         Box = [.. State.Select(variable => new Interval(variable.Low, variable.High))];
-        var arrangement = new Arrangement(new Landscape(Box, Cut, []), null, _ => double.PositiveInfinity);
-        if (!arrangement.Divide(Box, new bool[Box.Length]).Exists(piece => piece.Labels is not null))
+        if (!HasVolume())
             throw new InputException("the inequalities of the domain leave no volume of the state's box");
     }
 
@@ -73,6 +111,21 @@ public sealed class StochasticSystem
     /// <summary>The inequalities that cut the state's box down to the domain, if any.</summary>
     public string? Domain { get; }
 
+    /// <summary>The random variables, in order.</summary>
+    public IReadOnlyList<RandomVariable> Randoms { get; }
+
+    /// <summary>The names for parts of the equations, in order.</summary>
+    public IReadOnlyList<(string Name, string Expression)> Definitions { get; }
+
+    /// <summary>The name of the step number, if it has one.</summary>
+    public string? Clock { get; }
+
+    /// <summary>How the system is sampled, if it is in continuous time.</summary>
+    public Sampling? Sampling { get; }
+
+    /// <summary>What the controller sees, if not the state.</summary>
+    public Measurement? Measurement { get; }
+
     internal Scope Scope { get; }
 
     /// <summary>The laws of each mode.</summary>
@@ -81,4 +134,54 @@ public sealed class StochasticSystem
     internal Interval[] Box { get; }
 
     internal Polytope Cut { get; }
+
+    /// <summary>Refuses a property's horizon if the clock cannot run that far.</summary>
+    internal void CheckHorizon(int? horizon)
+    {
+        if (Clock is null)
+            return;
+
+        if (horizon is not int steps)
+            throw new InputException($"with the clock {Clock} the property must be bounded; give each F and U a bound, as in F<=100");
+
+        if (steps > Limits.Horizon)
+            throw InputException.Because($"with a clock a property may span at most {Limits.Horizon:N0} steps, not {steps:N0}");
+
+        var definedness = new Definedness(State, Inputs, Randoms, Clock, steps);
+        foreach (var (i, next) in Laws.SelectMany(laws => laws).SelectMany(law => law.Next.Index()))
+        {
+            if (next.Has(Operation.Clock))
+                Check.Within($"the dynamics of {State[i].Name}", () => definedness.Require(next));
+        }
+    }
+
+    private void CheckNames()
+    {
+        Check.Distinct(Scope.Names.Concat(Definitions.Select(definition => definition.Name)), "names that expressions use");
+        Check.Numbers(Constants.Values, "a constant");
+        foreach (string constant in Constants.Keys)
+            Check.Name(constant, "a constant");
+
+        foreach (var random in Randoms)
+            Check.Word(random.Name, "a random variable");
+
+        foreach (var (name, _) in Definitions)
+            Check.Word(name, "a definition");
+
+        if (Clock is not null)
+            Check.Word(Clock, "the clock");
+
+        foreach (var mode in Modes)
+            Check.Name(mode.Name, "a mode");
+
+        Check.Distinct(Modes.Select(mode => mode.Name), "modes");
+    }
+
+    // Where an end is infinite, volume is sought near the faces and then far from them.
+    private bool HasVolume() => Array.Exists([2, 1e6], stretch =>
+    {
+        var box = Letters.FiniteBox(new Landscape(Box, Cut, []), stretch);
+        var arrangement = new Arrangement(new Landscape(box, Cut, []), null, _ => double.PositiveInfinity);
+        return arrangement.Divide(box, new bool[box.Length]).Exists(piece => piece.Labels is not null);
+    });
 }

@@ -51,12 +51,16 @@ internal sealed class Subsystem
             part[i] = state[Variables[i]];
     }
 
-    private Law Restrict(Law law) => new(
-        law.Probability,
-        [.. Variables.Select(variable => law.Next[variable].Substitute(Renumber))],
-        Matrices.Create(Variables.Length, Variables.Length, (i, j) => law.Covariance[Variables[i], Variables[j]]));
+    private Law Restrict(Law law) => law with
+    {
+        Next = [.. Variables.Select(variable => law.Next[variable].Substitute(Renumber))],
+        Covariance = Matrices.Create(Variables.Length, Variables.Length, (i, j) => law.Covariance[Variables[i], Variables[j]]),
+    };
 
-    private Expression Renumber(Expression leaf) => leaf.Operation == Operation.State
-        ? Expression.State(Array.BinarySearch(Variables, leaf.Index))
-        : Expression.Input(Array.BinarySearch(Inputs, leaf.Index));
+    private Expression Renumber(Expression leaf) => leaf.Operation switch
+    {
+        Operation.State => Expression.State(Array.BinarySearch(Variables, leaf.Index)),
+        Operation.Input => Expression.Input(Array.BinarySearch(Inputs, leaf.Index)),
+        _ => leaf,
+    };
 }

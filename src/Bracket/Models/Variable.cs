@@ -5,11 +5,11 @@ namespace Bracket;
 /// <summary>A state variable, with the range that it must stay in.</summary>
 public sealed record Variable
 {
-    /// <summary>Declares a variable that ranges from <paramref name="low"/> to <paramref name="high"/>.</summary>
+    /// <summary>Declares a variable that ranges from <paramref name="low"/> to <paramref name="high"/>. An end may be infinite.</summary>
     public Variable(string name, double low, double high)
     {
         Check.Name(name, "a state variable");
-        Check.Numbers([low, high], $"the range of {name}");
+        Check.Ends(low, high, name);
         if (low >= high)
             throw InputException.Because($"the range of {name} is [{low}, {high}], but its low end must be below its high end");
 

@@ -52,7 +52,7 @@ public class ExpressionTests
     [Fact]
     public void Inequalities_hold_where_their_arithmetic_does()
     {
-        var polytope = ExpressionParser.ParseInequalities("-1 <= x + 2*θ < 2 and (x - θ) / 2 ≥ -k && 3 > x", Names);
+        var polytope = ExpressionParser.ParseInequalities("-1 <= x + 2*θ < 2 and (x - θ) / 2 ≥ -k && 3 > x", Names).At(0).Single();
         for (double x = -4; x <= 4; x += 0.5)
         {
             for (double y = -4; y <= 4; y += 0.5)

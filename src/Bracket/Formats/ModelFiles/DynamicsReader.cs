@@ -1,5 +1,4 @@
 using Bracket.Models;
-using Bracket.Numerics;
 
 namespace Bracket.Formats.ModelFiles;
 
@@ -8,17 +7,18 @@ namespace Bracket.Formats.ModelFiles;
 /// <param name="numbers">The reader of numbers.</param>
 /// <param name="scope">The declared names.</param>
 /// <param name="definedness">Checks expressions on the domain; null if a range or an input was refused.</param>
-internal sealed class DynamicsReader(Findings findings, NumberReader numbers, Scope scope, Definedness? definedness)
+/// <param name="isContinuous">Whether the dynamics are rates; null if the file leaves that in doubt.</param>
+internal sealed class DynamicsReader(Findings findings, NumberReader numbers, Scope scope, Definedness? definedness, bool? isContinuous)
 {
-    public static readonly string[] Keys = ["A", "B", "c", "next", "noise", "mixture"];
+    public static readonly string[] Keys = ["A", "B", "c", "next", "derivative", "noise", "mixture"];
     public static readonly string[] ComponentKeys = ["probability", .. Keys];
-    public static readonly string[] NoiseKeys = ["std", "variance", "covariance", "G"];
 
     private const string EachVariable = "one for each state variable";
     private const string Square = "a row and a column for each state variable";
 
     private int laws;
     private int expressionText;
+    private long operations;
 
     private int Size => scope.Variables.Count;
 
@@ -27,25 +27,39 @@ internal sealed class DynamicsReader(Findings findings, NumberReader numbers, Sc
 
     private Dynamics? Read(Fields fields)
     {
-        fields.Exclude("mixture", "A", "B", "c", "next", "noise");
+        fields.Exclude("mixture", "A", "B", "c", "next", "derivative", "noise");
         if (fields["mixture"] is { } mixture)
             return Mixture(mixture);
 
-        fields.Exclude("next", "A", "B", "c");
-        var place = fields["next"] ?? fields["A"] ?? fields["noise"];
+        fields.Exclude("next", "A", "B", "c", "derivative");
+        fields.Exclude("derivative", "A", "B", "c");
+        var place = fields["next"] ?? fields["derivative"] ?? fields["A"] ?? fields["noise"];
         if (place is not null && !findings.Passes(place.Key, () => Check.Laws(++laws, Size, scope.Inputs.Count)))
             throw findings.Refusal();
 
         var noise = Noise(fields);
         if (fields["next"] is { } next)
-            return Next(next) is { } expressions && noise is not null ? Dynamics.Nonlinear(expressions, noise) : null;
+        {
+            if (isContinuous == true && fields["derivative"] is null)
+                findings.Refuse(next.Key, $"with continuous the dynamics are rates; give derivative in place of next");
+
+            return Equations(next, "next") is { } expressions && noise is not null ? Dynamics.Nonlinear(expressions, noise) : null;
+        }
+
+        if (fields["derivative"] is { } derivative)
+        {
+            if (isContinuous == false)
+                findings.Refuse(derivative.Key, $"a derivative needs the time between steps; add 'continuous: {{ period: 0.1 }}'");
+
+            return Equations(derivative, "derivative") is { } rates && noise is not null ? Dynamics.Derivative(rates, noise) : null;
+        }
 
         if (fields["A"] is null)
-            fields.Missing("the dynamics need A, next or mixture", "A", "next", "mixture");
+            fields.Missing("the dynamics need A, next, derivative or mixture", "A", "next", "derivative", "mixture");
 
         // Among keys that are otherwise written as usual, a capital C is a textbook's output matrix.
         if (fields["c"] is { Name: "C" } capital && fields["noise"] is { Name: "noise" })
-            findings.Refuse(capital.Key, $"the whole state is measured, so there is no output matrix C; a constant offset is written c");
+            findings.Refuse(capital.Key, $"an output matrix C goes under measurement; a constant offset is written c");
 
         var a = fields["A"] is { } matrix ? numbers.Matrix(matrix, "A", Size, Size, Square) : null;
         var b = fields["B"] is { } gain ? Gain(gain) : null;
@@ -62,22 +76,22 @@ internal sealed class DynamicsReader(Findings findings, NumberReader numbers, Sc
         return null;
     }
 
-    private string[]? Next(Entry section)
+    private string[]? Equations(Entry section, string key)
     {
         int before = findings.Count;
         string?[] next = new string?[Size];
         foreach (var entry in Fields.Named(findings, section, $"{scope.Variables[0]}: 0.9 * {scope.Variables[0]}"))
         {
-            if (scope.Find(entry.Name) is not { Operation: Operation.State } variable)
+            if (scope.IndexOf(entry.Name) is not (>= 0 and int variable))
                 findings.Refuse(entry.Key, $"{scope.UnknownVariable(entry.Name)}");
             else if (entry.Value is not Scalar text || text.IsNull)
-                findings.Refuse(entry.Place, $"expected an expression for the next {entry.Name}, but found {entry.Value.Description}");
+                findings.Refuse(entry.Place, $"expected an expression for {key} {entry.Name}, but found {entry.Value.Description}");
             else if (IsExpression(text))
-                next[variable.Index] = text.Text;
+                next[variable] = text.Text;
         }
 
         if (findings.Count == before && next.Contains(null))
-            findings.Refuse(section.Key, $"next has no expression for {Spelling.List(scope.Variables.Where((_, i) => next[i] is null))}");
+            findings.Refuse(section.Key, $"{key} has no expression for {Spelling.List(scope.Variables.Where((_, i) => next[i] is null))}");
 
         return findings.Count == before ? [.. next.OfType<string>()] : null;
     }
@@ -87,8 +101,12 @@ internal sealed class DynamicsReader(Findings findings, NumberReader numbers, Sc
         if ((expressionText += text.Text.Length) > Limits.ExpressionText)
             throw findings.Stop(text, $"the expressions may have at most {Limits.ExpressionText:N0} characters in all");
 
-        return findings.Try(text, () => ExpressionParser.Parse(text.Text, scope)) is { } expression
-            && findings.Passes(text, () => definedness?.Require(expression));
+        if (findings.Try(text, () => ExpressionParser.Parse(text.Text, scope)) is not { } expression)
+            return false;
+
+        return findings.Passes(text, () => scope.CheckExpansion(operations += expression.Size))
+            ? findings.Passes(text, () => definedness?.Require(expression))
+            : throw findings.Refusal();
     }
 
     private Dynamics? Mixture(Entry section)
@@ -130,61 +148,13 @@ internal sealed class DynamicsReader(Findings findings, NumberReader numbers, Sc
 
     private Noise? Noise(Fields dynamics)
     {
-        if (dynamics["noise"] is not { } section)
-        {
-            dynamics.Missing("the dynamics need noise, such as 'noise: { std: 0.1 }'", "noise", "mixture");
-            return null;
-        }
+        if (dynamics["noise"] is { } section)
+            return new NoiseReader(findings, numbers).Read(section, Size, isContinuous == true);
 
-        if (Fields.Read(findings, section.Value, section.Key, "the noise", NoiseKeys) is not { } fields)
-            return null;
+        if (scope.Randoms.Count > 0)
+            return Bracket.Noise.None(Size);
 
-        fields.Exclude("std", "variance", "covariance", "G");
-        fields.Exclude("variance", "covariance", "G");
-        if (fields["std"] is { } std)
-            return Independent(std, "std", Bracket.Noise.FromStd);
-
-        if (fields["variance"] is { } variance)
-            return Independent(variance, "variance", Bracket.Noise.FromVariance);
-
-        if (fields["G"] is { } factor)
-            return Factor(factor, fields["covariance"]);
-
-        if (fields["covariance"] is { } covariance)
-        {
-            return numbers.Matrix(covariance, "the covariance", Size, Size, Square) is { } matrix
-                ? findings.Try(covariance.Place, () => Bracket.Noise.FromCovariance(matrix))
-                : null;
-        }
-
-        fields.Missing("the noise needs std, variance, covariance or G, to say what its numbers are", NoiseKeys);
+        dynamics.Missing("the dynamics need noise, such as 'noise: { std: 0.1 }'", "noise", "mixture");
         return null;
-    }
-
-    private Noise? Independent(Entry entry, string name, Func<IReadOnlyList<double>, Noise> create)
-    {
-        bool shared = entry.Value is Scalar { Text: not ['[', ..] };
-        const string Reason = EachVariable + " (or one for all, without brackets)";
-        if (numbers.Vector(entry.Value, entry.Place, name, shared ? 1 : Size, Reason) is not { } values)
-            return null;
-
-        numbers.WarnOfCommas(entry.Value);
-        return findings.Try(entry.Place, () => create(shared ? [.. Enumerable.Repeat(values[0], Size)] : values));
-    }
-
-    private Noise? Factor(Entry factor, Entry? covariance)
-    {
-        if (numbers.Matrix(factor, "G", Size, null, EachVariable) is not { } g)
-            return null;
-
-        numbers.WarnOfCommas(factor.Value);
-        if (covariance is null)
-            return findings.Try(factor.Place, () => Bracket.Noise.FromFactor(g));
-
-        int width = g.Columns();
-        return findings.Passes(factor.Place, () => Check.Size(Size, width, "G"))
-            && numbers.Matrix(covariance, "the covariance of w", width, width, "a row and a column for each column of G") is { } matrix
-            ? findings.Try(covariance.Place, () => Bracket.Noise.FromFactor(g, matrix))
-            : null;
     }
 }

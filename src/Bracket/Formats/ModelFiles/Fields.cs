@@ -8,7 +8,10 @@ internal sealed class Fields
     private readonly Findings findings;
     private readonly Node place;
 
-    private Fields(Findings findings, Node place) => (this.findings, this.place) = (findings, place);
+    private Fields(Findings findings, Node place, string owner) => (this.findings, this.place, Owner) = (findings, place, owner);
+
+    /// <summary>What messages call the mapping.</summary>
+    public string Owner { get; }
 
     /// <summary>The entry for a key, unless it is absent or has no value.</summary>
     public Entry? this[string key] => entries.TryGetValue(key, out var entry) && !entry.Value.IsNull ? entry : null;
@@ -22,7 +25,7 @@ internal sealed class Fields
             return null;
         }
 
-        var fields = new Fields(findings, place);
+        var fields = new Fields(findings, place, owner);
         foreach (var entry in mapping.Entries)
         {
             if (Array.Find(keys, known => known.Equals(entry.Name, StringComparison.OrdinalIgnoreCase)) is not { } key)
@@ -40,9 +43,14 @@ internal sealed class Fields
         if (section is { Value: not Mapping and var other })
             findings.Refuse(section.Place, $"{section.Name} must hold entries such as '{example}', but holds {Found(other)}");
 
+        return section?.Value is Mapping mapping ? Named(findings, mapping) : [];
+    }
+
+    public static List<Entry> Named(Findings findings, Mapping mapping)
+    {
         List<Entry> named = [];
         Dictionary<string, Entry> seen = [];
-        foreach (var entry in (section?.Value as Mapping)?.Entries ?? [])
+        foreach (var entry in mapping.Entries)
         {
             if (RefuseDecimalComma(findings, entry))
                 continue;
@@ -55,6 +63,9 @@ internal sealed class Fields
 
         return named;
     }
+
+    /// <summary>Whether a key is there with no value.</summary>
+    public bool IsBlank(string key) => entries.TryGetValue(key, out var entry) && entry.Value.IsNull;
 
     public bool IsMisspelt(string key) => misspelt.Contains(key);
 
@@ -120,6 +131,12 @@ internal sealed class Fields
         "INIT" or "START" or "X0" => "initial",
         "TITLE" => "name",
         "OFFSET" => "c",
+        "DEFINITIONS" or "DEFINES" or "LET" or "WHERE" => "define",
+        "OUTPUT" or "OUTPUTS" or "OBSERVATION" or "SENSORS" => "measurement",
+        "DT" or "TS" or "T" or "H" or "STEP" or "SAMPLE_TIME" => "period",
+        "RATES" or "DOT" or "DXDT" or "ODE" => "derivative",
+        "GAUSSIAN" or "GAUSS" => "normal",
+        "MU" => "mean",
         "COV" => "covariance",
         "VAR" => "variance",
         "P" or "PROB" or "WEIGHT" => "probability",
@@ -130,6 +147,12 @@ internal sealed class Fields
     {
         if (RefuseDecimalComma(findings, entry))
             return;
+
+        if (keys == ModelReader.Keys && entry.Name is "disturbances")
+        {
+            findings.Refuse(entry.Key, $"{entry.Key.Description} is not supported");
+            return;
+        }
 
         // One letter is near every other, so it is no guide.
         string? meant = Synonym(entry.Name) is { } synonym && keys.Contains(synonym)

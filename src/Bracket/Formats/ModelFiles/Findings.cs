@@ -39,6 +39,10 @@ internal sealed class Findings(Source source, bool keepsWarnings)
 
     /// <summary>Builds a part of the model. If that is refused, notes why at the place, or within it if the fault has a column.</summary>
     public T? Try<T>(Node place, Func<T> build)
+        where T : class => Try(() => place, build);
+
+    /// <summary>The same, where the place is known only once the part is refused.</summary>
+    public T? Try<T>(Func<Node> locate, Func<T> build)
         where T : class
     {
         try
@@ -47,6 +51,7 @@ internal sealed class Findings(Source source, bool keepsWarnings)
         }
         catch (InputException refusal)
         {
+            var place = locate();
             foreach (var fault in refusal.Diagnostics)
             {
                 int offset = place is Scalar scalar && fault.Column > 0 ? source.OffsetIn(scalar, fault.Column - 1) : place.Start;
@@ -57,7 +62,7 @@ internal sealed class Findings(Source source, bool keepsWarnings)
         }
     }
 
-    /// <summary>Runs a check as <see cref="Try"/> does, and says whether it passed.</summary>
+    /// <summary>Runs a check as <c>Try</c> does, and says whether it passed.</summary>
     public bool Passes(Node place, Action check) => Try(place, () =>
     {
         check();

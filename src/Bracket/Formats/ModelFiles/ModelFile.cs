@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Bracket.Formats.ModelFiles;
 
 namespace Bracket;
@@ -34,7 +35,17 @@ public static class ModelFile
 
     /// <summary>Reads a text with its property or its points replaced. What is replaced may be missing or wrong in the text.</summary>
     internal static Problem Parse(
-        string text, string? fileName, string? property, IEnumerable<IReadOnlyList<double>>? initial, Action<Diagnostic>? warn)
+        string text, string? fileName, string? property, IEnumerable<IReadOnlyList<double>>? initial, Action<Diagnostic>? warn) =>
+        Parse(text, fileName, property, starts: initial?.Select(Start.At), warn);
+
+    /// <summary>Reads a file with its property or its starts replaced.</summary>
+    [OverloadResolutionPriority(-1)]
+    internal static Problem Load(string path, string? property, IEnumerable<Start>? starts, Action<Diagnostic>? warn) =>
+        Parse(ModelText.Read(path, warn), path, property, starts, warn);
+
+    /// <summary>Reads a text with its property or its starts replaced.</summary>
+    [OverloadResolutionPriority(-1)]
+    internal static Problem Parse(string text, string? fileName, string? property, IEnumerable<Start>? starts, Action<Diagnostic>? warn)
     {
         // YAML forbids indenting with tabs. Where they are mixed with spaces, only the editor's own tab width lines the keys up.
         InputException? fewest = null;
@@ -45,7 +56,7 @@ public static class ModelFile
             var reader = new ModelReader(findings);
             try
             {
-                var problem = reader.Read(new YamlTree(source).Read(), property, initial, text);
+                var problem = reader.Read(new YamlTree(source).Read(), property, starts, text);
                 foreach (var warning in findings.Warnings)
                     warn?.Invoke(warning);
 

@@ -1,3 +1,4 @@
+using Bracket.Geometry;
 using Bracket.Logic;
 using Bracket.Models;
 
@@ -7,58 +8,79 @@ namespace Bracket.Formats.ModelFiles;
 internal sealed class ModelReader(Findings findings)
 {
     public static readonly string[] Keys =
-        ["name", "constants", "state", "domain", "inputs", "dynamics", "modes", "regions", "property", "initial", "$schema"];
+    [
+        "name", "constants", "state", "domain", "inputs", "random", "clock", "define", "continuous", "dynamics", "modes", "measurement",
+        "regions", "property", "initial", "$schema",
+    ];
 
     /// <summary>Whether everything but the property was accepted.</summary>
     public bool ReachedProperty { get; private set; }
 
-    /// <summary>A <paramref name="property"/> or <paramref name="initial"/> points take the place of the file's own, unread.</summary>
-    public Problem Read(Node root, string? property, IEnumerable<IReadOnlyList<double>>? initial, string sourceText)
+    /// <summary>A <paramref name="property"/> or <paramref name="starts"/> take the place of the file's own, unread.</summary>
+    public Problem Read(Node root, string? property, IEnumerable<Start>? starts, string sourceText)
     {
         var model = Fields.Read(findings, root, root, "a model", Keys) ?? throw findings.Refusal();
         var declarations = new SystemReader(findings, model);
-        var system = declarations.Read();
-        string? name = Text(model["name"])?.Text;
-
         var entries = Fields.Named(findings, model["regions"], "goal: { x: [0, 1] }");
-        Dictionary<string, Region> regions = [];
-        List<(Node Place, double[] Point)> points = [];
-        if (declarations.Scope is { } scope)
-        {
-            var reader = new RegionReader(findings, declarations.Numbers, scope);
-            foreach (var entry in entries)
-            {
-                if (reader.Read(entry) is { } region)
-                    regions[entry.Name] = region;
-            }
-
-            if (initial is null && model["initial"] is { } section)
-                points = Points(section.Value, declarations.Numbers, scope);
-        }
-
+        string? name = Text(model["name"])?.Text;
         var written = property is null ? Text(model["property"]) : null;
         if (property is null && model["property"] is null)
             model.Missing("the model needs a property, such as 'property: G<=10 domain'", "property");
 
-        Problem? problem = null;
-        if ((property ?? written?.Text) is { } formula)
+        string? formula = property ?? written?.Text;
+        Property Parse() => FormulaParser.Parse(formula!, entries.ConvertAll(entry => entry.Name));
+
+        // The property says how far the clock runs, so that a fault at a late step is reported where it was written.
+        var timed = formula is not null && declarations.Scope?.Clock is not null ? Quietly(Parse) : null;
+        int horizon = timed?.Horizon is int steps and <= Limits.Horizon ? steps : 0;
+        var system = declarations.Read(horizon);
+
+        Dictionary<string, Region> regions = [];
+        List<(Node Place, Start Start)> own = [];
+        bool startsUseOrder = false;
+        if (declarations.Scope is { } scope)
         {
-            if (system is not null && regions.Count == entries.Count && findings.Count == 0)
+            var reader = new RegionReader(findings, declarations.Numbers, scope);
+            HashSet<string> atoms = [.. timed?.Atoms ?? []];
+            foreach (var entry in entries)
             {
-                ReachedProperty = true;
-                var reported = points.Select(point => point.Point);
-                problem = InProperty(written, () => new Problem(system, formula, regions, reported, name) { SourceText = sourceText });
+                if (reader.Read(entry, atoms.Contains(entry.Name) ? horizon : 0) is { } region)
+                    regions[entry.Name] = region;
             }
-            else if (model["regions"]?.Value is Mapping || (model["regions"] is null && !model.IsMisspelt("regions")))
-            {
-                // There is no problem to build, but the property's own faults still belong in the report.
-                InProperty(written, () => Obligation.Of(FormulaParser.Parse(formula, entries.ConvertAll(entry => entry.Name))));
-            }
+
+            var startReader = new StartReader(findings, declarations.Numbers, scope);
+            own = starts is null && model["initial"] is { } section ? startReader.Read(section.Value) : [];
+            startsUseOrder = startReader.UsesOrder || starts is not null;
         }
 
-        WarnOfMisses(problem ?? throw findings.Refusal(), entries, points);
-        WarnOfIdleInputs(problem.System, model["inputs"]);
-        return initial is null ? problem : problem.WithInitial(initial);
+        Problem? problem = null;
+        if (formula is not null && system is not null && regions.Count == entries.Count && findings.Count == 0)
+        {
+            ReachedProperty = true;
+            problem = InProperty(written, () => new Problem(system, formula, regions, name: name) { SourceText = sourceText });
+        }
+        else if (formula is not null && (model["regions"]?.Value is Mapping || (model["regions"] is null && !model.IsMisspelt("regions"))))
+        {
+            // There is no problem to build, but the property's own faults still belong in the report.
+            InProperty(written, () => Obligation.Of(Parse()));
+        }
+
+        WarnOfMisses(problem ?? throw findings.Refusal(), entries, own);
+        WarnOfIdleNames(problem.System, model);
+        KeyOrder.Warn(findings, root, model, problem.System, startsUseOrder);
+        return problem.WithStarts(starts ?? own.Select(start => start.Start));
+    }
+
+    private static Property? Quietly(Func<Property> parse)
+    {
+        try
+        {
+            return parse();
+        }
+        catch (InputException)
+        {
+            return null;
+        }
     }
 
     private Scalar? Text(Entry? entry)
@@ -93,52 +115,57 @@ internal sealed class ModelReader(Findings findings)
         }
     }
 
-    /// <summary>A list of points, a matrix with a point in each row, or a single point.</summary>
-    private static List<(Node Place, double[] Point)> Points(Node section, NumberReader numbers, Scope scope)
+    private void WarnOfIdleNames(StochasticSystem system, Fields model)
     {
-        List<(Node, double[])> points = [];
-        int size = scope.Variables.Count;
-        string reason = Spelling.List(scope.Variables);
-        var items = section is Sequence { IsBare: false } list && list.Items.Any(item => item is not Scalar) ? list.Items
-            : numbers.Rows(section) is not { } rows || rows is [[]] ? []
-            : rows.Count == 1 || (size > 1 && rows.TrueForAll(row => row.Count == 1)) ? [section]
-            : rows.ConvertAll(Node (row) => new Sequence(row[0].Start, row[^1].End, row, isBare: false));
-        foreach (var item in items)
-        {
-            if (numbers.Vector(item, item, "this point", size, reason) is { } point)
-                points.Add((item, point));
-        }
-
-        return points;
-    }
-
-    private void WarnOfIdleInputs(StochasticSystem system, Entry? section)
-    {
-        if (section is null || !findings.WantsWarnings)
+        if (!findings.WantsWarnings)
             return;
 
-        var laws = system.Laws.SelectMany(mode => mode);
-        HashSet<int> used = [.. laws.SelectMany(law => law.Next).SelectMany(next => next.Uses(Operation.Input))];
-        string[] idle = [.. system.Inputs.Where((_, index) => !used.Contains(index)).Select(input => input.Name)];
-        if (idle.Length > 0)
-            findings.Warn(section.Key, $"{Spelling.List(idle)} cannot affect the state; an input acts through B, or by its name in next");
+        if (model["inputs"] is { } inputs)
+        {
+            var laws = system.Laws.SelectMany(mode => mode);
+            HashSet<int> used = [.. laws.SelectMany(law => law.Next).SelectMany(next => next.Uses(Operation.Input))];
+            string[] idle = [.. system.Inputs.Where((_, index) => !used.Contains(index)).Select(input => input.Name)];
+            if (idle.Length > 0)
+                findings.Warn(inputs.Key, $"{Spelling.List(idle)} cannot affect the state; an input acts through B, or in an equation");
+        }
+
+        // A random variable that was folded into the noise has left the laws, so it is sought in the equations as they were written.
+        if (model["random"] is { } randoms)
+        {
+            var texts = system.Modes.SelectMany(mode => mode.Dynamics.Laws).OfType<NonlinearDynamics>().SelectMany(law => law.Next);
+            HashSet<int> used = [.. texts.SelectMany(text => ExpressionParser.Parse(text, system.Scope).Uses(Operation.Random))];
+            string[] idle = [.. system.Randoms.Where((_, index) => !used.Contains(index)).Select(random => random.Name)];
+            if (idle.Length > 0)
+                findings.Warn(randoms.Key, $"{Spelling.List(idle)} cannot affect the state; a random variable acts in an equation");
+        }
     }
 
-    private void WarnOfMisses(Problem problem, List<Entry> regions, List<(Node Place, double[] Point)> points)
+    private void WarnOfMisses(Problem problem, List<Entry> regions, List<(Node Place, Start Start)> starts)
     {
-        foreach (var region in regions)
+        foreach (var region in regions.Where(region => !problem.MovingRegions.Contains(region.Name)))
         {
-            if (findings.WantsWarnings && RegionReader.Misses(problem.Shapes[region.Name], problem.System))
+            var shape = problem.Shapes[region.Name];
+            if (findings.WantsWarnings && RegionReader.Misses(shape, problem.System))
                 findings.Warn(region.Key, $"the region {region.Key.Description} has no point in the domain, so it never holds");
 
-            if (findings.WantsWarnings && RegionReader.IsUnionOfEverything(problem.Shapes[region.Name], problem.System))
+            if (findings.WantsWarnings && region.Value is Sequence && RegionReader.IsUnionOfEverything(shape, problem.System))
                 findings.Warn(region.Key, $"the region {region.Key.Description} is the whole domain: a list is a union, and & means both");
         }
 
-        foreach (var (place, point) in points)
+        foreach (var (place, start) in starts.Where(start => findings.WantsWarnings && Leaves(start.Start, problem.Requirement.Landscape)))
         {
-            if (findings.WantsWarnings && !problem.Requirement.Landscape.Contains(point))
-                findings.Warn(place, $"this point is outside the domain, so its probability is 0");
+            string message = start.Kind switch
+            {
+                StartKind.Point => "this point is outside the domain, so its probability is 0",
+                StartKind.Box => "part of this box is outside the domain, so its worst start has probability 0",
+                _ => "the mean of this start is outside the domain, so its probability is at most a half",
+            };
+            findings.Warn(place, $"{message}");
         }
     }
+
+    // The domain is convex, so a box leaves it only if the corner furthest along some face does.
+    private static bool Leaves(Start start, Landscape landscape) =>
+        start.Box.Zip(landscape.Box).Any(sides => sides.First.Hull(sides.Second) != sides.Second)
+        || landscape.Cut.Faces.Any(face => !face.Contains([.. start.Box.Select((side, i) => face.Normal[i] > 0 ? side.High : side.Low)]));
 }

@@ -22,10 +22,31 @@ internal sealed class ModelWriter(StochasticSystem system)
             writer.Line("", $"domain: {Quoted(system.Domain)}");
 
         writer.Section("inputs", system.Inputs.Select(input => $"{Name(input.Name)}: {{ {Values(input)} }}"));
+        writer.Section("random", system.Randoms.Select(random => $"{Name(random.Name)}: {Law(random)}"));
+        if (system.Clock is not null)
+            writer.Line("", $"clock: {Name(system.Clock)}");
+
+        writer.Section("define", system.Definitions.Select(definition => $"{Name(definition.Name)}: {Quoted(definition.Expression)}"));
+        if (system.Sampling is { } sampling)
+            writer.Line("", $"continuous: {{ period: {Number(sampling.Period)}, substeps: {Number(sampling.Substeps)} }}");
+
         writer.Modes();
+        if (system.Measurement is { } measurement)
+        {
+            writer.Line("", "measurement:");
+            writer.Matrix("C", measurement.C, "  ");
+            writer.Line("  ", "noise:");
+            writer.Spread(measurement.Noise, "    ");
+        }
+
         writer.Section("regions", problem.Regions.Select(region => $"{Name(region.Key)}: {Shape(region.Value)}"));
         writer.Line("", $"property: {Quoted(problem.Property)}");
-        writer.Section("initial", problem.Initial.Select(point => $"- {List(point)}"));
+        if (problem.Starts.Count > 0)
+            writer.Line("", "initial:");
+
+        foreach (var start in problem.Starts)
+            writer.Write(start);
+
         return writer.yaml.ToString();
     }
 
@@ -56,8 +77,14 @@ internal sealed class ModelWriter(StochasticSystem system)
         return quoted.Append('"').ToString();
     }
 
+    private static string Law(RandomVariable random) =>
+        $"{{ normal: {{ mean: {Number(random.Mean)}, {random.Form}: {Number(random.Spread)} }} }}";
+
     private static string Values(Input input)
     {
+        if (input.IsContinuous)
+            return $"range: {List([input.Low, input.High])}";
+
         var (values, low, high) = (input.Values, input.Values[0], input.Values[^1]);
         return values.Count > 2 && low < high && Input.Range(input.Name, low, high, values.Count).Values.SequenceEqual(values)
             ? $"range: {List([low, high])}, points: {Number(values.Count)}"
@@ -67,7 +94,7 @@ internal sealed class ModelWriter(StochasticSystem system)
     private static string Shape(Region region) => region switch
     {
         BoxRegion box => $"{{ {string.Join(", ", box.Sides.Select(side => $"{Name(side.Variable)}: {List([side.Low, side.High])}"))} }}",
-        UnionRegion union => $"[{string.Join(", ", union.Parts.Select(Shape))}]",
+        UnionRegion union => $"[{string.Join(", ", union.Members.Select(Shape))}]",
         _ => Quoted(((PolytopeRegion)region).Inequalities),
     };
 
@@ -114,7 +141,8 @@ internal sealed class ModelWriter(StochasticSystem system)
                 Write(linear.Noise, indent);
                 break;
             case NonlinearDynamics nonlinear:
-                Section("next", system.State.Zip(nonlinear.Next, (variable, next) => $"{Name(variable.Name)}: {Quoted(next)}"), indent);
+                var equations = system.State.Zip(nonlinear.Next, (variable, next) => $"{Name(variable.Name)}: {Quoted(next)}");
+                Section(nonlinear.Key, equations, indent);
                 Write(nonlinear.Noise, indent);
                 break;
             case MixedDynamics mixed:
@@ -132,12 +160,41 @@ internal sealed class ModelWriter(StochasticSystem system)
     private void Write(Noise noise, string indent)
     {
         Line(indent, "noise:");
-        if (noise.Form is "std" or "variance")
-            Line(indent, $"  {noise.Form}: {List(noise.Numbers.Row(0))}");
-        else
-            Matrix(noise.Form, noise.Numbers, indent + "  ");
+        Spread(noise, indent + "  ");
+        if (noise.GivenMean is not null)
+            Line(indent, $"  mean: {List(noise.GivenMean)}");
 
-        Matrix("covariance", noise.SourceCovariance, indent + "  ");
+        if (noise.IsPerStep)
+            Line(indent, "  per: step");
+    }
+
+    private void Write(Start start)
+    {
+        if (start.Spread is not null)
+        {
+            Line("  ", $"- mean: {List(start.Middle)}");
+            Spread(start.Spread, "    ");
+        }
+        else if (start.Kind == StartKind.Box)
+        {
+            var sides = system.State.Zip(start.Box, (variable, side) => $"{Name(variable.Name)}: {List([side.Low, side.High])}");
+            Line("  ", $"- {{ {string.Join(", ", sides)} }}");
+        }
+        else
+        {
+            Line("  ", $"- {List(start.Middle)}");
+        }
+    }
+
+    private void Spread(Noise noise, string indent)
+    {
+        if (noise.Form is "std" or "variance")
+            Line(indent, $"{noise.Form}: {List(noise.Numbers.Row(0))}");
+        else
+            Matrix(noise.Form, noise.Numbers, indent);
+
+        if (noise.Source is not null)
+            Spread(noise.Source, indent);
     }
 
     private void Matrix(string key, double[,]? matrix, string indent)

@@ -36,18 +36,22 @@ internal sealed class NumberReader(Findings findings, IReadOnlyDictionary<string
 
     public double? Number(Entry entry) => Number(entry.Value.IsNull ? new Scalar(entry.Key.Start, entry.Key.End, "", true) : entry.Value);
 
-    public (double Low, double High)? Range(Entry entry, string variable, bool mayBeInfinite = false)
+    public (double Low, double High)? Range(Entry entry, string variable, bool mayBeInfinite = false) =>
+        Ends(entry, variable) is var (low, high) && (Number(low, mayBeInfinite), Number(high, mayBeInfinite)) is (double from, double to)
+            ? (from, to)
+            : null;
+
+    /// <summary>The two ends of a range, unread.</summary>
+    public (Node Low, Node High)? Ends(Entry entry, string variable)
     {
         if (Rows(entry.Value) is not { } rows)
             return null;
 
-        if (Flat(rows) is not [var low, var high])
-        {
-            findings.Refuse(entry.Place, $"the range of {variable} must be [low, high], but is {Shape(entry.Value, rows)}");
-            return null;
-        }
+        if (Flat(rows) is [var low, var high])
+            return (low, high);
 
-        return (Number(low, mayBeInfinite), Number(high, mayBeInfinite)) is (double from, double to) ? (from, to) : null;
+        findings.Refuse(entry.Place, $"the range of {variable} must be [low, high], but is {Shape(entry.Value, rows)}");
+        return null;
     }
 
     /// <summary>A row or a column of numbers, of any length if <paramref name="length"/> is null.</summary>
@@ -64,28 +68,34 @@ internal sealed class NumberReader(Findings findings, IReadOnlyDictionary<string
         return null;
     }
 
+    /// <summary>Whether a value is written as one number, and not as a list or a matrix.</summary>
+    public bool IsSingle(Node node) => node is Scalar scalar && !IsBracketed(scalar);
+
     /// <summary>
-    /// A matrix, of any width if <paramref name="width"/> is null. A number is that multiple of the identity, and a flat list is a column
+    /// A matrix, of any height or width where that is null. A number is that multiple of the identity, and a flat list is a column
     /// where only a column fits.
     /// </summary>
-    public double[,]? Matrix(Entry entry, string name, int height, int? width, string reason)
+    public double[,]? Matrix(Entry entry, string name, int? wantedHeight, int? width, string reason)
     {
-        if (entry.Value is Scalar scalar && !IsBracketed(scalar) && (width ?? height) == height)
-            return Number(scalar) is double factor ? Matrices.Create(height, height, (i, j) => i == j ? factor : 0) : null;
+        if (IsSingle(entry.Value) && (wantedHeight ?? width) is int size && (width ?? size) == size)
+            return Number(entry.Value) is double factor ? Matrices.Create(size, size, (i, j) => i == j ? factor : 0) : null;
 
         if (Rows(entry.Value) is not { } rows)
             return null;
 
-        if (width == 1 && rows is [var only] && only.Count == height)
+        if (rows is [var only] && only.Count > 0 && (wantedHeight is null ? width == 1 : (width ?? 1) == 1 && only.Count == wantedHeight))
             rows = only.ConvertAll(number => new List<Node> { number });
 
+        int height = wantedHeight ?? rows.Count;
         int columns = width ?? rows[0].Count;
         if (rows.Count != height || rows.Exists(row => row.Count != columns))
         {
             var odd = rows.Exists(row => row.Count != rows[0].Count) ? rows.Find(row => row.Count != columns) : null;
             string found = odd is null ? Shape(entry.Value, rows)
                 : $"ragged (row {rows.IndexOf(odd) + 1} has {Counted(odd.Count, "number")})";
-            string expected = width is null ? $"have {Counted(height, "row")} of one length" : $"be {height} × {width}";
+            string expected = width is null ? $"have {Counted(height, "row")} of one length"
+                : wantedHeight is null ? $"have {Counted(columns, "column")}"
+                : $"be {height} × {width}";
             findings.Refuse(odd is [var first, ..] ? first : entry.Place, $"{name} is {found}, but must {expected}: {reason}");
             return null;
         }

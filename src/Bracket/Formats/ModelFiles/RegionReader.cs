@@ -1,5 +1,6 @@
 using System.Globalization;
 using Bracket.Geometry;
+using Bracket.Logic;
 using Bracket.Models;
 
 namespace Bracket.Formats.ModelFiles;
@@ -7,7 +8,7 @@ namespace Bracket.Formats.ModelFiles;
 /// <summary>Reads regions: boxes, inequalities and unions. Each gives null after noting a fault.</summary>
 internal sealed class RegionReader(Findings findings, NumberReader numbers, Scope scope)
 {
-    private long faces;
+    private readonly Shape.Tally tally = new(scope);
 
     /// <summary>Whether a region provably has no point in the domain.</summary>
     public static bool Misses(Polytope[] region, StochasticSystem system) => Array.TrueForAll(region, part =>
@@ -28,23 +29,21 @@ internal sealed class RegionReader(Findings findings, NumberReader numbers, Scop
         return Misses([outside], system);
     }
 
-    public Region? Read(Entry entry) =>
-        findings.Passes(entry.Key, () => Check.RegionName(entry.Name)) ? Read(entry.Value, entry.Key) : null;
+    /// <summary>A region that is read at each step up to <paramref name="lastStep"/>.</summary>
+    public Region? Read(Entry entry, int lastStep) =>
+        findings.Passes(entry.Key, () => Check.RegionName(entry.Name)) ? Read(entry.Value, entry.Key, lastStep) : null;
 
-    private Region? Read(Node node, Scalar name)
+    private Region? Read(Node node, Scalar name, int lastStep)
     {
         switch (node)
         {
             case Mapping box:
-                Charge(name, 2 * box.Entries.Count);
-                return Box(new Entry(name, box));
+                return Box(box) is { } region ? Checked(region, name, name, lastStep) : null;
             case Sequence union:
-                Region?[] parts = [.. union.Items.Select(item => Read(item, name))];
+                Region?[] parts = [.. union.Items.Select(item => Read(item, name, lastStep))];
                 return parts.Contains(null) ? null : Region.Union(parts!);
             case Scalar text when !text.IsNull && !double.TryParse(text.Text, CultureInfo.InvariantCulture, out _):
-                var polytope = findings.Try(text, () => ExpressionParser.ParseInequalities(text.Text, scope));
-                Charge(name, polytope?.Faces.Count ?? 0);
-                return polytope is null ? null : Region.Where(text.Text);
+                return Checked(Region.Where(text.Text), text, name, lastStep);
             default:
                 string x = scope.Variables[0];
                 findings.Refuse(name, $"a region is a box such as {{ {x}: [0, 1] }}, inequalities such as '{x} >= 1', or a list of these");
@@ -52,15 +51,34 @@ internal sealed class RegionReader(Findings findings, NumberReader numbers, Scop
         }
     }
 
-    private Region? Box(Entry box)
+    private Region? Checked(Region part, Scalar place, Scalar name, int lastStep)
+    {
+        // The columns of inequalities that were made from a box mean nothing in the file.
+        Node at = place == name ? new Sequence(name.Start, name.End, [], isBare: false) : place;
+        var shape = findings.Try(at, () => Shape.Of(part, scope, tally));
+        bool holds = shape is not null && (!shape.Moves || findings.Passes(at, () => shape.Through(lastStep, name.Text, tally)));
+        return holds ? part : tally.IsSpent ? throw findings.Refusal() : null;
+    }
+
+    /// <summary>A box. One that uses the clock or a defined name is kept as inequalities.</summary>
+    private Region? Box(Mapping box)
     {
         int before = findings.Count;
-        List<(string, double, double)> sides = [];
-        foreach (var side in Fields.Named(findings, box, ""))
-        {
-            if (scope.Find(side.Name) is not { Operation: Operation.State })
-                findings.Refuse(side.Key, $"{scope.UnknownVariable(side.Name)}");
+        var entries = Fields.Named(findings, box);
+        foreach (var side in entries.Where(side => scope.IndexOf(side.Name) < 0 && !Varies(side.Name)))
+            findings.Refuse(side.Key, $"{scope.UnknownVariable(side.Name)}");
 
+        if (entries.Exists(side => Varies(side.Name) || Varies(findings.Source.Text[side.Value.Start..side.Value.End])))
+        {
+            string[] inequalities = [.. entries.SelectMany(Inequalities)];
+            return findings.Count > before ? null
+                : inequalities.Length == 0 ? Region.Box()
+                : Region.Where(string.Join(" & ", inequalities));
+        }
+
+        List<(string, double, double)> sides = [];
+        foreach (var side in entries)
+        {
             if (numbers.Range(side, side.Name, mayBeInfinite: true) is var (low, high)
                 && findings.Passes(side.Place, () => Region.Box((side.Name, low, high))))
             {
@@ -71,9 +89,28 @@ internal sealed class RegionReader(Findings findings, NumberReader numbers, Scop
         return findings.Count == before ? Region.Box(sides) : null;
     }
 
-    private void Charge(Scalar name, int more)
+    private IEnumerable<string> Inequalities(Entry side)
     {
-        if (!findings.Passes(name, () => Check.Faces(faces += Math.Max(1, more), scope.Variables.Count)))
-            throw findings.Refusal();
+        if (!findings.Passes(side.Key, () => Check.Word(side.Name, "a side of a box that uses the clock or a defined name"))
+            || numbers.Ends(side, side.Name) is not var (low, high))
+        {
+            yield break;
+        }
+
+        foreach (var (end, sign, open) in new[] { (low, ">=", double.NegativeInfinity), (high, "<=", double.PositiveInfinity) })
+        {
+            if (end is Scalar text && Varies(text.Text))
+            {
+                if (findings.Passes(text, () => ExpressionParser.Parse(text.Text, scope)))
+                    yield return $"{side.Name} {sign} {text.Text}";
+            }
+            else if (numbers.Number(end, mayBeInfinite: true) is double number && number != open
+                && findings.Passes(end, () => Check.Numbers([number], $"the range of {side.Name}")))
+            {
+                yield return FormattableString.Invariant($"{side.Name} {sign} {number:R}");
+            }
+        }
     }
+
+    private bool Varies(string text) => Names.In(text).Any(word => word == scope.Clock || scope.IsDefinition(word));
 }

@@ -35,6 +35,10 @@ internal sealed class Source
         return new Diagnostic(message, fileName, line, Math.Max(1, column - gains.GetValueOrDefault(line)));
     }
 
+    /// <summary>A value as it was written, for a message that shows how to write it; an ellipsis if it is long.</summary>
+    public string Excerpt(Node node) =>
+        node.End - node.Start is > 0 and <= 40 && Text[node.Start..node.End] is var text && !text.Contains('\n') ? text : "...";
+
     public Diagnostic Anywhere(string message) => new(message, fileName);
 
     /// <summary>The offset of a character of a scalar's value, which quotes, escapes and folded lines have moved.</summary>

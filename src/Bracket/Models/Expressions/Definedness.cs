@@ -3,7 +3,14 @@ using Bracket.Numerics;
 namespace Bracket.Models;
 
 /// <summary>Proves a system's expressions defined on the whole of its box, by bisection where one enclosure leaves doubt.</summary>
-internal sealed class Definedness(IReadOnlyList<Variable> variables, IReadOnlyList<Input> inputs)
+/// <param name="variables">The state variables, whose ranges may be infinite.</param>
+/// <param name="inputs">The inputs.</param>
+/// <param name="randoms">The random variables, which range over all numbers.</param>
+/// <param name="clock">The name of the clock.</param>
+/// <param name="steps">How many steps are taken. The dynamics see the clock from 0 to one less.</param>
+internal sealed class Definedness(
+    IReadOnlyList<Variable> variables, IReadOnlyList<Input> inputs, IReadOnlyList<RandomVariable>? randoms = null, string? clock = null,
+    int steps = 1)
 {
     private const int Halvings = 24;
 
@@ -11,14 +18,23 @@ internal sealed class Definedness(IReadOnlyList<Variable> variables, IReadOnlyLi
     private const long WorkLimit = 6_000_000;
 
     private readonly double[]?[] sortedValues = new double[inputs.Count][];
+    private double[]? ticks;
     private long work;
 
     /// <summary>Refuses an expression that may be undefined or overflow for some state in the box and some values of the inputs.</summary>
-    public void Require(Expression expression)
+    public Expression Require(Expression expression)
     {
         var folded = expression.Substitute(leaf => leaf);
-        if (!(Enclose(folded).Magnitude < Limits.Magnitude))
-            Bisect(folded, boundsSize: true);
+        if (Enclose(folded).Magnitude < Limits.Magnitude)
+            return expression;
+
+        // Over an infinite range even x is unbounded, so there the size is held to the limit only at the point nearest 0.
+        var bounded = folded.Substitute(leaf =>
+            AxisOf(leaf).Range is { IsFinite: false } range ? Expression.Number(Math.Clamp(0, range.Low, range.High)) : leaf);
+        if (bounded == folded || !(Enclose(bounded).Magnitude < Limits.Magnitude))
+            Bisect(bounded, boundsSize: true);
+
+        return expression;
     }
 
     /// <summary>
@@ -43,7 +59,7 @@ internal sealed class Definedness(IReadOnlyList<Variable> variables, IReadOnlyLi
         var leaves = new Numbering<Expression>();
         var lifted = expression.Substitute(leaf => Expression.State(leaves.Add(leaf)));
         Axis[] axes = [.. leaves.Items.Select(AxisOf)];
-        int cost = Size(lifted) + axes.Length;
+        int cost = lifted.Size + axes.Length;
         Interval? hull = null;
         var pending = new Stack<Interval[]>([Array.ConvertAll(axes, axis => axis.Range)]);
         while (pending.TryPop(out var box))
@@ -72,28 +88,35 @@ internal sealed class Definedness(IReadOnlyList<Variable> variables, IReadOnlyLi
         return hull!.Value;
     }
 
-    private static int Size(Expression? node) => node is null ? 0 : 1 + Size(node.Left) + Size(node.Right);
-
     private Axis AxisOf(Expression leaf)
     {
+        static Axis Listed(string name, double[] values) => new(name, new(values[0], values[^1]), values);
         int i = leaf.Index;
-        if (leaf.Operation == Operation.State)
-            return new Axis(variables[i].Name, new(variables[i].Low, variables[i].High), Values: null);
-
-        double[] values = sortedValues[i] ??= [.. inputs[i].Values.Distinct().Order()];
-        return new Axis(inputs[i].Name, new(values[0], values[^1]), values);
+        return leaf.Operation switch
+        {
+            Operation.State => new Axis(variables[i].Name, new(variables[i].Low, variables[i].High), Values: null),
+            Operation.Random => new Axis(randoms![i].Name, Interval.Entire, Values: null),
+            Operation.Clock => Listed(clock!, ticks ??= [.. Enumerable.Range(0, Math.Max(1, steps)).Select(step => (double)step)]),
+            _ when inputs[i].IsContinuous => new Axis(inputs[i].Name, new(inputs[i].Low, inputs[i].High), Values: null),
+            _ => Listed(inputs[i].Name, sortedValues[i] ??= [.. inputs[i].Values.Distinct().Order()]),
+        };
     }
 
     private sealed record Axis(string Name, Interval Range, double[]? Values)
     {
         /// <summary>How much of the axis a part is. Part of an input counts as much until it is down to one value.</summary>
-        public double Share(Interval part) =>
-            part.Width == 0 ? 0 : Math.Max(part.Width / Range.Width, Values is null ? 0 : Math.ScaleB(1, 1 - Halvings));
+        /// <remarks>On an infinite axis a part is measured against its own size, and the far end is given up past 1e60.</remarks>
+        public double Share(Interval part) => part.Width == 0 ? 0
+            : Range.IsFinite ? Math.Max(part.Width / Range.Width, Values is null ? 0 : Math.ScaleB(1, 1 - Halvings))
+            : part.IsFinite ? part.Width / Math.Max(1, part.Magnitude)
+            : IntervalMath.Abs(part).Low < Limits.Magnitude ? 1 : 0;
 
         /// <summary>Cuts at 0 first, since x * x is known not to be negative only on one side of it.</summary>
         public (Interval Below, Interval Above) Divide(Interval part)
         {
-            double cut = part.Low < 0 && part.High > 0 ? 0 : part.Middle;
+            double cut = part.Low < 0 && part.High > 0 ? 0
+                : part.IsFinite ? part.Middle
+                : part.Low >= 0 ? (16 * part.Low) + 1 : (16 * part.High) - 1;
             if (Values is null)
                 return (part with { High = cut }, part with { Low = cut });
 
@@ -105,7 +128,11 @@ internal sealed class Definedness(IReadOnlyList<Variable> variables, IReadOnlyLi
         /// <summary>Rounds to a power of ten well above the bisection's resolution, so that a fault at 0 is reported at 0.</summary>
         public string Describe(Interval part)
         {
-            double unit = Math.Pow(10, Math.Floor(Math.Log10(Math.Max(Range.Magnitude, 1e-200))) - 5);
+            if (!part.IsFinite)
+                return $"{Name} = {(double.IsFinite(part.Low) ? "inf" : "-inf")}";
+
+            double size = Range.IsFinite ? Range.Magnitude : Math.Max(1, part.Magnitude);
+            double unit = Math.Pow(10, Math.Floor(Math.Log10(Math.Max(size, 1e-200))) - 5);
             return FormattableString.Invariant($"{Name} = {(Math.Round(part.Middle / unit) * unit) + 0.0:G5}");
         }
     }

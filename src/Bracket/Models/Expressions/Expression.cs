@@ -7,6 +7,8 @@ internal enum Operation
     Number,
     State,
     Input,
+    Random,
+    Clock,
     Add,
     Subtract,
     Multiply,
@@ -32,10 +34,13 @@ internal sealed record Expression(Operation Operation, Expression? Left = null, 
     /// <summary>For a number, an interval that holds it; π and folded constants are not doubles.</summary>
     public Interval Value { get; private init; }
 
-    /// <summary>For a state variable or an input, its index.</summary>
+    /// <summary>For a state variable, an input or a random variable, its index.</summary>
     public int Index { get; private init; }
 
     public int Depth { get; } = 1 + Math.Max(Left?.Depth ?? 0, Right?.Depth ?? 0);
+
+    /// <summary>The number of nodes, where a part that is shared counts each time.</summary>
+    public int Size { get; } = 1 + (Left?.Size ?? 0) + (Right?.Size ?? 0);
 
     public bool IsNumber => Operation == Operation.Number;
 
@@ -50,10 +55,19 @@ internal sealed record Expression(Operation Operation, Expression? Left = null, 
 
     public static Expression Input(int index) => new(Operation.Input) { Index = index };
 
-    /// <summary>The indices of the state variables, or of the inputs, that occur.</summary>
+    public static Expression Leaf(Operation kind, int index) => new(kind) { Index = index };
+
+    /// <summary>A sum as a balanced tree, which keeps recursion shallow for a long row.</summary>
+    public static Expression Sum(ReadOnlySpan<Expression> terms) =>
+        terms.Length == 1 ? terms[0] : new(Operation.Add, Sum(terms[..(terms.Length / 2)]), Sum(terms[(terms.Length / 2)..]));
+
+    /// <summary>Whether an operation, or a kind of leaf, occurs.</summary>
+    public bool Has(Operation kind) => Operation == kind || Left?.Has(kind) == true || Right?.Has(kind) == true;
+
+    /// <summary>The indices of the leaves of one kind that occur.</summary>
     public IEnumerable<int> Uses(Operation leaf) => Operation == leaf ? [Index] : [.. Left?.Uses(leaf) ?? [], .. Right?.Uses(leaf) ?? []];
 
-    /// <summary>Replaces state variables and inputs, and folds every part that becomes constant.</summary>
+    /// <summary>Replaces the leaves that are not numbers, and folds every part that becomes constant.</summary>
     public Expression Substitute(Func<Expression, Expression> leaf)
     {
         if (Left is null)
@@ -95,7 +109,7 @@ internal sealed record Expression(Operation Operation, Expression? Left = null, 
             Operation.Abs => Math.Abs(a),
             Operation.Min => Math.Min(a, b),
             Operation.Max => Math.Max(a, b),
-            _ => throw new InvalidOperationException("An input has no value yet."),
+            _ => throw new InvalidOperationException("An input, a random variable or the clock has no value yet."),
         };
     }
 

@@ -8,7 +8,7 @@ namespace Bracket.Models;
 /// <summary>Reads arithmetic expressions and linear inequalities, by recursive descent.</summary>
 internal sealed class ExpressionParser : TextParser
 {
-    private static readonly Dictionary<string, Operation> Functions = new()
+    public static readonly IReadOnlyDictionary<string, Operation> Functions = new Dictionary<string, Operation>
     {
         ["sin"] = Operation.Sin,
         ["cos"] = Operation.Cos,
@@ -23,8 +23,11 @@ internal sealed class ExpressionParser : TextParser
         ["max"] = Operation.Max,
     };
 
+    private const string Clip = "clip";
+
     private readonly Scope scope;
     private int depth;
+    private long expansion;
 
     // Typographic minus signs and dashes come with text pasted from a paper.
     private ExpressionParser(string text, Scope scope)
@@ -36,6 +39,8 @@ internal sealed class ExpressionParser : TextParser
         this.scope = scope;
     }
 
+    private static IEnumerable<string> FunctionNames => Functions.Keys.Append(Clip);
+
     public static Expression Parse(string text, Scope scope)
     {
         var parser = new ExpressionParser(text, scope);
@@ -45,12 +50,12 @@ internal sealed class ExpressionParser : TextParser
     }
 
     /// <summary>Reads inequalities such as <c>0 &lt;= x &lt;= 1 &amp; x + 2*y &gt;= 1</c>. A strict one is read as closed.</summary>
-    public static Polytope ParseInequalities(string text, Scope scope)
+    public static Inequalities ParseInequalities(string text, Scope scope)
     {
         var parser = new ExpressionParser(text, scope);
-        List<HalfSpace> faces = [];
+        List<Inequality> all = [];
         do
-            parser.Comparisons(faces);
+            parser.Comparisons(all);
         while (parser.Accept("&&", "&", "∧") || parser.AcceptWord("and"));
 
         int end = parser.Position;
@@ -58,51 +63,35 @@ internal sealed class ExpressionParser : TextParser
             throw InputException.At(end, $"inequalities can be joined only by '&'; for a region that is a union, give a list of its parts");
 
         parser.ExpectEnd("an operator or '&'");
-        return new Polytope(faces);
+        return new Inequalities(all, scope.Variables.Count);
     }
 
-    private void Comparisons(List<HalfSpace> faces)
+    /// <summary>Reads the inequalities of the domain, which make one polytope that stays in place.</summary>
+    public static Polytope ParseDomain(string text, Scope scope) => ParseInequalities(text, scope.ForDomain()).At(0) is [var polytope]
+        ? polytope
+        : throw new InputException("the domain must be one convex polytope; make this a region, and ask the property to stay in it");
+
+    private void Comparisons(List<Inequality> all)
     {
-        int start = Position, before = faces.Count;
+        int start = Position, before = all.Count;
         for (var left = Sum(); ;)
         {
             bool atMost = Accept("<=", "≤", "<");
             if (!atMost && !Accept(">=", "≥", ">"))
                 break;
 
-            if (faces.Count == Limits.Faces)
+            if (all.Count == Limits.Faces)
                 throw InputException.At(start, $"a polytope may have at most {Limits.Faces:N0} faces");
 
+            bool strict = Text[LastEnd - 1] is '<' or '>';
             var right = Sum();
-            faces.Add(Face(atMost ? new(Operation.Subtract, left, right) : new(Operation.Subtract, right, left), start));
+            Expression excess = atMost ? new(Operation.Subtract, left, right) : new(Operation.Subtract, right, left);
+            all.Add(new Inequality(excess, strict, Spelling.Quote(Text.AsSpan(start..LastEnd)), start));
             left = right;
         }
 
-        if (faces.Count == before)
+        if (all.Count == before)
             throw InputException.At(Position, $"expected <= or >=, but found {Found()}{ProductHint()}");
-    }
-
-    private HalfSpace Face(Expression excess, int start)
-    {
-        var form = new Interval[scope.Variables.Count + 1];
-        string written = Spelling.Quote(Text.AsSpan(start..Position).Trim());
-        bool usesInput = false;
-        var folded = excess.Substitute(leaf =>
-        {
-            usesInput |= leaf.Operation == Operation.Input;
-            return leaf;
-        });
-        if (usesInput || folded.CollectAffine(1, form) is not null)
-            throw InputException.At(start, $"{written} is not a linear inequality in the state variables");
-
-        double[] normal = [.. form[..^1].Select(coefficient => coefficient.Contains(0) ? 0 : coefficient.Middle)];
-        if (normal.All(entry => entry == 0))
-            throw InputException.At(start, $"{written} does not depend on any state variable");
-
-        var face = new HalfSpace(normal, -form[^1].Middle);
-        return form.All(entry => entry.Magnitude < Limits.Magnitude) && Math.Abs(face.Offset) < Limits.Magnitude
-            ? face
-            : throw InputException.At(start, $"the numbers in {written} are too large");
     }
 
     private Expression Sum()
@@ -117,7 +106,7 @@ internal sealed class ExpressionParser : TextParser
     private Expression Product()
     {
         var product = Signed();
-        for (bool multiply; (multiply = Accept("*", "×", "·", "⋅")) || Accept("/");)
+        for (bool multiply; (multiply = Accept("*", ".*", "×", "·", "⋅")) || Accept("/", "./");)
             product = Node(multiply ? Operation.Multiply : Operation.Divide, product, Signed());
 
         return product;
@@ -136,7 +125,7 @@ internal sealed class ExpressionParser : TextParser
     private Expression Power()
     {
         var root = Primary();
-        return Accept("^", "**") ? Node(Operation.Power, root, Signed())
+        return Accept("^", ".^", "**") ? Node(Operation.Power, root, Signed())
             : Accept("²") ? Node(Operation.Power, root, Expression.Number(2))
             : Accept("³") ? Node(Operation.Power, root, Expression.Number(3))
             : root;
@@ -159,18 +148,26 @@ internal sealed class ExpressionParser : TextParser
         if (Functions.TryGetValue(name, out var function) && Accept("("))
             return Call(name, function, start);
 
-        return scope.Find(name) ?? (name is "pi" or "π" ? Expression.Number(IntervalMath.Pi)
-            : Functions.ContainsKey(name) ? throw InputException.At(start, $"{name} needs its argument in parentheses")
+        if (name == Clip && Accept("("))
+            return Clipped(start);
+
+        if (scope.IsDefinition(name) && (expansion += scope.Find(name)!.Size) > Limits.Expansion)
+            throw InputException.At(start, $"written out, defined names may add at most {Limits.Expansion:N0} operations to an expression");
+
+        return scope.Find(name) ?? (scope.Excuse?.Invoke(name) is { } excuse ? throw InputException.At(start, $"{excuse}")
+            : name is "pi" or "π" ? Expression.Number(IntervalMath.Pi)
+            : FunctionNames.Contains(name) ? throw InputException.At(start, $"{name} needs its argument in parentheses")
             : throw InputException.At(start, $"unknown name {Spelling.Quote(name)}{Hint(name)}"));
     }
 
     private string Hint(string name) => name switch
     {
         "ln" => "; the natural logarithm is log",
+        "clamp" or "sat" or "saturate" => "; write clip(x, low, high)",
         "pow" => "; write a power with ^",
         "e" => "; write exp(x) for e^x",
-        _ when Spelling.Hint(name, scope.Names.Concat(Functions.Keys).Append("pi")) is not "" and var hint => hint,
-        _ when Accept("(") => $"; the functions are {Spelling.List(Functions.Keys)}",
+        _ when Spelling.Hint(name, scope.Names.Concat(FunctionNames).Append("pi")) is not "" and var hint => hint,
+        _ when Accept("(") => $"; the functions are {Spelling.List(FunctionNames)}",
         _ => scope.Variables.Count == 0 ? "; only numbers, and constants already defined, can stand here" : "",
     };
 
@@ -190,10 +187,25 @@ internal sealed class ExpressionParser : TextParser
         return Closed(result);
     }
 
+    private Expression Clipped(int start)
+    {
+        List<Expression> arguments = [Sum()];
+        while (Accept(","))
+            arguments.Add(Sum());
+
+        if (arguments is not [var value, var low, var high])
+            throw InputException.At(start, $"clip takes three arguments: a value, its low end and its high end");
+
+        if (new Expression(Operation.Subtract, low, high).Substitute(leaf => leaf) is { IsNumber: true, Value.Low: > 0 })
+            throw InputException.At(start, $"the low end of clip is above its high end; write clip(value, low, high)");
+
+        return Closed(Node(Operation.Min, Node(Operation.Max, value, low), high));
+    }
+
     private Expression Number()
     {
         int end = Position;
-        while (end < Text.Length && Text[end] is (>= '0' and <= '9') or '.' or 'e' or 'E')
+        while (Text.AsSpan(end) is [(>= '0' and <= '9') or '.' or 'e' or 'E', ..] and not ['.', '*' or '/' or '^', ..])
             end += Text.AsSpan(end) is ['e' or 'E', '+' or '-', ..] ? 2 : 1;
 
         var digits = Text.AsSpan(Position..end);

@@ -4,15 +4,17 @@ namespace Bracket.Models;
 internal sealed class Scope
 {
     private readonly Dictionary<string, Expression> leaves = [];
+    private readonly Dictionary<string, Expression> definitions = [];
 
-    public Scope(IReadOnlyList<string> variables, IReadOnlyList<string> inputs, IReadOnlyDictionary<string, double> constants)
+    public Scope(
+        IReadOnlyList<string> variables, IReadOnlyList<string> inputs, IReadOnlyDictionary<string, double> constants,
+        IReadOnlyList<string>? randoms = null, string? clock = null)
     {
-        (Variables, Inputs, Constants) = (variables, inputs, constants);
-        for (int i = 0; i < variables.Count; i++)
-            leaves.TryAdd(variables[i], Expression.State(i));
-
-        for (int i = 0; i < inputs.Count; i++)
-            leaves.TryAdd(inputs[i], Expression.Input(i));
+        (Variables, Inputs, Constants, Randoms, Clock) = (variables, inputs, constants, randoms ?? [], clock);
+        Declare(Variables, Operation.State);
+        Declare(Inputs, Operation.Input);
+        Declare(Randoms, Operation.Random);
+        Declare(clock is null ? [] : [clock], Operation.Clock);
     }
 
     public IReadOnlyList<string> Variables { get; }
@@ -21,12 +23,49 @@ internal sealed class Scope
 
     public IReadOnlyDictionary<string, double> Constants { get; }
 
-    public IEnumerable<string> Names => Variables.Concat(Inputs).Concat(Constants.Keys);
+    public IReadOnlyList<string> Randoms { get; }
 
-    public Expression? Find(string name) =>
-        leaves.GetValueOrDefault(name) ?? (Constants.TryGetValue(name, out double value) ? Expression.Number(value) : null);
+    public string? Clock { get; }
+
+    /// <summary>Why a name that is declared cannot stand here, for the message that refuses it.</summary>
+    public Func<string, string?>? Excuse { get; init; }
+
+    public IEnumerable<string> Names =>
+        Variables.Concat(Inputs).Concat(Constants.Keys).Concat(Randoms).Concat(Clock is null ? [] : [Clock]).Concat(definitions.Keys);
+
+    public Expression? Find(string name) => leaves.GetValueOrDefault(name) ?? definitions.GetValueOrDefault(name)
+        ?? (Constants.TryGetValue(name, out double value) ? Expression.Number(value) : null);
+
+    /// <summary>The index of a state variable, or -1.</summary>
+    public int IndexOf(string name) => leaves.GetValueOrDefault(name) is { Operation: Operation.State } variable ? variable.Index : -1;
+
+    /// <summary>Lets a name stand for an expression. This is done only while a system is being put together.</summary>
+    public void Define(string name, Expression expression) => definitions[name] = expression;
+
+    public bool IsDefinition(string name) => definitions.ContainsKey(name);
+
+    /// <summary>Refuses more operations than the text of a model could have spelt out.</summary>
+    public void CheckExpansion(long operations)
+    {
+        if (definitions.Count > 0)
+            Check.Operations(operations, "with the defined names written out");
+    }
+
+    /// <summary>The names that the inequalities of the domain may use.</summary>
+    public Scope ForDomain() => new(Variables, Inputs, Constants, Randoms)
+    {
+        Excuse = name => name == Clock ? "the domain cannot use the clock; make this a region"
+            : IsDefinition(name) ? $"the domain cannot use the defined name {Spelling.Quote(name)}; write it out, or make this a region"
+            : Excuse?.Invoke(name),
+    };
 
     /// <summary>The message for a name that should be a state variable's.</summary>
     public string UnknownVariable(string name) => $"unknown state variable {Spelling.Quote(name)}"
         + (Spelling.Hint(name, Variables) is not "" and var hint ? hint : $"; the variables are {Spelling.List(Variables)}");
+
+    private void Declare(IReadOnlyList<string> names, Operation kind)
+    {
+        for (int i = 0; i < names.Count; i++)
+            leaves.TryAdd(names[i], Expression.Leaf(kind, i));
+    }
 }

@@ -30,10 +30,15 @@ public class ManualTests
         IEnumerable<string> Keys(params string[] parts) => parts
             .SelectMany(part => (part == "" ? root : root["$defs"]![part]!)["properties"]!.AsObject().Select(key => key.Key)).Order();
         Assert.Equal(ModelReader.Keys.Order(), Keys(""));
-        Assert.Equal(SystemReader.InputKeys.Order(), Keys("input"));
+        Assert.Equal(DeclarationReader.InputKeys.Order(), Keys("input"));
         Assert.Equal(DynamicsReader.Keys.Order(), Keys("equations"));
         Assert.Equal(DynamicsReader.ComponentKeys.Order(), Keys("equations", "component"));
-        Assert.Equal(DynamicsReader.NoiseKeys.Order(), Keys("noise"));
+        Assert.Equal(NoiseReader.Keys.Order(), Keys("noise", "gaussian"));
+        Assert.Equal(NoiseReader.SpreadKeys.Order(), Keys("gaussian"));
+        Assert.Equal(DeclarationReader.LawKeys.Order(), Keys("law"));
+        Assert.Equal(DeclarationReader.NormalKeys.Order(), Keys("normal"));
+        Assert.Equal(DeclarationReader.SamplingKeys.Order(), Keys("continuous"));
+        Assert.Equal(SystemReader.MeasurementKeys.Order(), Keys("measurement"));
     }
 
     [Theory]
@@ -47,11 +52,11 @@ public class ManualTests
     [InlineData(false, "B|probability: 1")]
     [InlineData(false, "A|")]
     [InlineData(false, "noise: 0.1", "std|")]
-    [InlineData(false, "std: 1\n    G: 1")]
+    [InlineData(true, "std: 1\n    G: 1")]
     [InlineData(false, "std: [1, -1]")]
     [InlineData(false, "x: [0, 1, 2]")]
     [InlineData(false, "x: [1]")]
-    [InlineData(false, "u: { range: [0, 1] }")]
+    [InlineData(true, "u: { range: [0, 1] }")]
     [InlineData(false, "u: { range: [0, 1], points: 0 }")]
     [InlineData(false, "u: { values: [1], points: 1 }")]
     [InlineData(false, "green: [0, 1]")]

@@ -1,0 +1,193 @@
+using Bracket.Models;
+
+namespace Bracket.Formats.ModelFiles;
+
+/// <summary>Reads one state variable, input, random variable or period. Each gives null after noting a fault.</summary>
+internal sealed class DeclarationReader(Findings findings, NumberReader numbers)
+{
+    public static readonly string[] VariableKeys = ["range"];
+    public static readonly string[] InputKeys = ["range", "points", "values"];
+    public static readonly string[] LawKeys = ["normal"];
+    public static readonly string[] NormalKeys = ["mean", "std", "variance"];
+    public static readonly string[] SamplingKeys = ["period", "substeps"];
+
+    private static readonly string[] OtherLaws = ["uniform", "triangular", "exponential", "discrete", "samples"];
+
+    public Variable? Variable(Entry entry)
+    {
+        var range = entry;
+        if (entry.Value is Mapping)
+        {
+            if (RefusesAny(entry.Value, ["boundary", "values"], key => $"'{key}' is not supported for a state variable; give its range"))
+                return null;
+
+            var fields = Fields.Read(findings, entry.Value, entry.Key, "a state variable", VariableKeys)!;
+            if ((range = fields["range"]) is null)
+            {
+                fields.Missing($"the variable {entry.Name} needs a range, such as [-1, 1]", "range");
+                return null;
+            }
+        }
+
+        return numbers.Range(range, entry.Name, mayBeInfinite: true) is var (low, high)
+            ? findings.Try(range.Place, () => new Variable(entry.Name, low, high))
+            : null;
+    }
+
+    public Input? Input(Entry entry)
+    {
+        if (entry.Value is not Mapping && !entry.Value.IsNull)
+            return BareInput(entry);
+
+        if (Fields.Read(findings, entry.Value, entry.Key, "an input", InputKeys) is not { } fields)
+            return null;
+
+        fields.Exclude("values", "range", "points");
+        if (fields["values"] is { } list)
+        {
+            if (numbers.Vector(list.Value, list.Place, "values", null) is not { } values)
+                return null;
+
+            numbers.WarnOfCommas(list.Value);
+            return findings.Try(list.Place, () => new Input(entry.Name, values));
+        }
+
+        if (fields["range"] is not { } range)
+        {
+            fields.Missing($"the input {entry.Name} needs a range, or values", "range", "values");
+            return null;
+        }
+
+        var ends = numbers.Range(range, entry.Name);
+        if (fields["points"] is { } points)
+        {
+            return (ends, Count(points, Limits.Actions)) is (var (low, high), int count)
+                ? findings.Try(range.Place, () => Bracket.Input.Range(entry.Name, low, high, count))
+                : null;
+        }
+
+        // An empty key is more likely unfinished than a wish for every value.
+        if (fields.IsBlank("points"))
+            fields.Missing("points needs a number; leave it out for a continuous input", "points");
+
+        return ends is var (from, to) ? findings.Try(range.Place, () => Bracket.Input.Continuous(entry.Name, from, to)) : null;
+    }
+
+    public RandomVariable? Random(Entry entry)
+    {
+        const string Example = "{ normal: { mean: 0, std: 1 } }";
+        if (!findings.Passes(entry.Key, () => Check.Word(entry.Name, "a random variable"))
+            || RefusesAny(entry.Value, OtherLaws, law => $"the law '{law}' is not supported; a random variable is normal"))
+        {
+            return null;
+        }
+
+        if (entry.Value is not Mapping law || law.Entries.Any(key => NormalKeys.Contains(key.Name)))
+        {
+            findings.Refuse(entry.Place, $"the random variable {entry.Name} needs a law, such as {Example}");
+            return null;
+        }
+
+        var laws = Fields.Read(findings, law, entry.Key, "a random variable", LawKeys)!;
+        if (laws["normal"] is { } normal)
+            return Normal(entry.Name, normal);
+
+        laws.Missing($"the random variable {entry.Name} needs a law, such as {Example}", "normal");
+        return null;
+    }
+
+    public Sampling? Sampling(Entry section)
+    {
+        if (section.Value is not Mapping)
+        {
+            findings.Refuse(section.Place, $"continuous holds the time between steps, as in 'continuous: {{ period: 0.1 }}'");
+            return null;
+        }
+
+        var fields = Fields.Read(findings, section.Value, section.Key, "continuous", SamplingKeys)!;
+        int? substeps = fields["substeps"] is { } steps ? Count(steps, Limits.Substeps) : Bracket.Sampling.DefaultSubsteps;
+        if (fields["period"] is not { } period)
+            fields.Missing("continuous needs a period: the time between steps", "period");
+        else if ((numbers.Number(period), substeps) is (double time, int count))
+            return findings.Try(period.Place, () => new Sampling(time, count));
+
+        return null;
+    }
+
+    /// <summary>A list stands for its values, unless it could as well be a range, with or without a number of points.</summary>
+    private Input? BareInput(Entry entry)
+    {
+        if (numbers.Vector(entry.Value, entry.Place, $"the input {entry.Name}", null) is not { } values)
+            return null;
+
+        string written = findings.Source.Excerpt(entry.Value);
+        if (values is [_])
+        {
+            findings.Refuse(entry.Place, $"an input is {{ values: [...] }}, {{ range: [a, b] }} or {{ range: [a, b], points: n }}");
+        }
+        else if (values is [_, _])
+        {
+            string ways = $"{{ values: {written} }} for those two values, {{ range: {written} }} for every value between them, "
+                + $"or {{ range: {written}, points: 5 }} for evenly spaced ones";
+            findings.Refuse(entry.Place, $"{written} could be a list or a range; write {ways}");
+        }
+        else if (entry.Value is Sequence && values is [var low, var high, >= 2 and var last] && low < high && double.IsInteger(last)
+            && last - high != high - low)
+        {
+            findings.Refuse(
+                entry.Place,
+                $"this could be a list or a range; write {{ values: {written} }} or {{ range: [{low}, {high}], points: {last} }}");
+        }
+        else
+        {
+            return findings.Try(entry.Place, () => new Input(entry.Name, values));
+        }
+
+        return null;
+    }
+
+    private RandomVariable? Normal(string name, Entry section)
+    {
+        if (section.Value is not Mapping)
+        {
+            findings.Refuse(section.Place, $"say what the numbers of normal are: {{ mean: 0, std: 1 }} or {{ mean: 0, variance: 1 }}");
+            return null;
+        }
+
+        var fields = Fields.Read(findings, section.Value, section.Key, "a normal law", NormalKeys)!;
+        fields.Exclude("std", "variance");
+        double? centre = fields["mean"] is { } given ? numbers.Number(given) : 0;
+        if ((fields["std"] ?? fields["variance"]) is not { } entry)
+        {
+            fields.Missing($"the law of {name} needs std or variance", "std", "variance");
+            return null;
+        }
+
+        if ((centre, numbers.Number(entry)) is not (double mean, double spread))
+            return null;
+
+        return findings.Try(entry.Place, () =>
+            fields["std"] is null ? RandomVariable.NormalWithVariance(name, mean, spread) : RandomVariable.Normal(name, mean, spread));
+    }
+
+    private bool RefusesAny(Node node, string[] keys, Func<string, string> message)
+    {
+        var found = (node as Mapping)?.Entries.FirstOrDefault(entry => keys.Contains(entry.Name, StringComparer.OrdinalIgnoreCase));
+        if (found is not null)
+            findings.Refuse(found.Key, $"{message(found.Name)}");
+
+        return found is not null;
+    }
+
+    private int? Count(Entry entry, int most)
+    {
+        if (numbers.Number(entry) is not double count)
+            return null;
+
+        if (double.IsInteger(count) && count >= 1 && count <= most)
+            return (int)count;
+
+        findings.Refuse(entry.Value, $"{entry.Name} is {entry.Value.Description}, but must be a whole number from 1 to {most:N0}");
+        return null;
+    }
+}

@@ -1,0 +1,113 @@
+using Bracket.Geometry;
+using Bracket.Numerics;
+
+namespace Bracket.Models;
+
+/// <summary>The inequality excess ≤ 0, with its text and where that starts.</summary>
+internal sealed record Inequality(Expression Excess, bool IsStrict, string Written, int Start);
+
+/// <summary>
+/// Inequalities that all hold. At each step they are linear in the state but for abs, min and max, so they make a union of polytopes.
+/// </summary>
+internal sealed class Inequalities(IReadOnlyList<Inequality> all, int dimension)
+{
+    public bool Moves { get; } = all.Any(inequality => inequality.Excess.Has(Operation.Clock));
+
+    /// <summary>The nodes of the expressions, which is the work of one step.</summary>
+    public long Size { get; } = all.Sum(inequality => (long)inequality.Excess.Size);
+
+    /// <summary>The set at a step. An inequality that does not depend on the state then leaves no face, or no polytope.</summary>
+    public Polytope[] At(int step)
+    {
+        List<List<HalfSpace>> parts = [[]];
+        foreach (var inequality in all)
+        {
+            if (inequality.Excess.Has(Operation.Input) || inequality.Excess.Has(Operation.Random))
+                throw NotLinear(inequality);
+
+            long work = 0;
+            var excess = inequality.Excess.Substitute(leaf => leaf.Operation == Operation.Clock ? Expression.Number(step) : leaf);
+            var pieces = Pieces(excess, inequality, ref work);
+            if (!pieces.Exists(piece => piece.Count > 0) && !inequality.Excess.Has(Operation.Clock))
+                throw InputException.At(inequality.Start, $"{inequality.Written} does not depend on any state variable");
+
+            parts = Both(parts, pieces, inequality);
+        }
+
+        return [.. parts.Select(faces => new Polytope(faces))];
+    }
+
+    private static InputException NotLinear(Inequality inequality) =>
+        InputException.At(inequality.Start, $"{inequality.Written} is not a linear inequality in the state variables");
+
+    private static InputException TooManyFaces(Inequality inequality) => InputException.At(
+        inequality.Start, $"with abs, min and max written out, inequalities may make at most {Limits.Faces:N0} faces");
+
+    private static List<List<HalfSpace>> Both(List<List<HalfSpace>> a, List<List<HalfSpace>> b, Inequality inequality)
+    {
+        if ((b.Count * a.Sum(part => (long)part.Count)) + (a.Count * b.Sum(part => (long)part.Count)) > Limits.Faces
+            || (long)a.Count * b.Count > Limits.Faces)
+        {
+            throw TooManyFaces(inequality);
+        }
+
+        if (b is not [var only])
+            return [.. a.SelectMany(left => b.Select(List<HalfSpace> (right) => [.. left, .. right]))];
+
+        a.ForEach(part => part.AddRange(only));
+        return a;
+    }
+
+    private static Expression Replace(Expression node, Expression old, Expression replacement) =>
+        ReferenceEquals(node, old) ? replacement
+        : node.Size <= old.Size ? node
+        : new(node.Operation, Replace(node.Left!, old, replacement), node.Right is null ? null : Replace(node.Right, old, replacement));
+
+    private List<List<HalfSpace>> Pieces(Expression excess, Inequality inequality, ref long work)
+    {
+        if ((work += excess.Size) > Limits.Operations)
+            throw TooManyFaces(inequality);
+
+        var form = new Interval[dimension + 1];
+        if (excess.CollectAffine(1, form) is null)
+            return Face(form, inequality);
+
+        var split = AffineForm.Of(excess);
+        if (split.Rest is not [var (factor, term), ..])
+            return Pieces(split.ToExpression(), inequality, ref work);
+
+        if (!term.Has(Operation.State))
+            throw InputException.At(inequality.Start, $"a part of {inequality.Written} is undefined or too large");
+
+        if (term.Operation is not (Operation.Abs or Operation.Min or Operation.Max) || factor.Contains(0))
+            throw NotLinear(inequality);
+
+        // Each branch lengthens the recursion, and at least adds a face.
+        if (Kinks(excess) > Limits.Nesting)
+            throw InputException.At(inequality.Start, $"an inequality may hold at most {Limits.Nesting} of abs, min and max");
+
+        // The excess is the greater or the lesser of its two branches. The greater is at most 0 if both are, and the lesser if either is.
+        var whole = split.ToExpression();
+        var first = Pieces(Replace(whole, term, term.Left!), inequality, ref work);
+        var second = Pieces(Replace(whole, term, term.Right ?? new(Operation.Negate, term.Left)), inequality, ref work);
+        return factor.Low > 0 == (term.Operation != Operation.Min) ? Both(first, second, inequality)
+            : first.Count + second.Count <= Limits.Faces ? [.. first, .. second]
+            : throw TooManyFaces(inequality);
+    }
+
+    private static int Kinks(Expression? node) => node is null ? 0
+        : (node.Operation is Operation.Abs or Operation.Min or Operation.Max ? 1 : 0) + Kinks(node.Left) + Kinks(node.Right);
+
+    private static List<List<HalfSpace>> Face(Interval[] form, Inequality inequality)
+    {
+        // Steps are whole numbers, so for the clock alone < differs from <=.
+        double[] normal = [.. form[..^1].Select(coefficient => coefficient.Contains(0) ? 0 : coefficient.Middle)];
+        if (normal.All(entry => entry == 0))
+            return (inequality.IsStrict && !inequality.Excess.Has(Operation.State) ? form[^1].High < 0 : form[^1].Low <= 0) ? [[]] : [];
+
+        var face = new HalfSpace(normal, -form[^1].Middle);
+        return form.All(entry => entry.Magnitude < Limits.Magnitude) && Math.Abs(face.Offset) < Limits.Magnitude
+            ? [[face]]
+            : throw InputException.At(inequality.Start, $"the numbers in {inequality.Written} are too large");
+    }
+}
