@@ -209,6 +209,26 @@ public sealed class ExportTests : IDisposable
         CliRun.Succeeds(command);
     }
 
+    [Theory]
+    [InlineData("[0, 4]", "inputs: { u: { range: [-1, 1] } }", "the continuous input u")]
+    [InlineData("[0, .inf]", "", "the infinite range of x")]
+    [InlineData("[0, 4]", "initial: [{ x: [1, 2] }]", "a box of starts")]
+    [InlineData("[0, 4]", "initial: [{ mean: [1], std: 0.1 }]", "a Gaussian start")]
+    public void What_a_grid_cannot_take_is_refused_by_name(string range, string section, string cause)
+    {
+        string model = folder.Write("model.yaml", $$"""
+            state: { x: {{range}} }
+            dynamics: { A: 0.5, {{(section.Contains('u', StringComparison.Ordinal) ? "B: 1, " : "")}}noise: { std: 0.5 } }
+            property: G<=2 true
+            {{section}}
+            """);
+        string[] command = ["abstract", model, "--to", "drn", "--out", folder["out.drn"], "--cells", "4"];
+        var run = CliRun.Of(command);
+        Assert.Equal((2, 1), (run.ExitCode, Directory.GetFiles(folder.Path).Length));
+        Assert.Contains($"cannot take {cause}", run.Error);
+        Assert.Equal(section.StartsWith("initial", StringComparison.Ordinal) ? 0 : 2, CliRun.Of([.. command, "--at", "1"]).ExitCode);
+    }
+
     public void Dispose() => folder.Dispose();
 
     private static (double Lower, double Best) Solve(string[] problem)

@@ -34,12 +34,18 @@ internal static class AbstractionExporter
     public static AbstractionExport Export(
         Problem problem, string path, IntervalMdpFormat format, SolveOptions options, CancellationToken cancellation)
     {
+        if (problem.GridObjection is { } obstacle)
+            throw CannotTake(obstacle);
+
+        if (problem.Starts is [{ Kind: not StartKind.Point } first, ..])
+            throw CannotTake($"a {(first.Kind == StartKind.Box ? "box of starts" : "Gaussian start")}; give one point, as with --at");
+
         options.Check(problem);
         var files = ExportFiles.Check(path, format);
         var scene = new Scene(Subsystem.Whole(problem.System).Plant, problem.Requirement);
         var method = new ImdpMethod(options.Extrema ?? Extrema.Convex);
         if (method.Objection(scene) is { } objection)
-            throw new InputException($"the interval MDP abstraction cannot take {objection}");
+            throw CannotTake(objection);
 
         double[]? cells = options.Cells is { } given
             ? [.. Enumerable.Range(0, scene.Dimension).Select(axis => (double)given[axis % given.Count])]
@@ -67,6 +73,8 @@ internal static class AbstractionExporter
         files.WriteQueries(view);
         return new AbstractionExport(model, files.All, abstraction.CellCount, lower, best, abstraction.Allowance);
     }
+
+    private static InputException CannotTake(string what) => new($"the interval MDP abstraction cannot take {what}");
 
     /// <summary>A spelled query is longer and deeper than its property, and has more labels, so it may pass a limit.</summary>
     private static bool CheckAccepts(IntervalMdp model, (string Lower, string Best) queries)
