@@ -5,6 +5,7 @@ using Bracket.Benchmarks.Suites;
 Dictionary<string, Func<Bench, bool>> suites = new()
 {
     ["targets"] = Targets.Run,
+    ["plants"] = Plants.Run,
     ["paper"] = Paper.Run,
     ["convergence"] = Convergence.Run,
     ["convolution"] = Convolution.Run,

@@ -17,5 +17,6 @@ internal static class ExitCode
     public const int Failure = 1;
     public const int Refused = 2;
     public const int ToleranceMissed = 3;
+    public const int OutOfReach = 4;
     public const int Interrupted = 130;
 }

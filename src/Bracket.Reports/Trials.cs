@@ -52,7 +52,7 @@ internal sealed record Trials(
                 cancellation.ThrowIfCancellationRequested();
                 List<double[]> states = [];
                 int limit = Simulation.StepLimit(solution.Controller, simulating);
-                var outcome = loop.Run([.. point.X], new RandomStream(options.Seed, run), limit, states);
+                var outcome = loop.Run(point.Start, new RandomStream(options.Seed, run), limit, states);
                 steps += (double)states.Count / runsDrawn;
                 bool hasRoom = trajectories.Sum(kept => kept.States.Length) * dimension < NumbersDrawn * (index + 1) / drawn;
                 if (index < drawn && (run == 0 || hasRoom))

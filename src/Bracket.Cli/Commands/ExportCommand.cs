@@ -26,6 +26,15 @@ internal sealed class ExportCommand(Shell shell)
         return command;
     }
 
+    private Solution Load(string path)
+    {
+        var solution = ResultFile.Load(path);
+        if (solution.GuaranteesNothing)
+            shell.Warn(new Diagnostic("this solve proved no chance of success, so its controller is arbitrary", path));
+
+        return solution;
+    }
+
     private int Run(ParseResult parsed)
     {
         string input = parsed.GetRequiredValue(result), path = parsed.GetRequiredValue(output);
@@ -33,7 +42,7 @@ internal sealed class ExportCommand(Shell shell)
         if (parsed.Choice<Target>(to) == Target.Csv)
         {
             OutputFile.Check(path, input);
-            CsvExport.Save(ResultFile.Load(input), path, layout ?? CsvRows.Initial, shell.Interruption);
+            CsvExport.Save(Load(input), path, layout ?? CsvRows.Initial, shell.Interruption);
             return ExitCode.Done;
         }
 
@@ -41,12 +50,10 @@ internal sealed class ExportCommand(Shell shell)
             throw new InputException("--rows applies only with --to csv");
 
         var (header, source) = CExport.CheckPaths(path, input);
-        var solution = ResultFile.Load(input);
+        var solution = Load(input);
         if (solution.IsVerification)
             shell.Warn(new Diagnostic("this comes from verify, so its controller is the one that seemed worst; use solve", input));
 
-        if (solution.IsBlank)
-            shell.Warn(new Diagnostic("this solve ended before it proved anything, so its controller is arbitrary", input));
 
         CExport.Save(solution, path);
         shell.Error.WriteLine(Text.Printable($"wrote {header} and {source}"));

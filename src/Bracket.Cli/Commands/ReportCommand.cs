@@ -34,7 +34,7 @@ internal sealed class ReportCommand(Shell shell)
     private int Run(ParseResult parsed)
     {
         string input = parsed.GetRequiredValue(result), path = parsed.GetRequiredValue(output);
-        OutputFile.Check(path, input);
+        OutputFile.Check(path, OutputKind.Report, input);
         Write(ResultFile.Load(input), path, shell, parsed.Points(at), parsed.Whole(runs), parsed.Whole(seed) ?? 0);
         return ExitCode.Done;
     }

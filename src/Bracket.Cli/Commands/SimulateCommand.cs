@@ -39,11 +39,14 @@ internal sealed class SimulateCommand(Shell shell)
         {
             string label = $"{Text.Count(options.Runs, "run")} from point {index + 1} of {points.Length}";
             var progress = new Relay<double>(share => report(label, (index + share) / points.Length));
-            return (point, solution.Simulate(point.X, options with { Progress = progress }, shell.Interruption));
+            var watched = options with { Progress = progress };
+            return (point, asked is null
+                ? solution.SimulateFrom(index, watched, shell.Interruption)
+                : solution.Simulate(point.X, watched, shell.Interruption));
         }).ToArray());
 
         if (parsed.GetValue(json))
-            SimulationOutput.PrintJson(outcomes, shell.Output);
+            SimulationOutput.PrintJson(solution, outcomes, shell.Output);
         else
             SimulationOutput.PrintText(solution, outcomes, shell.Output);
 

@@ -8,13 +8,16 @@ internal sealed class SolveCommand(Shell shell, bool verifies)
     private readonly Argument<string> model = new("MODEL") { Description = "The model file." };
     private readonly Option<string> tolerance =
         Flags.Create("--tolerance", "E", "Refine until the gap is at most E. Default: aim at 0.01 for a minute.");
-    private readonly Option<string> over = Flags.Choice<GapMeasure>("--over", "Where the tolerance applies. Default: domain.");
+    private readonly Option<string> over =
+        Flags.Choice<GapMeasure>("--over", "Where the tolerance applies. Default: domain, or points if no grid takes the model.");
+    private readonly Option<string> atLeast =
+        Flags.Create("--at-least", "P", "Work until every start is shown to reach probability P, or to miss it (exit status 4).");
     private readonly Option<string> timeLimit =
         Flags.Create("--time-limit", "SECONDS", "Stop by then, with the best bounds proved so far.");
     private readonly Option<string> property = Flags.Create("--property", "F", "A property in place of the model's.");
     private readonly Option<string[]> at = Flags.At();
     private readonly Option<bool> json = Flags.Json();
-    private readonly Option<string> method = Flags.Choice<Method>("--method", "How a step is bounded. Default: auto.");
+    private readonly Option<string> method = Flags.Choice<Method>("--method", "How the probability is bounded. Default: auto.");
     private readonly Option<bool> whole =
         new("--no-decompose") { Description = "Do not solve independent blocks of variables separately." };
     private readonly GridFlags grid = new();
@@ -27,7 +30,8 @@ internal sealed class SolveCommand(Shell shell, bool verifies)
         var command = verifies
             ? new Command("verify", "Prove bounds that hold under every controller.") { model }
             : new Command("solve", "Find the controller with the best guarantee, and prove bounds for it.") { model };
-        foreach (var option in (Option[])[tolerance, over, timeLimit, property, at, .. outputs.All, json, method, whole, .. grid.All])
+        foreach (var option in (Option[])[tolerance, over, atLeast, timeLimit, property, at, .. outputs.All, json, method, whole,
+            .. grid.All])
             command.Add(option);
 
         command.SetAction(Run);
@@ -40,10 +44,11 @@ internal sealed class SolveCommand(Shell shell, bool verifies)
         {
             Method = parsed.Choice<Method>(method) ?? Method.Auto,
             Tolerance = parsed.Number(tolerance),
-            Over = parsed.Choice<GapMeasure>(over) ?? GapMeasure.Domain,
+            AtLeast = parsed.Number(atLeast),
             TimeLimit = parsed.Seconds(timeLimit),
             Decompose = !parsed.GetValue(whole),
         };
+        options = parsed.Choice<GapMeasure>(over) is { } measure ? options with { Over = measure } : options;
         string path = parsed.GetRequiredValue(model);
         double[][]? points = parsed.Points(at);
         var problem = ModelFile.Load(path, parsed.GetValue(property), points, shell.Warn);
@@ -54,7 +59,8 @@ internal sealed class SolveCommand(Shell shell, bool verifies)
 
         var solution = ProgressBar.While(shell, report =>
         {
-            var watched = options with { Progress = new Relay<SolveProgress>(progress => report(Label(progress), progress.Fraction)) };
+            var relay = new Relay<SolveProgress>(progress => report(Label(progress), progress.Fraction, progress.TimeLeft));
+            var watched = options with { Progress = relay };
             return verifies ? Solver.Verify(problem, watched, shell.Interruption) : Solver.Solve(problem, watched, shell.Interruption);
         });
 
@@ -69,6 +75,8 @@ internal sealed class SolveCommand(Shell shell, bool verifies)
         }
 
         return solution.StopReason == StopReason.Interrupted ? ExitCode.Interrupted
+            : solution.Points.Any(point => point.Best < options.AtLeast) ? ExitCode.OutOfReach
+            : solution.Points.Any(point => point.Lower < options.AtLeast) || solution.IsBlank ? ExitCode.ToleranceMissed
             : options.Tolerance is not null && !solution.Converged ? ExitCode.ToleranceMissed
             : ExitCode.Done;
     }
@@ -80,11 +88,11 @@ internal sealed class SolveCommand(Shell shell, bool verifies)
         else
             SolutionText.Print(solution, shell.Output);
 
-        if (SolutionText.Shortfall(solution) is { } shortfall)
-            shell.Error.WriteLine(shortfall);
+        foreach (string note in SolutionNotes.Of(solution))
+            shell.Error.WriteLine(note);
     }
 
     private static string Label(SolveProgress progress) =>
-        $"{Text.Name(progress.Method)} on {Text.Count(progress.Cells, "cell")}"
+        Text.Name(progress.Method) + (progress.Method == Method.Tube ? "" : $" on {Text.Count(progress.Cells, "cell")}")
         + (progress.Gap < 1 ? $", gap so far {Text.Width(progress.Gap)}" : "");
 }

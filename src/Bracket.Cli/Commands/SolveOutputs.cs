@@ -16,7 +16,7 @@ internal sealed class SolveOutputs
     {
         string? resultPath = parsed.GetValue(result), reportPath = parsed.GetValue(report);
         if (resultPath is not null)
-            OutputFile.Check(resultPath, modelPath);
+            OutputFile.Check(resultPath, OutputKind.Result, modelPath);
 
         if (Path.GetExtension(resultPath)?.ToLowerInvariant() is ".yaml" or ".yml" or ".html" or ".csv" or ".c" or ".h")
         {
@@ -25,13 +25,20 @@ internal sealed class SolveOutputs
         }
 
         if (reportPath is not null)
-            OutputFile.Check(reportPath, resultPath is null ? [modelPath] : [modelPath, resultPath]);
+            OutputFile.Check(reportPath, OutputKind.Report, resultPath is null ? [modelPath] : [modelPath, resultPath]);
 
         return solution =>
         {
             if (solution.IsBlank && new[] { resultPath, reportPath }.FirstOrDefault(File.Exists) is { } earlier)
             {
                 shell.Warn(new Diagnostic("nothing was proved, so this earlier file is kept and none is written", earlier));
+                return;
+            }
+
+            if (!solution.Converged && resultPath is not null && EarlierResult.IsTighter(resultPath, solution))
+            {
+                shell.Warn(new Diagnostic(
+                    "this earlier result is tighter than the unfinished one, so it is kept and nothing is written", resultPath));
                 return;
             }
 

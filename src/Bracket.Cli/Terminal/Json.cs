@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Text;
 using System.Text.Json;
+using Bracket.Numerics;
 
 namespace Bracket.Cli;
 
@@ -20,13 +21,51 @@ internal static class Json
         output.WriteLine(Encoding.UTF8.GetString(buffer.WrittenSpan));
     }
 
-    public static void WriteNumbers(this Utf8JsonWriter writer, string name, IEnumerable<double> numbers)
+    public static void WriteNumbers(this Utf8JsonWriter writer, string? name, IEnumerable<double> numbers)
     {
-        writer.WriteStartArray(name);
+        if (name is not null)
+            writer.WritePropertyName(name);
+
+        writer.WriteStartArray();
         foreach (double number in numbers)
             writer.WriteNumberValue(number);
 
         writer.WriteEndArray();
+    }
+
+    public static void WriteVariables(this Utf8JsonWriter writer, StochasticSystem system)
+    {
+        writer.WriteStartArray("variables");
+        foreach (var variable in system.State)
+            writer.WriteStringValue(variable.Name);
+
+        writer.WriteEndArray();
+    }
+
+    /// <summary>Describes a start that is not a point.</summary>
+    public static void WriteStart(this Utf8JsonWriter writer, Start start)
+    {
+        if (start.Kind == StartKind.Point)
+            return;
+
+        writer.WriteStartObject("start");
+        writer.WriteString("kind", Text.Name(start.Kind));
+        if (start.Spread is { } spread)
+        {
+            writer.WriteNumbers("mean", start.Middle);
+            writer.WriteStartArray("covariance");
+            for (int row = 0; row < spread.Dimension; row++)
+                writer.WriteNumbers(null, spread.Covariance.Row(row).Select(entry => entry.Middle));
+
+            writer.WriteEndArray();
+        }
+        else
+        {
+            writer.WriteNumbers("low", start.Box.Select(side => side.Low));
+            writer.WriteNumbers("high", start.Box.Select(side => side.High));
+        }
+
+        writer.WriteEndObject();
     }
 
     public static void WriteObjects<T>(this Utf8JsonWriter writer, string name, IEnumerable<T> items, Action<T> writeFields)

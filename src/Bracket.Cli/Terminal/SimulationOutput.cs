@@ -7,13 +7,14 @@ namespace Bracket.Cli;
 /// <summary>What <c>simulate</c> prints: the simulated rate from each point, beside the bounds that were proved.</summary>
 internal static class SimulationOutput
 {
-    private const int MostCoordinatesShown = 8;
-
-    public static void PrintJson(Outcome[] outcomes, TextWriter output) => Json.Print(output, json =>
+    public static void PrintJson(Solution solution, Outcome[] outcomes, TextWriter output) => Json.Print(output, json =>
+    {
+        json.WriteVariables(solution.Problem.System);
         json.WriteObjects("points", outcomes, outcome =>
         {
             var (bounds, simulation) = outcome;
             json.WriteNumbers("x", bounds.X);
+            json.WriteStart(bounds.Start);
             json.WriteNumber("runs", simulation.Runs);
             json.WriteNumber("successes", simulation.Successes);
             json.WriteNumber("undecided", simulation.Undecided);
@@ -21,7 +22,8 @@ internal static class SimulationOutput
             json.WriteNumber("high", simulation.High);
             json.WriteNumber("lower", bounds.Lower);
             json.WriteNumber("upper", bounds.Upper);
-        }));
+        });
+    });
 
     public static void PrintText(Solution solution, Outcome[] outcomes, TextWriter output)
     {
@@ -34,7 +36,8 @@ internal static class SimulationOutput
         output.WriteLine();
 
         bool someUndecided = outcomes.Any(outcome => outcome.Simulation.Undecided > 0);
-        string[][] rows = [["from", "successes", "rate", "99.9% interval", "proved", "undecided"], .. outcomes.Select(Row)];
+        string from = $"from {Text.Variables(solution.Problem.System)}";
+        string[][] rows = [[from, "successes", "rate", "99.9% interval", "proved", "undecided"], .. outcomes.Select(Row)];
         Text.Table(output, [.. rows.Select(row => someUndecided ? row : row[..^1])]);
     }
 
@@ -45,7 +48,8 @@ internal static class SimulationOutput
 
         foreach (var (bounds, simulation) in outcomes)
         {
-            if (simulation.High < bounds.Lower || simulation.Low > bounds.Upper)
+            // The rate from a box is an average, and its upper bound is that of the worst start.
+            if (simulation.High < bounds.Lower || (simulation.Low > bounds.Upper && bounds.Start.Kind != StartKind.Box))
             {
                 yield return $"warning: from {From(bounds)} the interval misses the proved bounds. Chance does that at most once in 1,000; "
                     + "if other seeds do it too, please report it.";
@@ -53,8 +57,7 @@ internal static class SimulationOutput
         }
     }
 
-    private static string From(PointBounds point) =>
-        point.X.Count <= MostCoordinatesShown ? Text.Point(point.X) : Text.Point(point.X.Take(MostCoordinatesShown - 2))[..^1] + ", ...)";
+    private static string From(PointBounds point) => Text.Printable(Text.Start(point.Start));
 
     private static string[] Row(Outcome outcome)
     {

@@ -8,6 +8,7 @@ internal static class SolutionJson
     public static void Print(Solution solution, TextWriter output) => Json.Print(output, json =>
     {
         json.WriteString("method", Text.Name(solution.Method));
+        json.WriteVariables(solution.Problem.System);
         json.WriteNumber("cells", solution.Cells);
         json.WriteNumber("blocks", solution.Blocks);
         json.WriteNumber("sweeps", solution.Sweeps);
@@ -26,12 +27,14 @@ internal static class SolutionJson
         json.WriteObjects("points", solution.Points, point =>
         {
             json.WriteNumbers("x", point.X);
+            json.WriteStart(point.Start);
             json.WriteNumber("lower", point.Lower);
             json.WriteNumber("upper", point.Upper);
             json.WriteNumber("best", point.Best);
             json.WriteString("action", point.Action?.ToString());
             json.WriteString("mode", point.Action?.Mode);
             json.WriteNumbers("inputs", point.Action?.Inputs ?? []);
+            json.WriteString("method", Text.Name(point.ByTube ? Method.Tube : solution.Method));
         });
     });
 

@@ -1,15 +1,14 @@
 using System.Globalization;
 using Bracket.Formats;
+using Bracket.Logic;
 
 namespace Bracket.Cli;
 
 /// <summary>The summary that <c>solve</c> and <c>verify</c> print for people.</summary>
 internal static class SolutionText
 {
-    private const int MostCoordinatesShown = 8;
-
-    private const string SingularAdvice =
-        " Singular noise allows only first-order bounds; if the plant has some noise on every variable, stating it gives far tighter ones.";
+    // A smaller chance of failure reads better than a row of nines.
+    private const double Rare = 1e-3;
 
     public static void Print(Solution solution, TextWriter output)
     {
@@ -19,13 +18,52 @@ internal static class SolutionText
 
         string controllers = solution.IsVerification ? "every controller" : "the controller found";
         output.WriteLine(Text.Printable($"Probability of {problem.Property.Trim()}, under {controllers}"));
-        if (solution.Points.Count > 0)
+        if (problem.System.Sampling is { } sampling)
+            output.WriteLine(
+                string.Create(CultureInfo.InvariantCulture, $"The property is read at the sampling instants, {sampling.Period:G6} apart."));
+
+        PrintStarts(solution, output);
+        if (solution.HasSummary)
+            PrintSummary(solution, output);
+
+        string blocks = solution.Blocks > 1 ? $"{solution.Blocks} independent blocks, " : "";
+        int tubes = solution.Points.Count(point => point.ByTube);
+        string grid = $"{Text.Name(solution.Method)}: {blocks}{Text.Count(solution.Cells, "cell")}, {Text.Count(solution.Sweeps, "sweep")}";
+        string work = solution.Method == Method.Tube ? $"tube: {Text.Count(tubes, "path")}"
+            : tubes > 0 ? $"{grid}; tube: {Text.Count(tubes, "path")}"
+            : grid;
+        output.WriteLine();
+        output.WriteLine($"{work}, {Text.Seconds(solution.Elapsed)}");
+    }
+
+    private static void PrintStarts(Solution solution, TextWriter output)
+    {
+        var system = solution.Problem.System;
+        bool chooses = !solution.IsVerification && (system.Modes.Count > 1 || system.Inputs.Count > 0);
+        string from = $"from {Text.Variables(system)}";
+        foreach (var group in solution.Points.GroupBy(point => 1 - point.Lower is > 0 and < Rare))
         {
-            bool chooses = !solution.IsVerification && (problem.System.Modes.Count > 1 || problem.System.Inputs.Count > 0);
-            string[][] rows = [["from", "at least", "at most", "no controller beats", "first action"], .. solution.Points.Select(Row)];
+            string[] heading = group.Key
+                ? [from, "fails with at most", "at least", "no controller fails less", "first action"]
+                : [from, "at least", "at most", "no controller beats", "first action"];
             output.WriteLine();
-            Text.Table(output, [.. rows.Select(row => chooses ? row : row[..3])]);
+            Text.Table(output, [.. group.Select(point => Row(point, group.Key)).Prepend(heading).Select(row => chooses ? row : row[..3])]);
         }
+
+        if (solution.Points.Any(point => point.Start.Kind == StartKind.Box))
+            output.WriteLine("  A box has the figures of its worst start.");
+
+        if (solution.Points.Any(point => point.Start.Kind == StartKind.Gaussian))
+            output.WriteLine("  The figures of a Gaussian start are averages.");
+    }
+
+    private static void PrintSummary(Solution solution, TextWriter output)
+    {
+        var automaton = solution.Controller.Requirement.Automaton;
+        int[] firsts = [.. Enumerable.Range(0, automaton.Alphabet.Count).Select(letter => automaton.Next(automaton.Initial, letter))];
+        string[] verdicts = [.. firsts.Where(state => !Automaton.IsOpen(state)).Distinct().Order()
+            .Select(state => state == Automaton.Met ? "is met" : "fails")];
+        bool whole = verdicts.Length == 0 || !firsts.Any(Automaton.IsOpen);
 
         int decimals = Outward.DecimalsFor(solution.Gap.Max);
         string Down(double bound) => Outward.Down(bound, decimals);
@@ -34,58 +72,24 @@ internal static class SolutionText
         Text.Table(
             output,
             [
-                ["over the domain", "least", "mean", "greatest"],
+                [$"over {(whole ? "the domain of" : "the undecided")} {Text.Variables(solution.Problem.System)}", "least", "mean",
+                    "greatest"],
                 ["lower bound", Down(solution.Lower.Min), Down(solution.Lower.Mean), Up(solution.Lower.Max)],
                 ["error (upper - lower)", "", Up(solution.Error.Mean), Up(solution.Error.Max)],
                 ["gap (best - lower)", "", Up(solution.Gap.Mean), Up(solution.Gap.Max)],
             ]);
-
-        string blocks = solution.Blocks > 1 ? $"{solution.Blocks} independent blocks, " : "";
-        string work = $"{Text.Count(solution.Cells, "cell")}, {Text.Count(solution.Sweeps, "sweep")}, {Text.Seconds(solution.Elapsed)}";
-        output.WriteLine();
-        output.WriteLine($"{Text.Name(solution.Method)}: {blocks}{work}");
+        if (!whole)
+            output.WriteLine($"  This leaves out the initial states where the property {string.Join(" or ", verdicts)} at once.");
     }
 
-    /// <summary>What limited a solve that did not finish, and what to do about it; null if it finished.</summary>
-    public static string? Shortfall(Solution solution)
+    private static string[] Row(PointBounds point, bool asFailure)
     {
-        string? cause = solution.StopReason switch
-        {
-            StopReason.TimeLimit => "Going further needs more time (--time-limit)",
-            StopReason.MemoryLimit => "A finer grid needs more memory (--max-memory)",
-            StopReason.Stalled when solution.IsVerification =>
-                "Finer grids no longer narrow it; it includes the difference between the best controller and the worst",
-            StopReason.Stalled => "More work no longer narrowed the bounds",
-            StopReason.Interrupted => "The solve was interrupted",
-            _ => null,
-        };
-        if (cause is null)
-            return null;
-
-        var (measure, reached) = solution.Over switch
-        {
-            GapMeasure.Domain => ("greatest gap", solution.Gap.Max),
-            GapMeasure.Mean => ("mean gap", solution.Gap.Mean),
-            _ => ("greatest gap at the points", solution.Points.Max(point => point.Best - point.Lower)),
-        };
-        string aim = solution.Tolerance is { } tolerance
-            ? string.Create(CultureInfo.InvariantCulture, $", short of {tolerance:0.############}")
-            : "";
-        bool singular = solution.StopReason != StopReason.Interrupted
-            && solution.Controller.Parts.Any(part => part.Subsystem.Plant.IsSingular);
-        return solution.IsBlank
-            ? $"note: no grid was finished, so nothing is proved beyond [0, 1]. {cause}."
-            : $"note: the {measure} is {Text.Width(reached)}{aim}. {cause}. The bounds printed hold all the same."
-                + (singular ? SingularAdvice : "");
-    }
-
-    private static string[] Row(PointBounds point)
-    {
+        string action = point.Action?.ToString() ?? (point.Lower == 1 ? "none: met at once" : point.Best == 0 ? "none: fails at once" : "");
         int decimals = Outward.DecimalsFor(point.Best - point.Lower);
-        string from = point.X.Count <= MostCoordinatesShown
-            ? Text.Point(point.X)
-            : Text.Point(point.X.Take(MostCoordinatesShown - 2))[..^1] + ", ...)";
-        string action = point.Action?.ToString() ?? (point.Lower == 1 ? "none: met at once" : "none: fails at once");
-        return [from, Outward.Down(point.Lower, decimals), Outward.Up(point.Upper, decimals), Outward.Up(point.Best, decimals), action];
+        string[] figures = asFailure
+            ? [Outward.Small(1 - point.Lower, up: true), Outward.Small(1 - point.Upper, up: false),
+                Outward.Small(1 - point.Best, up: false)]
+            : [Outward.Down(point.Lower, decimals), Outward.Up(point.Upper, decimals), Outward.Up(point.Best, decimals)];
+        return [Text.Start(point.Start), .. figures, action];
     }
 }

@@ -5,28 +5,50 @@ using Bracket.Numerics;
 namespace Bracket.Control;
 
 /// <summary>Runs the true continuous system under a controller. One thread uses it at a time.</summary>
-internal sealed class ClosedLoop(Controller controller)
+/// <param name="controller">The controller.</param>
+/// <param name="startIndex">The start that the controller is told it runs from, if any.</param>
+internal sealed class ClosedLoop(Controller controller, int? startIndex = null)
 {
-    private readonly ControllerRun run = controller.Start();
+    private readonly ControllerRun run = startIndex is int index ? controller.Start(index) : controller.Start();
     private readonly double[][][,] roots = [.. controller.Parts.Select(part => NoiseRoots(part.Subsystem.Plant))];
+    private readonly Dictionary<Interval[,], Dense> sources = [];
+    private readonly Tape?[] tapes = new Tape?[controller.System.Modes.Count];
 
     /// <summary>Runs until the property is decided or the steps run out. The outcome depends only on the arguments.</summary>
-    /// <param name="initial">The initial state.</param>
+    /// <param name="start">Where the initial state is drawn from.</param>
     /// <param name="random">The source of the noise.</param>
     /// <param name="maxSteps">The most steps to take.</param>
     /// <param name="trajectory">Receives every state, the initial one too.</param>
-    public PropertyStatus Run(ReadOnlySpan<double> initial, RandomStream random, int maxSteps, List<double[]>? trajectory = null)
+    public PropertyStatus Run(Start start, RandomStream random, int maxSteps, List<double[]>? trajectory = null)
     {
-        Span<double> state = stackalloc double[initial.Length];
-        initial.CopyTo(state);
+        Span<double> state = stackalloc double[start.Box.Length], reading = stackalloc double[controller.Observed];
+        for (int i = 0; i < state.Length; i++)
+        {
+            var (low, high) = start.Box[i];
+            state[i] = low == high ? low : Math.Clamp(double.Lerp(low, high, random.Uniform()), low, high);
+        }
+
+        AddNoise(start.Spread?.Covariance, state, ref random);
         run.Reset();
-        for (int step = 0; ; step++)
+        var (requirement, sensors) = (controller.Requirement, controller.System.Measurement);
+        for (int step = 0, progress = requirement.Automaton.Initial; ; step++)
         {
             trajectory?.Add(state.ToArray());
-            if (run.Advance(state) != PropertyStatus.Open || step == maxSteps)
-                return run.Status;
+            sensors?.C.Apply(state, reading);
+            AddNoise(sensors?.Noise.Covariance, reading, ref random);
+            var status = run.Advance(sensors is null ? state : reading);
 
-            for (int part = 0; part < roots.Length; part++)
+            // A controller that sees only measurements cannot judge the property.
+            if (sensors is not null && status == PropertyStatus.Open)
+                status = ControllerRun.StatusOf(progress = requirement.Automaton.Next(progress, requirement.LetterAt(state, step)));
+
+            if (status != PropertyStatus.Open || step == maxSteps)
+                return status;
+
+            if (run.Tube is not null)
+                MoveWhole(step, state, ref random);
+
+            for (int part = 0; part < roots.Length && run.Tube is null; part++)
                 Move(part, state, ref random);
         }
     }
@@ -60,5 +82,34 @@ internal sealed class ClosedLoop(Controller controller)
         roots[part][branch.Noise].Apply(source, noise);
         for (int i = 0; i < size; i++)
             state[subsystem.Variables[i]] = mean[i] + branch.Offset[i].Middle + noise[i];
+    }
+
+    /// <summary>A tube's inputs are not among the listed actions, so its step evaluates the law itself.</summary>
+    private void MoveWhole(int step, Span<double> state, ref RandomStream random)
+    {
+        var system = controller.System;
+        var law = system.Laws[run.Mode][0];
+        var tape = tapes[run.Mode] ??= new Tape(law, system.Inputs.Count, system.Randoms.Count);
+        Span<double> arguments = stackalloc double[tape.Arguments];
+        state.CopyTo(arguments);
+        run.Inputs.CopyTo(arguments[state.Length..]);
+        for (int i = 0; i < system.Randoms.Count; i++)
+            arguments[state.Length + run.Inputs.Length + i] = system.Randoms[i].Mean
+                + (Math.Sqrt(system.Randoms[i].Variance.Middle) * random.Normal());
+
+        tape.Evaluate(arguments, step, state);
+        AddNoise(law.Covariance, state, ref random);
+    }
+
+    private void AddNoise(Interval[,]? covariance, Span<double> numbers, ref RandomStream random)
+    {
+        if (covariance is null)
+            return;
+
+        if (!sources.TryGetValue(covariance, out var rows))
+            sources[covariance] = rows = Dense.Of(Innovations.SquareRoot(covariance.Middle())).Transposed();
+
+        for (int source = 0; source < rows.Rows; source++)
+            numbers.AddScaled(random.Normal(), rows.Row(source));
     }
 }

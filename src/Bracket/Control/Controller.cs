@@ -1,5 +1,4 @@
 using Bracket.Control;
-using Bracket.Logic;
 using Bracket.Models;
 
 namespace Bracket;
@@ -7,23 +6,62 @@ namespace Bracket;
 /// <summary>A certified controller for the continuous system. It is immutable; each use of it is a <see cref="ControllerRun"/>.</summary>
 public sealed class Controller
 {
-    internal Controller(StochasticSystem system, Requirement requirement, IReadOnlyList<Part> parts)
+    internal Controller(StochasticSystem system, Requirement requirement, IReadOnlyList<Part> parts, Dispatch? dispatch = null)
     {
         System = system;
         Requirement = requirement;
         Parts = parts;
+        Dispatch = dispatch ?? Dispatch.None;
+        Actuators = Dispatch.Tubes.Count == 0 ? [] : [.. system.Inputs.Select(input => new Actuator(input))];
     }
+
+    /// <summary>
+    /// Whether a run must be told which start it is from, by <see cref="Start(int)"/>, for that start's bounds to hold. That is so
+    /// where there are several, and one is a Gaussian or the controller sees only measurements.
+    /// </summary>
+    public bool NeedsStart => Dispatch.Tubes.Count > 0 && Dispatch.Starts.Count > 1
+        && (System.Measurement is not null || Dispatch.Starts.Any(start => start.Kind == StartKind.Gaussian));
 
     internal StochasticSystem System { get; }
 
     /// <summary>The automaton whose state numbers the tables use.</summary>
     internal Requirement Requirement { get; }
 
-    /// <summary>The independent parts, which hold every variable once. At most one of them chooses the mode.</summary>
+    /// <summary>
+    /// The independent parts, which hold every variable once; none if there are only tubes. At most one chooses the mode.
+    /// </summary>
     internal IReadOnlyList<Part> Parts { get; }
 
+    internal Dispatch Dispatch { get; }
+
+    internal Actuator[] Actuators { get; }
+
+    /// <summary>The numbers that a step is given: the state, or its measurements.</summary>
+    internal int Observed => System.Measurement?.Count ?? System.State.Count;
+
     /// <summary>Begins a run. Give it the initial state first.</summary>
-    public ControllerRun Start() => new(this);
+    public ControllerRun Start() => new(this, null);
+
+    /// <summary>Begins a run from one of the problem's starts, given by its index in <see cref="Problem.Starts"/>.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">There is no such start.</exception>
+    public ControllerRun Start(int start)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(start);
+        if (Dispatch.Tubes.Count > 0)
+            ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(start, Dispatch.Starts.Count);
+
+        return new(this, NeedsStart ? Dispatch.TubeOf(start) : null);
+    }
+
+    /// <summary>The tube that serves a run with this first observation; null if the tables do.</summary>
+    internal Tube? TubeAt(ReadOnlySpan<double> observation)
+    {
+        if (Dispatch.Tubes.Count == 0)
+            return null;
+
+        var claimed = System.Measurement is null ? Dispatch.TubeOf(Dispatch.Holder(observation)) : null;
+        return claimed ?? (Parts.Count == 0 ? Dispatch.Nearest(observation) : null);
+    }
 
     /// <summary>The action that the parts' own actions make together. An input that acts on nothing takes its first value.</summary>
     internal ControlAction Combine(ReadOnlySpan<int> actions)
@@ -43,83 +81,5 @@ public sealed class Controller
         }
 
         return new ControlAction(System, mode, inputs);
-    }
-}
-
-/// <summary>How a property stands after the states seen so far.</summary>
-public enum PropertyStatus
-{
-    /// <summary>Not yet decided.</summary>
-    Open,
-
-    /// <summary>Met, whatever follows.</summary>
-    Met,
-
-    /// <summary>It can no longer be met, or the state has left the domain.</summary>
-    Failed,
-}
-
-/// <summary>One run of a controller, which remembers how far the property has got. It is not safe to share between threads.</summary>
-public sealed class ControllerRun
-{
-    private readonly Controller controller;
-    private readonly int[] actions;
-    private readonly double[] projection;
-
-    internal ControllerRun(Controller controller)
-    {
-        this.controller = controller;
-        actions = new int[controller.Parts.Count];
-        projection = new double[controller.System.State.Count];
-        Reset();
-    }
-
-    /// <summary>How the property stands after the last state.</summary>
-    public PropertyStatus Status { get; private set; }
-
-    internal int AutomatonState { get; private set; }
-
-    /// <summary>Each part's last action, in its own numbering.</summary>
-    internal ReadOnlySpan<int> PartActions => actions;
-
-    /// <summary>
-    /// Reads the measured state and returns the action to apply, or null once the property is met or failed.
-    /// A state outside the domain, or one with a NaN, fails an open property.
-    /// </summary>
-    /// <exception cref="ArgumentException">The state has the wrong number of coordinates.</exception>
-    public ControlAction? Step(params ReadOnlySpan<double> state)
-    {
-        if (state.Length != projection.Length)
-        {
-            throw new ArgumentException(
-                $"The state has {state.Length} coordinates, but the system has {projection.Length}.", nameof(state));
-        }
-
-        return Advance(state) == PropertyStatus.Open ? controller.Combine(actions) : null;
-    }
-
-    /// <summary>Forgets the states seen, so that the next is an initial state.</summary>
-    public void Reset()
-    {
-        AutomatonState = controller.Requirement.Automaton.Initial;
-        Status = PropertyStatus.Open;
-        Array.Fill(actions, Policy.NoAction);
-    }
-
-    /// <summary><see cref="Step"/> without allocating.</summary>
-    internal PropertyStatus Advance(ReadOnlySpan<double> state)
-    {
-        AutomatonState = controller.Requirement.Automaton.Next(AutomatonState, controller.Requirement.LetterAt(state));
-        if (!Automaton.IsOpen(AutomatonState))
-            return Status = AutomatonState == Automaton.Met ? PropertyStatus.Met : PropertyStatus.Failed;
-
-        for (int index = 0; index < actions.Length; index++)
-        {
-            var (subsystem, policy) = controller.Parts[index];
-            subsystem.Project(state, projection);
-            actions[index] = policy.Choose(AutomatonState, actions[index], projection.AsSpan(0, subsystem.Variables.Length));
-        }
-
-        return PropertyStatus.Open;
     }
 }

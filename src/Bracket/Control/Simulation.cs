@@ -54,20 +54,21 @@ public sealed class Simulation
     internal static int StepLimit(Controller controller, SimulationOptions options) =>
         options.MaxSteps ?? 10_000 + controller.Requirement.Automaton.StateCount;
 
-    internal static Simulation Run(Controller controller, double[] initial, SimulationOptions options, CancellationToken cancellation)
+    internal static Simulation Run(
+        Controller controller, Start start, int? index, SimulationOptions options, CancellationToken cancellation)
     {
         if (options.Runs < 1 || options.MaxSteps < 0)
             throw new InputException("a simulation needs at least one run, and a step limit that is not negative");
 
         using var workers = new Workers(Workers.CountFor(options.Threads), new Budget(double.PositiveInfinity, cancellation));
-        var loops = workers.Each(() => new ClosedLoop(controller));
+        var loops = workers.Each(() => new ClosedLoop(controller, index));
         int stepLimit = StepLimit(controller, options);
         int[] counts = new int[3];
-        workers.For(options.Runs, 64, (worker, start, end) =>
+        workers.For(options.Runs, 64, (worker, first, end) =>
         {
-            for (int run = start; run < end; run++)
+            for (int run = first; run < end; run++)
             {
-                var status = loops[worker].Run(initial, new RandomStream(options.Seed, run), stepLimit);
+                var status = loops[worker].Run(start, new RandomStream(options.Seed, run), stepLimit);
                 Interlocked.Increment(ref counts[(int)status]);
             }
 

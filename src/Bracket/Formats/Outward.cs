@@ -13,6 +13,19 @@ internal static class Outward
 
     public static string Up(double bound, int decimals) => Format(UnitsAbove(bound, decimals), decimals);
 
+    /// <summary>A number in [0, 1] to three digits, such as 2.41e-9.</summary>
+    public static string Small(double bound, bool up)
+    {
+        if (bound <= 0)
+            return "0";
+
+        // The margin covers the rounding of the scale.
+        int exponent = (int)Math.Floor(Math.Log10(bound));
+        double scaled = bound / Math.Pow(10, exponent - 2) * (up ? 1 + 1e-14 : 1 - 1e-14);
+        return ((up ? Math.Ceiling(scaled) : Math.Floor(scaled)) * Math.Pow(10, exponent - 2))
+            .ToString("0.00e0", CultureInfo.InvariantCulture);
+    }
+
     /// <summary>The decimals that show some digits of an interval's width.</summary>
     public static int DecimalsFor(double width, int digits = 2) =>
         width > 0 ? Math.Clamp(digits - 1 - (int)Math.Floor(Math.Log10(width)), FewestDecimals, MostDecimals) : FewestDecimals;

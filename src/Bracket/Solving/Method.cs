@@ -1,6 +1,6 @@
 namespace Bracket;
 
-/// <summary>How one step of the system is bounded. All methods give the same guarantee.</summary>
+/// <summary>How the probability is bounded. All methods give the same guarantee.</summary>
 public enum Method
 {
     /// <summary>Whichever of the others suits the problem.</summary>
@@ -17,6 +17,9 @@ public enum Method
 
     /// <summary>A plain MDP on cell centres with an error from a Lipschitz constant: the baseline of Cauchi et al.</summary>
     Lipschitz,
+
+    /// <summary>Feedback around a planned path from each start, with no grid: for any dimension, where success is likely.</summary>
+    Tube,
 }
 
 /// <summary>How <see cref="Method.Imdp"/> finds the greatest transition probability from a cell whose image is skewed.</summary>

@@ -1,3 +1,5 @@
+using Bracket.Numerics;
+
 namespace Bracket;
 
 /// <summary>Where the gap must be within the tolerance.</summary>
@@ -15,10 +17,14 @@ public enum GapMeasure
 
 /// <summary>How far a solve has got.</summary>
 /// <param name="Method">The method at work.</param>
-/// <param name="Cells">The cells of the grid being solved.</param>
+/// <param name="Cells">The cells of the grid being solved; 0 for a tube.</param>
 /// <param name="Fraction">Roughly the share of this grid's work that is done.</param>
 /// <param name="Gap">The gap that earlier grids have proved; 1 at first.</param>
-public sealed record SolveProgress(Method Method, long Cells, double Fraction, double Gap);
+public sealed record SolveProgress(Method Method, long Cells, double Fraction, double Gap)
+{
+    /// <summary>What is left of the time limit; null if there is none.</summary>
+    public TimeSpan? TimeLeft { get; init; }
+}
 
 /// <summary>
 /// How to solve a problem. With neither a grid nor a tolerance, the solver aims at a gap of 0.01 for up to a minute.
@@ -26,6 +32,8 @@ public sealed record SolveProgress(Method Method, long Cells, double Fraction, d
 /// </summary>
 public sealed record SolveOptions
 {
+    private readonly GapMeasure? over;
+
     /// <summary>The method.</summary>
     public Method Method { get; init; }
 
@@ -44,8 +52,11 @@ public sealed record SolveOptions
     /// <summary>Refine until the gap is at most this.</summary>
     public double? Tolerance { get; init; }
 
-    /// <summary>Where the tolerance applies.</summary>
-    public GapMeasure Over { get; init; }
+    /// <summary>Where the tolerance applies. Unless this is set, that is the domain or, where no grid can be used, the points.</summary>
+    public GapMeasure Over { get => over ?? GapMeasure.Domain; init => over = value; }
+
+    /// <summary>Work until each start has a lower bound of at least this, or is shown to be out of every controller's reach.</summary>
+    public double? AtLeast { get; init; }
 
     /// <summary>The time after which the best bounds proved so far are returned.</summary>
     public TimeSpan? TimeLimit { get; init; }
@@ -64,7 +75,18 @@ public sealed record SolveOptions
 
     internal bool HasGrid => Cells is not null || CellSize is not null;
 
-    internal bool HasGridOrTolerance => HasGrid || Tolerance is not null;
+    internal bool HasAim => HasGrid || Tolerance is not null || AtLeast is not null;
+
+    internal bool NamesMeasure => over is not null;
+
+    /// <summary>The gap by which grids are compared.</summary>
+    internal GapMeasure Measure => AtLeast is not null && Tolerance is null ? GapMeasure.Points : Over;
+
+    internal void Report(Method method, long cells, double fraction, double gap, Budget budget) => Progress?.Report(
+        new SolveProgress(method, cells, fraction, gap)
+        {
+            TimeLeft = budget.Remaining < TimeSpan.MaxValue.TotalSeconds / 2 ? TimeSpan.FromSeconds(budget.Remaining) : null,
+        });
 
     internal void Check(Problem problem)
     {
@@ -92,6 +114,12 @@ public sealed record SolveOptions
         RequirePositive("tolerance", Tolerance);
         RequirePositive("time limit", TimeLimit?.TotalSeconds);
         RequirePositive("memory budget", MaxMemory);
+
+        if (AtLeast is not (null or (> 0 and <= 1)))
+            throw InputException.Because($"the probability to reach must be above 0 and at most 1, not {AtLeast}");
+
+        if (AtLeast is not null && problem.Initial.Count == 0)
+            throw new InputException("a probability is to be reached from the starts, but there are none; give some initial points");
 
         if (Over == GapMeasure.Points && problem.Initial.Count == 0)
             throw new InputException("the tolerance is to hold at the reported points, but there are none; give some initial points");

@@ -1,12 +1,10 @@
-using Bracket.Control;
 using Bracket.Grids;
-using Bracket.Models;
 using Bracket.Numerics;
 
 namespace Bracket.Solving;
 
 /// <summary>
-/// One call of the solver: it splits the problem into blocks, and refines them until the tolerance or a budget is reached.
+/// One call of the solver: it gives turns to the methods that can take the problem, until the aim or a budget is reached.
 /// </summary>
 internal sealed class SolveRun
 {
@@ -16,136 +14,132 @@ internal sealed class SolveRun
     // With no finished grid to fall back on, an iteration that is cut short gets this long to hand over what it has proved.
     private const double GraceSeconds = 1.5;
 
+    // Once the starts are settled, grids that nobody asked for are given up in more coupled variables than this, or if they have
+    // left this mean gap after this long.
+    private const int MostGridVariables = 10;
+    private const double HopelessGap = 0.9, HopelessSeconds = 5;
+
     private readonly Problem problem;
     private readonly SolveOptions options;
     private readonly bool verifies;
     private readonly Budget budget;
-    private readonly double? tolerance;
-    private readonly Block[] blocks;
-    private readonly BlockSolver[] solvers;
-    private double gap = 1;
+    private readonly GridProver? grids;
+    private readonly TubeProver? tubes;
+    private Aim aim;
 
     private SolveRun(Problem problem, SolveOptions options, bool verifies, Workers workers)
     {
-        this.problem = problem;
-        this.options = options;
-        this.verifies = verifies;
-        budget = workers.Budget;
-        tolerance = options.Tolerance ?? (options.HasGrid ? null : DefaultTolerance);
-
-        // The paper's methods, and any method on a grid named for it, are run on the system as it stands.
-        bool decomposes = options.Decompose && options.Method switch
-        {
-            Method.Auto => options.Extrema is null && options.EdgeSize is null,
-            Method.Nested or Method.Taylor => !options.HasGrid,
-            _ => false,
-        };
-        blocks = decomposes ? Decomposition.Of(problem) : Decomposition.Whole(problem);
-        double memory = options.MaxMemory ?? Limits.DefaultMemory;
-        solvers = [.. blocks.Select(block => new BlockSolver(JobOf(block, workers, memory), options, GridOf(block)))];
+        (this.problem, this.options, this.verifies, budget) = (problem, options, verifies, workers.Budget);
+        (grids, tubes) = ProverChoice.For(problem, options, verifies, workers);
+        aim = new Aim(options.Tolerance ?? (options.HasAim ? null : DefaultTolerance), grids is null ? GapMeasure.Points
+            : options.Measure, options.AtLeast);
     }
 
     public static Solution Run(Problem problem, SolveOptions options, bool verifies, CancellationToken cancellation)
     {
         options.Check(problem);
-        double seconds = options.TimeLimit?.TotalSeconds ?? (options.HasGridOrTolerance ? double.PositiveInfinity : DefaultSeconds);
+        double seconds = options.TimeLimit?.TotalSeconds ?? (options.HasAim ? double.PositiveInfinity : DefaultSeconds);
         using var workers = new Workers(Workers.CountFor(options.Threads), new Budget(seconds, cancellation) { Grace = GraceSeconds });
         var run = new SolveRun(problem, options, verifies, workers);
-        StopReason reason;
+        StopReason? reason = null;
         try
         {
-            reason = run.tolerance is { } target ? run.Refine(target) : run.SolveOnce();
+            reason = run.aim is { Tolerance: null, AtLeast: null } ? run.SolveOnce() : run.Refine();
+            run.TryTubes();
         }
         catch (OperationCanceledException)
         {
-            reason = StopReason.TimeLimit;
+            reason ??= run.aim is not { Tolerance: null, AtLeast: null } && run.aim.IsMet(run.Assemble())
+                ? StopReason.Converged
+                : StopReason.TimeLimit;
         }
 
         // Bounds for every controller are as narrow as they can be once they settle, so no default aim was missed.
-        bool spansControllers = verifies && run.blocks.Any(block => block.Copies[0].Actions.Count > 1);
-        if (reason == StopReason.Stalled && spansControllers && !options.HasGridOrTolerance)
+        bool spansControllers = verifies && (problem.System.Modes.Count > 1 || problem.System.Inputs.Any(input => input.Low < input.High));
+        if (reason == StopReason.Stalled && spansControllers && !options.HasAim)
             reason = StopReason.Converged;
 
-        return run.Assemble(reason != StopReason.Converged && cancellation.IsCancellationRequested ? StopReason.Interrupted : reason);
+        return run.Assemble(reason != StopReason.Converged && cancellation.IsCancellationRequested ? StopReason.Interrupted : reason.Value);
     }
 
-    private Job JobOf(Block block, Workers workers, double memory) => new(
-        new Scene(block.Copies[0].Plant, block.Requirement),
-        verifies,
-        [.. block.Copies.SelectMany(PointsOf).Distinct(SequenceComparer<double>.Instance)],
-        workers,
-        memory,
-        (method, cells, fraction) => options.Progress?.Report(new SolveProgress(method, cells, fraction, gap)));
-
-    private IEnumerable<double[]> PointsOf(Subsystem subsystem) =>
-        problem.Initial.Select(point => subsystem.Variables.Select(variable => point[variable]).ToArray());
-
-    /// <summary>The grid asked for, if any. Equal blocks take the finest that any of them was given.</summary>
-    private Resolution? GridOf(Block block)
+    private StopReason SolveOnce()
     {
-        if (options.Cells is not { } cells)
-            return options.HasGrid ? new Resolution(null, options.CellSize, options.EdgeSize) : null;
+        if (double.IsFinite(budget.Remaining))
+            TryTubes();
 
-        double Finest(int axis) => block.Copies.Max(copy => cells[cells.Count == 1 ? 0 : copy.Variables[axis]]);
-        double[] counts = [.. Enumerable.Range(0, block.Copies[0].Variables.Length).Select(Finest)];
-        return new Resolution(counts, options.CellSize, options.EdgeSize);
+        return grids!.SolveOnce();
     }
 
-    private StopReason SolveOnce() =>
-        Array.ConvertAll(solvers, solver => solver.SolveOnce()).FirstOrDefault(end => end != StopReason.Converged, StopReason.Converged);
-
-    private StopReason Refine(double target)
+    /// <summary>One turn of the tubes, beside grids. Where the starts are not the aim, and time cannot run out, it comes last.</summary>
+    private void TryTubes()
     {
-        int copies = blocks.Sum(block => block.Copies.Length);
-        Array.ForEach(solvers, solver => solver.Improve(target / copies));
-        budget.Grace = 0;
-        while ((gap = Measure()) > target)
+        if (tubes is { IsUntried: true })
+            tubes.Improve(aim, Assemble());
+    }
+
+    private StopReason Refine()
+    {
+        bool startsFirst = aim.Over == GapMeasure.Points || aim.AtLeast is not null || double.IsFinite(budget.Remaining);
+        if (startsFirst)
+            TryTubes();
+
+        double gridSeconds = 0;
+        for (var soFar = Assemble(); !aim.IsMet(soFar) || (grids is { IsUntried: true } && !soFar.HasTubes); soFar = Assemble())
         {
-            budget.ThrowIfSpent();
+            if (IsNotWorthAGrid(soFar, gridSeconds))
+            {
+                aim = aim with { Over = GapMeasure.Points };
+                break;
+            }
 
-            // Each block's gap must shrink by the same factor, unless it already adds little to the whole.
-            double total = solvers.Zip(blocks, (solver, block) => solver.Gap * block.Copies.Length).Sum();
-            double share = total * target / gap / copies;
-            var behind = solvers.Where(solver => solver.Limit is null && solver.Gap >= share).ToArray();
-            if (behind.Length == 0)
-                return solvers.Select(solver => solver.Limit).FirstOrDefault(limit => limit is not null) ?? StopReason.Stalled;
+            if (grids is { Limit: null })
+            {
+                double start = budget.Elapsed;
+                grids.Improve(aim, soFar);
+                (budget.Grace, gridSeconds, soFar) = (0, gridSeconds + budget.Elapsed - start, Assemble());
+            }
 
-            Array.ForEach(behind, solver => solver.Improve(share));
+            bool gridsEnded = grids is not { Limit: null };
+            if (tubes is { Limit: null } && (startsFirst || gridsEnded) && !aim.IsMet(soFar))
+            {
+                tubes.HasRival = !gridsEnded;
+                tubes.Improve(aim, soFar);
+            }
+            else if (gridsEnded && !aim.IsMet(soFar))
+            {
+                return grids?.Limit ?? StopReason.Stalled;
+            }
+
+            if (!aim.IsMet(Assemble()))
+                budget.ThrowIfSpent();
         }
 
         return StopReason.Converged;
     }
 
-    private double Measure()
-    {
-        var solution = Assemble(StopReason.Converged);
-        return options.Over switch
-        {
-            GapMeasure.Domain => solution.Gap.Max,
-            GapMeasure.Mean => solution.Gap.Mean,
-            _ => solution.Points.Max(point => point.Best - point.Lower),
-        };
-    }
+    private bool IsNotWorthAGrid(Solution soFar, double gridSeconds) =>
+        !options.HasAim && !options.NamesMeasure && grids is not null && soFar.HasTubes && soFar.AtStarts.All(aim.Settles)
+        && (grids.Dimension > MostGridVariables
+            || ((gridSeconds > HopelessSeconds || grids.Limit is not null) && soFar.Gap.Mean > HopelessGap));
 
-    private Solution Assemble(StopReason reason)
+    private Solution Assemble(StopReason reason = StopReason.TimeLimit)
     {
-        var solved = blocks
-            .SelectMany((block, i) => block.Copies.Select(copy => (Subsystem: copy, solvers[i].Best)))
-            .OrderBy(part => part.Subsystem.Variables[0])
-            .ToArray();
-        Part[] parts = [.. solved.Select(part => new Part(part.Subsystem, part.Best.Policy))];
-        var summary = Summary.Product([.. solved.Select(part => part.Best.Summary)]);
-        static long Cells(BlockSolver solver) => solver.Best.Policy.Grids.Sum(grid => (long)grid.Count);
-        return new Solution(problem, new Controller(problem.System, problem.Requirement, parts))
+        var evidence = new IProver?[] { grids, tubes }.OfType<IProver>()
+            .Aggregate(new Evidence(null, []), (sum, prover) => prover.AddTo(sum));
+        var (controller, atStarts, summary) = Verdict.Of(problem, evidence, verifies);
+        var tables = controller.Parts.Count > 0 ? evidence.Tables : null;
+        summary ??= Summary.Unknown with { Lower = new(0, 0, 1) };
+        return new Solution(problem, controller, atStarts)
         {
             IsVerification = verifies,
-            Method = solvers.MaxBy(Cells)!.Method,
-            Cells = solvers.Sum(Cells),
-            Sweeps = solvers.Sum(solver => solver.Best.Sweeps),
+            Method = tables?.Method ?? Method.Tube,
+            Cells = tables?.Cells ?? 0,
+            Sweeps = tables?.Sweeps ?? 0,
             Elapsed = TimeSpan.FromSeconds(budget.Elapsed),
             StopReason = reason,
-            Tolerance = tolerance,
-            Over = options.Over,
+            Tolerance = aim.Tolerance,
+            AtLeast = aim.AtLeast,
+            Over = aim.Over,
             Lower = summary.Lower,
             Error = summary.Error,
             Gap = summary.Gap,

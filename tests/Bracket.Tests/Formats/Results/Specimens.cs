@@ -94,7 +94,7 @@ internal static class Specimens
         for (int run = 0; steps > 0; run++)
         {
             List<double[]> states = [];
-            loop.Run(RandomState(solution, random), new RandomStream(1, run), 200, states);
+            loop.Run(Start.At(RandomState(solution, random)), new RandomStream(1, run), 200, states);
             steps -= states.Count;
             yield return states;
         }
