@@ -15,6 +15,9 @@ namespace Bracket.Control;
 /// <param name="Shape">For each cell, the terms of a <see cref="Quadratic"/> after its constant; null if the bounds are flat.</param>
 internal sealed record Opening(Grid Grid, ushort[] Actions, double[] Lower, double[] Upper, double[] Best, double[]? Shape)
 {
+    /// <summary>Roughly the memory of the bounds, the actions and the splits.</summary>
+    public double Bytes => (30.0 * Grid.Count) + ((double)sizeof(double) * (Shape?.Length ?? 0)) + (20.0 * Grid.Splits.Length);
+
     /// <summary>The bounds at a state in the domain.</summary>
     public (double Lower, double Upper, double Best) At(ReadOnlySpan<double> state)
     {

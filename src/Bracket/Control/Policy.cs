@@ -21,6 +21,12 @@ internal sealed record Policy(
     /// <summary>Stands for the previous action at the first step.</summary>
     public const int NoAction = -1;
 
+    /// <summary>Roughly the memory of the tables, the openings and the layers.</summary>
+    public double Bytes =>
+        Tables.OfType<ushort[]>().Distinct().Sum(table => (double)sizeof(ushort) * table.Length)
+        + Openings.Values.Sum(opening => opening.Bytes)
+        + Layers.Values.Sum(layer => 3.0 * sizeof(float) * layer.Gap.Length);
+
     /// <summary>The action at a state in the domain, given the automaton's open state after reading its labels.</summary>
     public int Choose(int automatonState, int previousAction, ReadOnlySpan<double> state)
     {

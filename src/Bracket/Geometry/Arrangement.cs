@@ -2,25 +2,21 @@ using Bracket.Numerics;
 
 namespace Bracket.Geometry;
 
-/// <summary>A convex part of a box on which the labels do not change.</summary>
+/// <summary>A convex set: the domain, as region -1, or one part of a region.</summary>
+internal readonly record struct ConvexPart(int Region, Face[] Faces);
+
+/// <summary>The states of a box that have the same labels.</summary>
 /// <param name="Labels">Which regions hold, or null outside the domain.</param>
-/// <param name="Box">The part's bounds along the axes.</param>
-/// <param name="Oblique">Its other faces.</param>
-internal sealed record Piece(bool[]? Labels, Interval[] Box, Constraint[] Oblique);
+internal sealed record Piece(bool[]? Labels);
 
 /// <summary>
-/// Divides boxes by the faces of the domain and the regions. Where noise crosses a face, contact with it has probability 0
+/// The faces of the domain and the regions, in a grid's coordinates. Where noise crosses a face, contact with it has probability 0
 /// and makes no piece. Where it may not, contact counts. See "Labels" in docs/guarantees.md.
 /// </summary>
 internal sealed class Arrangement
 {
     // A face whose rounding zone is hit more often than this is treated as one that noise does not cross.
     private const double LargestBlurChance = 1e-9;
-    private const long WorkLimit = 300_000_000;
-
-    // The domain first, as region -1, and then the parts of every region.
-    private readonly (int Region, Face[] Faces)[] parts;
-    private readonly int regionCount;
 
     /// <param name="landscape">The domain and the regions.</param>
     /// <param name="frame">The coordinates of the boxes to divide; null for the state's own.</param>
@@ -51,13 +47,21 @@ internal sealed class Arrangement
         }
 
         var walls = frame is null ? [] : Enumerable.Range(0, dimension).SelectMany(i => HalfSpace.Between(dimension, i, landscape.Box[i]));
-        regionCount = landscape.Regions.Count;
-        parts =
+        RegionCount = landscape.Regions.Count;
+        Parts =
         [
-            (-1, [.. walls.Concat(landscape.Cut.Faces).Select(Place)]),
-            .. landscape.Regions.SelectMany((union, region) => union.Select(part => (region, part.Faces.Select(Place).ToArray()))),
+            new(-1, [.. walls.Concat(landscape.Cut.Faces).Select(Place)]),
+            .. landscape.Regions.SelectMany((union, region) => union.Select(part => new ConvexPart(region, [.. part.Faces.Select(Place)]))),
         ];
     }
+
+    private Arrangement(Arrangement whole, ConvexPart[] parts) =>
+        (Parts, RegionCount, BlurChance, ZoneChance) = (parts, whole.RegionCount, whole.BlurChance, whole.ZoneChance);
+
+    /// <summary>The domain first, and then the parts of every region.</summary>
+    public ConvexPart[] Parts { get; }
+
+    public int RegionCount { get; }
 
     /// <summary>A bound on the chance that one step lands so near a face that its piece may be missing.</summary>
     public double BlurChance { get; private set; }
@@ -68,65 +72,41 @@ internal sealed class Arrangement
     public double ZoneChance { get; private set; }
 
     /// <summary>Whether a box clearly has no point of the domain, not even by contact.</summary>
-    public bool IsBeyond(Interval[] box) => parts[0].Faces.Any(face => face.Constraint.Excess(box).Low > face.Blur);
+    public bool IsBeyond(Interval[] box) => Parts[0].Faces.Any(face => face.Constraint.Excess(box).Low > face.Blur);
 
-    /// <summary>Whether no face passes through or, where contact counts, touches a box.</summary>
-    public bool IsPlain(Interval[] box, bool[] openAbove)
+    /// <summary>Whether no face passes through or, where contact counts, touches a cell.</summary>
+    public bool IsPlain(Fragment cell) =>
+        Parts.All(part => cell.Misses(part.Faces) || part.Faces.All(face => !cell.Reaches(face, inside: false)));
+
+    /// <summary>An arrangement that is the same within a cell, without the parts that miss it or the faces that it lies inside.</summary>
+    public Arrangement On(Fragment cell)
     {
-        var whole = new Fragment(box, new bool[box.Length], openAbove, []);
-        return parts.All(part => whole.Misses(part.Faces) || part.Faces.All(face => !whole.Reaches(face, inside: false)));
+        bool Matters(Face face) => cell.Reaches(face, inside: false) || !cell.Reaches(face, inside: true);
+        var met = Parts.Where(part => part.Region < 0 || !cell.Misses(part.Faces));
+        return new Arrangement(this, [.. met.Select(part => part with { Faces = Array.FindAll(part.Faces, Matters) })]);
+    }
+
+    /// <summary>Labels a point, up to rounding, and says whether it is in the domain.</summary>
+    public bool Label(ReadOnlySpan<double> point, Span<bool> labels)
+    {
+        labels.Clear();
+        foreach (var (region, faces) in Parts)
+        {
+            bool inside = true;
+            for (int i = 0; i < faces.Length && inside; i++)
+                inside = faces[i].Constraint.Excess(point) <= 0;
+
+            if (region >= 0)
+                labels[region] |= inside;
+            else if (!inside)
+                return false;
+        }
+
+        return true;
     }
 
     /// <summary>The pieces of a box that lacks its upper end on the axes marked in <paramref name="openAbove"/>.</summary>
-    public List<Piece> Divide(Interval[] box, bool[] openAbove)
-    {
-        List<Piece> pieces = [];
-        long work = 0;
-        var pending = new Stack<(Fragment Fragment, int Next, bool[] Labels)>();
-        pending.Push((new Fragment(box, new bool[box.Length], openAbove, []), 0, new bool[regionCount]));
-        while (pending.TryPop(out var item))
-        {
-            var (fragment, next, labels) = item;
-            for (; next < parts.Length && CannotRelabel(parts[next], fragment, labels); next++)
-                work += 10 * box.Length;
-
-            if (next == parts.Length)
-            {
-                pieces.Add(fragment.AsPiece(labels));
-                continue;
-            }
-
-            var (region, faces) = parts[next];
-            work += CostOfCutting(fragment, faces);
-            if (work > WorkLimit)
-                throw new InputException("the regions of the property overlap in too many ways; use fewer or simpler regions");
-
-            var inside = fragment.Within(faces);
-            foreach (var outside in inside is null ? [fragment] : fragment.Without(faces))
-            {
-                if (region < 0)
-                    pieces.Add(outside.AsPiece(null));
-                else
-                    pending.Push((outside, next + 1, labels));
-            }
-
-            if (inside is not null)
-                pending.Push((inside, next + 1, [.. labels.Select((holds, other) => holds || other == region)]));
-        }
-
-        return pieces;
-    }
-
-    /// <summary>Whether a part belongs to a region that already holds on the fragment, or lies clear of it.</summary>
-    private static bool CannotRelabel((int Region, Face[] Faces) part, Fragment fragment, bool[] labels) =>
-        part.Region >= 0 && (labels[part.Region] || fragment.Misses(part.Faces));
-
-    /// <summary>A rough count of operations. With oblique faces, each cut runs the simplex method.</summary>
-    private long CostOfCutting(Fragment fragment, Face[] faces)
-    {
-        int dimension = fragment.Box.Length;
-        long obliques = fragment.Oblique.Length + faces.Count(face => face.Axis < 0);
-        long simplex = 4 * obliques * (obliques + dimension);
-        return 200 + regionCount + (faces.Length * dimension * (10 + simplex));
-    }
+    public List<Piece> Divide(Interval[] box, bool[] openAbove) =>
+        PieceFinder.Run(this, new Fragment(box, new bool[box.Length], openAbove, []), Budget.Unlimited)
+        ?? throw new InputException("the regions of the property overlap in too many ways; use fewer or simpler regions");
 }

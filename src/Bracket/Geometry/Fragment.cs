@@ -16,7 +16,8 @@ internal sealed record Face(Constraint Constraint, int Axis, double Blur, bool C
 /// <summary>A convex set on its way to being a <see cref="Piece"/>: a box, whose ends may be open, cut by oblique faces.</summary>
 internal sealed record Fragment(Interval[] Box, bool[] OpenBelow, bool[] OpenAbove, (Constraint Side, double Margin)[] Oblique)
 {
-    public Piece AsPiece(bool[]? labels) => new(labels, Box, [.. Oblique.Select(face => face.Side)]);
+    /// <summary>The most faces of one convex part that bound a fragment outside it.</summary>
+    public const int MostFences = 12;
 
     /// <summary>Whether the box reaches the closed inner side of a face, or the open outer side.</summary>
     public bool Reaches(Face face, bool inside)
@@ -53,19 +54,29 @@ internal sealed record Fragment(Interval[] Box, bool[] OpenBelow, bool[] OpenAbo
     public Fragment? Within(Face[] faces)
     {
         var rest = this;
+        List<(Constraint, double)> oblique = [];
         foreach (var face in faces)
         {
             if (!rest.Reaches(face, inside: true))
                 return null;
 
-            rest = rest.Reaches(face, inside: false) ? rest.Cut(face, inside: true) : rest;
+            if (!rest.Reaches(face, inside: false))
+                continue;
+
+            if (face.Axis < 0)
+                oblique.Add((face.Constraint, face.Margin));
+            else
+                rest = rest.Cut(face, inside: true);
         }
 
-        return ReferenceEquals(rest, this) ? this : rest.Tidy();
+        return ReferenceEquals(rest, this) && oblique.Count == 0 ? this : (rest with { Oblique = [.. Oblique, .. oblique] }).Tidy();
     }
 
-    /// <summary>Disjoint fragments that make up what is outside at least one of the faces.</summary>
-    public IEnumerable<Fragment> Without(Face[] faces)
+    /// <summary>
+    /// Fragments that make up what is outside at least one of the faces, with null for each that proves empty. Each lies outside one face
+    /// and inside the few before it. That only keeps them from overlapping much, so the other faces can be left out.
+    /// </summary>
+    public IEnumerable<Fragment?> Without(Face[] faces)
     {
         var rest = this;
         foreach (var face in faces)
@@ -73,10 +84,10 @@ internal sealed record Fragment(Interval[] Box, bool[] OpenBelow, bool[] OpenAbo
             if (!rest.Reaches(face, inside: false))
                 continue;
 
-            if (rest.Cut(face, inside: false).Tidy() is { } outside)
-                yield return outside;
-
+            yield return rest.Cut(face, inside: false).Tidy();
             rest = rest.Cut(face, inside: true);
+            if (rest.Oblique.Length - Oblique.Length == MostFences)
+                rest = rest with { Oblique = [.. Oblique, .. rest.Oblique.AsSpan(Oblique.Length + 1)] };
         }
     }
 

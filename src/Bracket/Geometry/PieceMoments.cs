@@ -1,86 +1,182 @@
+using System.Runtime.CompilerServices;
 using Bracket.Numerics;
 
 namespace Bracket.Geometry;
 
-/// <summary>Integrates the products of 1 and the coordinates ξ over a convex piece of a cell, by cutting it into simplices.</summary>
-internal static class PieceMoments
+/// <summary>
+/// Integrates the products of 1 and the coordinates ξ over each piece of a cell, by cutting the cell into simplices that no face passes
+/// through. A simplex is its vertices in turn, each as 1 and then its ξ.
+/// </summary>
+internal sealed class PieceMoments
 {
-    /// <summary>
-    /// Adds the piece's integrals, as shares of the cell's volume, to a square matrix whose first row and column are for 1.
-    /// </summary>
-    public static void Add(Piece piece, Interval[] cell, double[] moments)
+    // More would take long, and their sum could err by more than is allowed for it.
+    private const int MostSimplices = 40_000;
+    private const double GoldenRatio = 1.618033988749895;
+
+    // The parts' faces, each as the coefficients of its excess on 1 and ξ.
+    private readonly (int Region, double[][] Faces)[] parts;
+    private readonly int size;
+    private readonly double[] excess, sums;
+    private readonly Stack<Simplex> pending = new();
+
+    private PieceMoments(Arrangement arrangement, Interval[] cell)
     {
-        int size = cell.Length;
-        double Scaled(double x, int axis) => (x - cell[axis].Middle) / (0.5 * cell[axis].Width);
-
-        // A vertex is 1, its ξ, and then its excess over each oblique face; all are affine, so they interpolate together.
-        double[] Vertex(int upperAxes)
+        size = cell.Length + 1;
+        (excess, sums) = (new double[size], new double[size]);
+        double[] corner = [.. cell.Select(side => side.Low)];
+        double[] InCell(Face face)
         {
-            double[] x = [.. piece.Box.Select((side, axis) => ((upperAxes >> axis) & 1) == 1 ? side.High : side.Low)];
-            return [1, .. x.Select(Scaled), .. piece.Oblique.Select(face => face.Normal.Zip(x, (a, b) => a * b).Sum() - face.Offset)];
+            // Measured from a corner, a face along an axis is placed to within the rounding of the cell's width.
+            double[] slopes = [.. cell.Select((side, axis) => face.Constraint.Normal[axis] * 0.5 * side.Width)];
+            return [face.Constraint.Excess(corner) + slopes.Sum(), .. slopes];
         }
 
-        // Each order of the axes is a path along the box's edges, and the simplices on these paths fill it evenly.
-        double[][] corners = [.. Enumerable.Range(0, 1 << size).Select(Vertex)];
-        void Walk(int upperAxes, double[][] path, double volume)
-        {
-            int[] rest = [.. Enumerable.Range(0, size).Where(axis => ((upperAxes >> axis) & 1) == 0)];
-            if (rest.Length == 0)
-                Clip(path, volume, size + 1, moments);
+        // Taken in turn round a polygon, each face would cut the slivers that all the earlier ones left.
+        static IEnumerable<Face> Scattered(Face[] faces) =>
+            faces.Index().OrderBy(face => face.Index * GoldenRatio % 1).Select(face => face.Item);
 
-            foreach (int next in rest.Select(axis => upperAxes | (1 << axis)))
-                Walk(next, [.. path, corners[next]], volume / rest.Length);
-        }
-
-        double boxShare = 1;
-        for (int axis = 0; axis < size; axis++)
-            boxShare *= piece.Box[axis].Width / cell[axis].Width;
-
-        Walk(0, [corners[0]], boxShare);
+        parts = [.. arrangement.Parts.Select(part => (part.Region, Scattered(part.Faces).Select(InCell).ToArray()))];
+        Fill([Vertex(0)], 0, 1, new bool[arrangement.RegionCount]);
     }
 
-    private static void Clip(double[][] simplex, double volume, int face, double[] moments)
+    /// <summary>
+    /// Adds each piece's integrals, as shares of the cell's volume, to the square matrix that <paramref name="momentsOf"/> gives for its
+    /// labels (null outside the domain). Its first row and column are for 1. False if the cell has too many simplices.
+    /// </summary>
+    public static bool TryAdd(Arrangement arrangement, Interval[] cell, Func<bool[]?, double[]?> momentsOf, Budget budget)
     {
-        if (face == simplex[0].Length)
+        var cutter = new PieceMoments(arrangement, cell);
+        for (int count = 0; cutter.pending.TryPop(out var simplex); count++)
         {
-            Integrate(simplex, volume, moments);
-            return;
+            if (count == MostSimplices)
+                return false;
+
+            if (count % 256 == 0)
+                budget.ThrowIfSpent();
+
+            bool inDomain = cutter.Settle(ref simplex);
+            if (momentsOf(inDomain ? simplex.Labels : null) is { } moments)
+                cutter.Integrate(simplex.Vertices, simplex.Volume, moments);
         }
 
-        int inside = Array.FindIndex(simplex, vertex => vertex[face] < 0);
-        int outside = Array.FindIndex(simplex, vertex => vertex[face] > 0);
-        if (outside < 0)
-            Clip(simplex, volume, face + 1, moments);
+        return true;
+    }
 
-        if (outside < 0 || inside < 0)
-            return;
+    private double[] Vertex(int upperAxes) => [1, .. Enumerable.Range(0, size - 1).Select(axis => (((upperAxes >> axis) & 1) * 2) - 1.0)];
 
-        // Splitting an edge at the face splits the volume in the same ratio.
-        double share = simplex[inside][face] / (simplex[inside][face] - simplex[outside][face]);
-        double[] crossing = [.. simplex[inside].Zip(simplex[outside], (from, to) => from + (share * (to - from)))];
-        crossing[face] = 0;
-        Clip([.. simplex[..outside], crossing, .. simplex[(outside + 1)..]], volume * share, face, moments);
-        Clip([.. simplex[..inside], crossing, .. simplex[(inside + 1)..]], volume * (1 - share), face, moments);
+    /// <summary>Each order of the axes is a path along the cell's edges, and the simplices on these paths fill it evenly.</summary>
+    private void Fill(double[][] path, int upperAxes, double volume, bool[] labels)
+    {
+        if (path.Length == size)
+            pending.Push(new Simplex([.. path.SelectMany(vertex => vertex)], volume, 0, 0, labels));
+
+        for (int axis = 0; axis < size - 1; axis++)
+        {
+            int next = upperAxes | (1 << axis);
+            if (next != upperAxes)
+                Fill([.. path, Vertex(next)], next, volume / (size - path.Length), labels);
+        }
+    }
+
+    /// <summary>Cuts parts off a simplex until what is left has one set of labels, and says whether that is in the domain.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private bool Settle(ref Simplex simplex)
+    {
+        for (; simplex.Part < parts.Length; simplex.Part++, simplex.Face = 0)
+        {
+            var (region, faces) = parts[simplex.Part];
+            if (region >= 0 && simplex.Labels[region])
+                continue;
+
+            // One that a later face keeps out whole need not be cut by the earlier ones.
+            bool inside = true;
+            for (int face = simplex.Face; face < faces.Length && inside; face++)
+                inside = Measure(simplex.Vertices, faces[face]) is not (< 0, >= 0);
+
+            for (; simplex.Face < faces.Length && inside; simplex.Face++)
+                inside = KeepInside(ref simplex, faces[simplex.Face]);
+
+            if (region < 0 && !inside)
+                return false;
+
+            if (region >= 0 && inside)
+            {
+                simplex.Labels = [.. simplex.Labels];
+                simplex.Labels[region] = true;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>Finds each vertex's excess over a face, and the vertices furthest inside and outside it; -1 where there is none.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private (int Inner, int Outer) Measure(double[] vertices, double[] face)
+    {
+        var (inner, outer, least, greatest) = (-1, -1, 0.0, 0.0);
+        for (int vertex = 0; vertex < size; vertex++)
+        {
+            double sum = 0, scale = 0;
+            for (int i = 0; i < size; i++)
+                (sum, scale) = (sum + (face[i] * vertices[(vertex * size) + i]), scale + Math.Abs(face[i]));
+
+            // A vertex that an earlier cut put on the face is there only up to rounding.
+            excess[vertex] = sum = Math.Abs(sum) <= 32 * Rounding.Epsilon * scale ? 0 : sum;
+            if (sum < least)
+                (inner, least) = (vertex, sum);
+            else if (sum > greatest)
+                (outer, greatest) = (vertex, sum);
+        }
+
+        return (inner, outer);
+    }
+
+    /// <summary>Cuts off, for later, all of a simplex that is not inside a face. False if none of it is inside.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private bool KeepInside(ref Simplex simplex, double[] face)
+    {
+        for (var (inner, outer) = Measure(simplex.Vertices, face); outer >= 0; (inner, outer) = Measure(simplex.Vertices, face))
+        {
+            if (inner < 0)
+                return false;
+
+            // Splitting an edge at the face splits the volume in the same ratio.
+            double share = excess[inner] / (excess[inner] - excess[outer]);
+            double[] kept = simplex.Vertices, other = [.. kept];
+            for (int i = 1; i < size; i++)
+            {
+                double from = kept[(inner * size) + i], to = kept[(outer * size) + i];
+                kept[(outer * size) + i] = other[(inner * size) + i] = from + (share * (to - from));
+            }
+
+            pending.Push(simplex with { Vertices = other, Volume = simplex.Volume * (1 - share) });
+            simplex.Volume *= share;
+        }
+
+        return true;
     }
 
     /// <summary>Over a simplex with n vertices, the mean of f g for affine f and g is (Σ f g + Σ f Σ g) / (n (n + 1)).</summary>
-    private static void Integrate(double[][] simplex, double volume, double[] moments)
+    [MethodImpl(Lanes.Hot)]
+    private void Integrate(double[] vertices, double volume, double[] moments)
     {
-        int count = simplex.Length;
-        for (int i = 0; i < count; i++)
-        {
-            for (int j = 0; j < count; j++)
-            {
-                double products = 0, first = 0, second = 0;
-                foreach (double[] vertex in simplex)
-                {
-                    products += vertex[i] * vertex[j];
-                    first += vertex[i];
-                    second += vertex[j];
-                }
+        Array.Clear(sums);
+        for (int at = 0; at < vertices.Length; at++)
+            sums[at % size] += vertices[at];
 
-                moments[(i * count) + j] += volume * (products + (first * second)) / (count * (count + 1));
+        for (int i = 0; i < size; i++)
+        {
+            for (int j = 0; j < size; j++)
+            {
+                double products = sums[i] * sums[j];
+                for (int at = 0; at < vertices.Length; at += size)
+                    products += vertices[at + i] * vertices[at + j];
+
+                moments[(i * size) + j] += volume * products / (size * (size + 1));
             }
         }
     }
+
+    /// <summary>A simplex with the labels of the parts before <paramref name="Part"/>, inside that one's earlier faces.</summary>
+    private record struct Simplex(double[] Vertices, double Volume, int Part, int Face, bool[] Labels);
 }

@@ -19,11 +19,24 @@ internal readonly record struct Constraint(double[] Normal, double Offset)
 
         return new(low, high);
     }
+
+    /// <summary>normal · y - offset at a point, up to rounding.</summary>
+    public double Excess(ReadOnlySpan<double> point)
+    {
+        double sum = 0;
+        for (int axis = 0; axis < point.Length; axis++)
+            sum += Normal[axis] * point[axis];
+
+        return sum - Offset;
+    }
 }
 
 /// <summary>Proves that constraints have no common point in a box.</summary>
 internal static class Separation
 {
+    /// <summary>The most constraints that the simplex method is given, beyond two for each dimension.</summary>
+    public const int MostAtOnce = 32;
+
     private const double Negligible = 1e-13;
 
     /// <summary>
@@ -32,7 +45,37 @@ internal static class Separation
     /// </summary>
     public static bool IsEmpty(ReadOnlySpan<Interval> box, IReadOnlyList<Constraint> constraints)
     {
-        double[] weights = constraints.Count == 1 ? [1] : Weights(box, constraints);
+        double[] point = new double[box.Length];
+        int most = MostAtOnce + (2 * box.Length);
+        if (constraints.Count <= most)
+            return Separates(box, constraints, constraints.Count == 1 ? [1] : Weights(box, constraints, point));
+
+        // A few of many constraints decide. Each round adds the one that the best point so far violates most.
+        List<Constraint> chosen = [constraints[^1]];
+        double[] scales = new double[constraints.Count];
+        for (int i = 0; i < scales.Length; i++)
+            scales[i] = Scale(box, constraints[i]);
+
+        while (!Separates(box, chosen, Weights(box, chosen, point)))
+        {
+            var (worst, furthest) = (-1, 0.0);
+            for (int i = 0; i < scales.Length; i++)
+            {
+                if (constraints[i].Excess(point) * scales[i] is var excess && excess > furthest)
+                    (worst, furthest) = (i, excess);
+            }
+
+            if (worst < 0 || chosen.Count == 2 * most || chosen.Contains(constraints[worst]))
+                return false;
+
+            chosen.Add(constraints[worst]);
+        }
+
+        return true;
+    }
+
+    private static bool Separates(ReadOnlySpan<Interval> box, IReadOnlyList<Constraint> constraints, double[] weights)
+    {
         Interval violation = 0;
         for (int i = 0; i < weights.Length; i++)
             violation -= (Interval)weights[i] * constraints[i].Offset;
@@ -49,8 +92,18 @@ internal static class Separation
         return violation.Low > 0;
     }
 
-    /// <summary>The dual solution of: maximise the margin by which a point of the box meets every constraint.</summary>
-    private static double[] Weights(ReadOnlySpan<Interval> box, IReadOnlyList<Constraint> constraints)
+    /// <summary>The factor that makes a constraint's excess vary by 1 over the box.</summary>
+    private static double Scale(ReadOnlySpan<Interval> box, Constraint constraint)
+    {
+        double size = 0;
+        for (int axis = 0; axis < box.Length; axis++)
+            size += Math.Abs(constraint.Normal[axis] * box[axis].Width);
+
+        return size > 0 ? 1 / size : 1;
+    }
+
+    /// <summary>Finds the point of the box that meets every constraint by the widest margin, and returns the dual solution.</summary>
+    private static double[] Weights(ReadOnlySpan<Interval> box, IReadOnlyList<Constraint> constraints, double[] point)
     {
         // Columns: the point, scaled to the unit cube; the margin, raised so that 0 is feasible; the right-hand side.
         int count = constraints.Count, margin = box.Length, right = margin + 1, objective = count + box.Length;
@@ -59,14 +112,11 @@ internal static class Separation
         double lift = 0;
         for (int i = 0; i < count; i++)
         {
-            double room = constraints[i].Offset, size = 0;
+            double room = constraints[i].Offset;
             for (int axis = 0; axis < box.Length; axis++)
-            {
                 room -= constraints[i].Normal[axis] * box[axis].Low;
-                size += Math.Abs(constraints[i].Normal[axis] * box[axis].Width);
-            }
 
-            scales[i] = size > 0 ? 1 / size : 1;
+            scales[i] = Scale(box, constraints[i]);
             for (int axis = 0; axis < box.Length; axis++)
                 table[i, axis] = constraints[i].Normal[axis] * box[axis].Width * scales[i];
 
@@ -82,23 +132,29 @@ internal static class Separation
             table[count + axis, axis] = table[count + axis, right] = 1;
 
         table[objective, margin] = -1;
-        int[] slackInColumn = Maximise(table);
+        var (inRow, inColumn) = Maximise(table);
+        for (int axis = 0; axis < box.Length; axis++)
+            point[axis] = box[axis].Low + (Array.IndexOf(inRow, ~axis) is int row and >= 0 ? table[row, right] * box[axis].Width : 0);
+
         double[] weights = new double[count];
         for (int column = 0; column < right; column++)
         {
-            if (slackInColumn[column] is int row and >= 0 && row < count)
+            if (inColumn[column] is int row and >= 0 && row < count)
                 weights[row] = Math.Max(0, table[objective, column]) * scales[row];
         }
 
         return weights;
     }
 
-    /// <summary>Runs the simplex method on a condensed table, and says which row's slack ends in each column (or -1).</summary>
-    private static int[] Maximise(double[,] table)
+    /// <summary>
+    /// Runs the simplex method on a condensed table, and says what ends in each row and column: i for the slack of row i, and ~j for
+    /// variable j.
+    /// </summary>
+    private static (int[] InRow, int[] InColumn) Maximise(double[,] table)
     {
         int objective = table.Rows() - 1, right = table.Columns() - 1;
         int[] inRow = [.. Enumerable.Range(0, objective)];
-        int[] inColumn = [.. Enumerable.Repeat(-1, right)];
+        int[] inColumn = [.. Enumerable.Range(0, right).Select(variable => ~variable)];
         double Ratio(int row, int column) => table[row, right] / table[row, column];
         for (int step = 0; step < 20 * (objective + 1); step++)
         {
@@ -119,7 +175,7 @@ internal static class Separation
             (inRow[row], inColumn[column]) = (inColumn[column], inRow[row]);
         }
 
-        return inColumn;
+        return (inRow, inColumn);
     }
 
     private static void Pivot(double[,] table, int row, int column)

@@ -76,7 +76,7 @@ internal abstract class CellAbstraction : IGridAbstraction
             upper[cell] = Math.Min(best[cell], solved.Upper.Values[cell] + margin);
         }
 
-        return new Opening(Grids[0], solved.Actions[..cells], lower, upper, best, Shape: null);
+        return new Opening(Letters.Seams.Stored, solved.Actions[..cells], lower, upper, best, Shape: null);
     }
 
     public Layer Picture(Solved solved)

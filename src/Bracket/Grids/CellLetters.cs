@@ -16,31 +16,38 @@ internal sealed class CellLetters
     private readonly Arrangement arrangement;
     private readonly Budget budget;
     private readonly Numbering<int[]> sets = new(SequenceComparer<int>.Instance);
-    private CellLetters? byVolume;
 
     public CellLetters(Scene scene, Grid grid, Budget budget)
-        : this(scene, grid, budget, scene.Plant.LeastDeviation)
+        : this(scene, new Seams(grid, axis => RegionFaces.HeldBelow(scene, axis)), budget, countsContact: false)
     {
     }
 
-    private CellLetters(Scene scene, Grid grid, Budget budget, Func<HalfSpace, double>? leastDeviation)
+    private CellLetters(Scene scene, Seams seams, Budget budget, bool countsContact)
     {
+        double LeastDeviation(HalfSpace face)
+        {
+            budget.ThrowIfSpent();
+            return scene.Plant.LeastDeviation(face);
+        }
+
         this.scene = scene;
-        this.grid = grid;
         this.budget = budget;
+        Seams = seams;
+        grid = seams.Stored;
         alphabet = scene.Requirement.Automaton.Alphabet;
-        arrangement = new Arrangement(scene.Landscape, grid.Frame, leastDeviation);
+        arrangement = new Arrangement(scene.Landscape, grid.Frame, countsContact ? null : LeastDeviation);
         sets.Add([]);
         SetOf = new int[grid.Count];
-        Fill(new int[grid.Dimension], [.. grid.Counts]);
-        foreach (var (index, split) in grid.Splits.ToArray().Index())
-        {
-            SetOf[split.Cell] = Classify(grid.Box(split.Cell));
-            SetOf[grid.LatticeCount + index] = Classify(grid.Box(grid.LatticeCount + index));
-        }
+        Fill(arrangement, new int[grid.Dimension], [.. grid.Counts]);
+        var splitCells = grid.Splits.ToArray().SelectMany((split, index) => new[] { split.Cell, grid.LatticeCount + index });
+        foreach (int cell in splitCells.Distinct())
+            SetOf[cell] = Classify(arrangement, seams.Cell(grid.Box(cell)));
 
         Sets = [[Alphabet.Outside], .. sets.Items.Skip(1)];
     }
+
+    /// <summary>Which cell holds each edge.</summary>
+    public Seams Seams { get; }
 
     /// <summary>The distinct sets of letters. None is empty.</summary>
     public int[][] Sets { get; }
@@ -54,55 +61,48 @@ internal sealed class CellLetters
     /// <inheritdoc cref="Arrangement.ZoneChance"/>
     public double ZoneChance => arrangement.ZoneChance;
 
+    /// <summary>The letters of every state that is located in each cell, those on a face too.</summary>
+    public CellLetters WithContact => field ??= arrangement.Parts.Any(part => part.Faces.Any(face => face.Crossed))
+        ? new CellLetters(scene, Seams, budget, countsContact: true)
+        : this;
+
     public int[] this[int cell] => Sets[SetOf[cell]];
 
     public bool IsBeyond(int cell) => SetOf[cell] == Beyond;
 
-    /// <summary>
-    /// The letters by which to find the initial states that some letters stand for: those with volume or, if none has any, all.
-    /// </summary>
-    public CellLetters OfInitialStates(Func<int, bool> wanted)
-    {
-        byVolume ??= scene.Plant.IsSingular ? new CellLetters(scene, grid, budget, _ => double.PositiveInfinity) : this;
-        return byVolume.Sets.Any(set => set.Any(wanted)) ? byVolume : WithContact;
-    }
+    /// <summary>The faces that matter in a box of the grid.</summary>
+    public Arrangement FacesIn(Interval[] box) => arrangement.On(Seams.Cell(box));
 
-    /// <summary>The letters of every state that is located in each cell, those on a face too.</summary>
-    public CellLetters WithContact => field ??= new CellLetters(scene, grid, budget, null);
+    /// <summary>The letter of some labels, which are null outside the domain.</summary>
+    public int LetterOf(bool[]? labels) => labels is null ? Alphabet.Outside : alphabet.Find(labels);
 
-    /// <summary>The convex pieces of a box in the grid, each with its letter.</summary>
-    public IEnumerable<(int Letter, Piece Piece)> Pieces(Interval[] box) =>
-        arrangement.Divide(box, OpenAbove(box)).Select(piece => (LetterOf(piece), piece));
+    /// <summary>The letters of a box in the grid, given faces among which are all that matter there.</summary>
+    public int[] LettersOf(Interval[] box, Arrangement? faces = null) => LettersOf(faces ?? arrangement, Seams.Cell(box));
 
-    /// <summary>The letters of a box in the grid. One so thin that it has no piece may hold any.</summary>
-    public int[] LettersOf(Interval[] box)
-    {
-        int[] letters = [.. Pieces(box).Select(piece => piece.Letter).Distinct().Order()];
-        return letters.Length > 0 ? letters : [Alphabet.Outside, .. Enumerable.Range(0, alphabet.Count)];
-    }
+    /// <summary>A cell so thin that it has no piece, or so intricate that they are not all found, may hold any letter.</summary>
+    private int[] LettersOf(Arrangement faces, Fragment cell) => PieceFinder.Run(faces, cell, budget) is { Count: > 0 } pieces
+        ? [.. pieces.Select(piece => LetterOf(piece.Labels)).Distinct().Order()]
+        : [Alphabet.Outside, .. Enumerable.Range(0, alphabet.Count)];
 
-    private int LetterOf(Piece piece) => piece.Labels is null ? Alphabet.Outside : alphabet.Find(piece.Labels);
-
-    private bool[] OpenAbove(Interval[] box) => [.. box.Select((side, axis) => side.High < grid.Extent(axis).High)];
-
-    private int Classify(Interval[] box) => arrangement.IsBeyond(box) ? Beyond : sets.Add(LettersOf(box));
+    private int Classify(Arrangement faces, Fragment cell) => faces.IsBeyond(cell.Box) ? Beyond : sets.Add(LettersOf(faces, cell));
 
     /// <summary>Halves a block of lattice cells until no face passes through it, so the work goes with the cells that are cut.</summary>
-    private void Fill(int[] from, int[] to)
+    private void Fill(Arrangement faces, int[] from, int[] to)
     {
         budget.ThrowIfSpent();
-        Interval[] box = [.. from.Select((first, axis) => new Interval(grid.Edges(axis)[first], grid.Edges(axis)[to[axis]]))];
+        var block = Seams.Cell([.. from.Select((first, axis) => new Interval(grid.Edges(axis)[first], grid.Edges(axis)[to[axis]]))]);
         int longest = Enumerable.Range(0, from.Length).MaxBy(axis => to[axis] - from[axis]);
-        if (to[longest] - from[longest] == 1 || arrangement.IsBeyond(box) || arrangement.IsPlain(box, OpenAbove(box)))
+        if (to[longest] - from[longest] == 1 || faces.IsBeyond(block.Box) || faces.IsPlain(block))
         {
-            Assign(from, to, 0, 0, Classify(box));
+            Assign(from, to, 0, 0, Classify(faces, block));
             return;
         }
 
+        faces = faces.On(block);
         int[] middleTo = [.. to], middleFrom = [.. from];
         middleTo[longest] = middleFrom[longest] = (from[longest] + to[longest]) / 2;
-        Fill(from, middleTo);
-        Fill(middleFrom, to);
+        Fill(faces, from, middleTo);
+        Fill(faces, middleFrom, to);
     }
 
     private void Assign(int[] from, int[] to, int axis, int prefix, int set)

@@ -24,6 +24,9 @@ internal sealed record Outcome(
     StopReason Ending,
     IReadOnlyDictionary<(Objective, int), ArrivalGuess> Guesses)
 {
+    /// <summary>The memory that this holds.</summary>
+    public double Bytes { get; init; }
+
     /// <summary>The bounds [0, 1], which hold before any work is done.</summary>
     public static Outcome Unknown(Scene scene)
     {
@@ -50,6 +53,7 @@ internal sealed class GridSolver
     private readonly Plan plan;
     private readonly Outcome previous;
     private readonly IGridAbstraction abstraction;
+    private readonly InitialStates initialStates;
     private readonly Chain lower, best, upper;
     private readonly Chain[] chains;
     private readonly HashSet<int> openingStates, pictured;
@@ -70,6 +74,7 @@ internal sealed class GridSolver
 
         var automaton = job.Scene.Requirement.Automaton;
         abstraction = plan.Method.Build(job.Scene, plan.Resolution, job.Workers);
+        initialStates = new InitialStates(job.Scene, abstraction.Letters, job.Workers.Budget);
         lower = new Chain(abstraction, automaton, new(Side.Lower, job.Verifies ? Choice.Minimise : Choice.Maximise));
         best = new Chain(abstraction, automaton, new(Side.Upper, Choice.Maximise));
         bool followsStrategy = !job.Verifies && abstraction.BoundsStrategy;
@@ -90,12 +95,13 @@ internal sealed class GridSolver
     private Outcome Solve()
     {
         ProductSolver.Solve(job.Schedule, chains, Search, Record);
-        return new Outcome(
-            new Policy(abstraction.Grids, abstraction.GridAfter, tables, openings, layers),
-            Summary.Of(job.Scene, openings, abstraction.Grids[0], abstraction.Letters),
-            chains.Max(chain => chain.Sweeps),
-            ending,
-            guesses);
+        Grid[] grids = [abstraction.Letters.Seams.Stored, .. abstraction.Grids.Skip(1)];
+        var policy = new Policy(grids, abstraction.GridAfter, tables, openings, layers);
+        var summary = Summary.Of(job.Scene, openings, initialStates);
+        return new Outcome(policy, summary, chains.Max(chain => chain.Sweeps), ending, guesses)
+        {
+            Bytes = policy.Bytes + ((double)sizeof(double) * abstraction.ArrivalLength * guesses.Count),
+        };
     }
 
     private void Search(Cycle cycle, Chain chain, Component component)

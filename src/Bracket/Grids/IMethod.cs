@@ -14,6 +14,8 @@ internal sealed record Scene(Plant Plant, Requirement Requirement)
     /// <summary>The typical slopes of each drift.</summary>
     public double[][,] Slopes => field ??= [.. Plant.Drifts.Select(drift => drift.TypicalSlopes(Landscape.Box))];
 
+    public Overshoots[] Overshoots => field ??= [.. Enumerable.Range(0, Dimension).Select(axis => Grids.Overshoots.Of(this, axis))];
+
     /// <summary>The branches of all actions that have one noise.</summary>
     public IEnumerable<Branch> BranchesWith(int noise) => Plant.Actions.SelectMany(action => action).Where(branch => branch.Noise == noise);
 }

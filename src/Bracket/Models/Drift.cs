@@ -5,6 +5,9 @@ namespace Bracket.Models;
 /// <summary>The part of the next state's mean that depends on the state: a matrix, and for each variable maybe a nonlinear term.</summary>
 internal sealed class Drift(Interval[,] matrix, Expression?[] nonlinear)
 {
+    /// <summary>How many boxes <see cref="Sample"/> has.</summary>
+    public const int Samples = 16;
+
     public int Dimension => nonlinear.Length;
 
     /// <summary>Encloses the exact linear part.</summary>
@@ -13,6 +16,13 @@ internal sealed class Drift(Interval[,] matrix, Expression?[] nonlinear)
     public double[,] Middle { get; } = matrix.Middle();
 
     public bool IsLinear { get; } = nonlinear.All(term => term is null);
+
+    /// <summary>One of some small boxes on a lattice in a box. Its strides are odd, so every slice of every axis has one.</summary>
+    public static Interval[] Sample(IReadOnlyList<Interval> box, int sample)
+    {
+        Interval Share(int axis) => ((sample * ((6 * axis) + 1) % Samples) + new Interval(0.49, 0.51)) / Samples;
+        return [.. box.Select((side, axis) => side.Low + (side.Width * Share(axis)))];
+    }
 
     /// <summary>Whether the next value of a variable, before offset and noise, is exactly its present one.</summary>
     public bool Keeps(int variable) =>
@@ -28,21 +38,12 @@ internal sealed class Drift(Interval[,] matrix, Expression?[] nonlinear)
     /// <summary>The typical size of each entry of the Jacobian over a box. It guides the choice of a grid, and bounds nothing.</summary>
     public double[,] TypicalSlopes(IReadOnlyList<Interval> box)
     {
-        const int Samples = 16;
         int size = Dimension;
         double[] centre = new double[size], jacobian = new double[size * size], remainder = new double[size];
-
-        // The samples are small boxes on a lattice. Its strides are odd, so every slice of every axis has one.
-        static Interval Share(int sample, int axis)
-        {
-            int slice = sample * ((6 * axis) + 1) % Samples;
-            return (slice + new Interval(0.49, 0.51)) / Samples;
-        }
-
         var slopes = Matrices.Create(size, size, (i, j) => IsLinear ? Math.Abs(Middle[i, j]) : 0);
         for (int sample = 0; sample < Samples && !IsLinear; sample++)
         {
-            Interval[] small = [.. box.Select((side, axis) => side.Low + (side.Width * Share(sample, axis)))];
+            var small = Sample(box, sample);
             Linearise(small, centre, jacobian, remainder);
             for (int entry = 0; entry < jacobian.Length; entry++)
                 slopes[entry / size, entry % size] += Math.Abs(jacobian[entry]) / (0.5 * small[entry % size].Width) / Samples;
@@ -67,6 +68,18 @@ internal sealed class Drift(Interval[,] matrix, Expression?[] nonlinear)
 
             image[i] = (image[i] + range).Intersect(spread);
         }
+    }
+
+    /// <summary>Encloses the gradient of one variable's next value on a box within the domain's box.</summary>
+    public void Slopes(int variable, ReadOnlySpan<Interval> box, Span<Interval> slopes)
+    {
+        string? doubt = null;
+        slopes.Clear();
+        if (nonlinear[variable] is { } term)
+            Calculus.Enclose(term, box, slopes, ref doubt);
+
+        for (int j = 0; j < box.Length; j++)
+            slopes[j] = doubt is null ? matrix[variable, j] + slopes[j] : Interval.Entire;
     }
 
     /// <summary>

@@ -3,16 +3,22 @@ using Bracket.Numerics;
 
 namespace Bracket.Models;
 
-/// <summary>
-/// With this probability, the next state is drift(x) + offset + noise; drift and noise are indices into the plant's lists.
-/// </summary>
-internal sealed record Branch(double Probability, int Drift, Interval[] Offset, int Noise);
-
 /// <summary>A system with its actions listed. Actions that differ only by a constant share their drift, and equal noises are one.</summary>
 internal sealed class Plant
 {
+    // Rounding in a mean spoils a simulation once it exceeds both these shares, of the noise and of the variable's range.
+    private const double ShareOfNoise = 0.1, ShareOfRange = 1e-3;
+
+    // In deviations: from further outside the domain, noise brings no state back.
+    private const double NoiseReach = 10;
+
+    private readonly IReadOnlyList<Interval> box;
+    private readonly Lazy<string?> roundingDoubt;
+
     public Plant(IReadOnlyList<Interval> box, IReadOnlyList<Law[]> modes, ActionSet actions)
     {
+        this.box = box;
+        roundingDoubt = new(FindRoundingDoubt);
         int size = Dimension = box.Count;
         var noises = new Numbering<Interval[]>(SequenceComparer<Interval>.Instance);
         var matrices = new Numbering<Interval[]>(SequenceComparer<Interval>.Instance);
@@ -32,7 +38,11 @@ internal sealed class Plant
 
             int matrix = matrices.Add([.. forms.SelectMany(form => form[..size])]);
             int drift = drifts.Add((matrix, remainders.Add(rest)));
-            return new Branch(law.Probability.Middle, drift, [.. forms.Select(form => form[size])], noises.Add(law.Covariance.Entries()));
+            return new Branch(law.Probability.Middle, drift, [.. forms.Select(form => form[size])], noises.Add(law.Covariance.Entries()))
+            {
+                Next = law.Next,
+                Inputs = inputs,
+            };
         }
 
         Branch[] BranchesOf(int action) => [.. modes[actions.Mode(action)].Select(law => Fix(law, actions.Inputs(action)))];
@@ -44,7 +54,7 @@ internal sealed class Plant
         Drifts = [.. drifts.Items.Select(drift => new Drift(Square(matrices[drift.Matrix]), Nonlinear(remainders[drift.Terms])))];
         Innovations = [.. Noises.Select(Geometry.Innovations.Of)];
         MixtureError = modes.Max(laws => laws.Length == 1 ? 0 : laws.Sum(law => law.Probability.Radius + (2 * Rounding.Epsilon)));
-        MeanError = [.. Enumerable.Range(0, size).Select(variable => MeanErrorOf(variable, box))];
+        MeanError = [.. Enumerable.Range(0, size).Select(MeanErrorOf)];
     }
 
     public int Dimension { get; }
@@ -72,6 +82,12 @@ internal sealed class Plant
 
     public bool HasMixture => Actions.Any(branches => branches.Length > 1);
 
+    /// <summary>A sentence, if rounding is so large that floating-point simulation says nothing about the plant; otherwise null.</summary>
+    public string? RoundingDoubt => roundingDoubt.Value;
+
+    /// <summary>Whether some action may move a variable without any noise.</summary>
+    public bool IsNoiseless(int variable) => Noises.Any(covariance => covariance[variable, variable].Low <= 0);
+
     /// <summary>A lower bound on the standard deviation of the noise across a face, under every action.</summary>
     public double LeastDeviation(HalfSpace face)
     {
@@ -91,7 +107,35 @@ internal sealed class Plant
         return variance;
     }
 
-    private double MeanErrorOf(int variable, IReadOnlyList<Interval> box)
+    /// <summary>Encloses the mean from some single states, where all the width of an enclosure is rounding.</summary>
+    private string? FindRoundingDoubt()
+    {
+        double worst = 0;
+        var image = new Interval[Dimension];
+        foreach (var branches in Actions.SelectMany(branches => branches).GroupBy(branch => branch.Drift))
+        {
+            for (int sample = 0; sample < Drift.Samples; sample++)
+            {
+                Drifts[branches.Key].Enclose([.. Drift.Sample(box, sample).Select(side => (Interval)side.Middle)], image);
+                foreach (var branch in branches)
+                    worst = Math.Max(worst, Enumerable.Range(0, Dimension).Max(i => HarmfulRounding(branch, i, image[i])));
+            }
+        }
+
+        return worst == 0 ? null : FormattableString.Invariant(
+            $"Rounding in the model's arithmetic can move the next state by {worst:0.#e0}, so simulation says nothing about the plant.");
+    }
+
+    private double HarmfulRounding(Branch branch, int variable, Interval image)
+    {
+        var mean = image + branch.Offset[variable];
+        double deviation = Math.Sqrt(Noises[branch.Noise][variable, variable].Magnitude);
+        var near = box[variable].Widen(NoiseReach * deviation);
+        bool isLarge = mean.Width > Math.Max(ShareOfNoise * deviation, ShareOfRange * box[variable].Width);
+        return isLarge && mean.Low <= near.High && mean.High >= near.Low ? mean.Width : 0;
+    }
+
+    private double MeanErrorOf(int variable)
     {
         double relative = 4 * (Dimension + 4) * Rounding.Epsilon;
         double Error(Interval number) => number.Radius + (relative * number.Magnitude);

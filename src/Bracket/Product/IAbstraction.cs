@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Bracket.Product;
 
 /// <summary>The direction in which a bound may err.</summary>
@@ -25,6 +27,10 @@ internal readonly record struct Objective(Side Side, Choice Choice)
 
     /// <summary>The factor that turns this side's bound into a lower bound.</summary>
     public double Sign => Side == Side.Lower ? 1 : -1;
+
+    /// <summary>Cuts a bound on this side to [0, 1]. NaN bounds nothing, so it gives 0 from below and 1 from above.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Cut(double bound) => double.IsNaN(bound) ? (Side == Side.Lower ? 0 : 1) : double.ClampNative(bound, 0, 1);
 }
 
 /// <summary>What a letter leads to: the values of an open automaton state, or else a constant 0 or 1.</summary>

@@ -152,7 +152,9 @@ public class RemainderTests
         // where ∫ 1 = 1/d!, ∫ t = 1/(d+1)!, ∫ t² = 2/(d+2)! and ∫ tᵢtⱼ = 1/(d+2)!.
         Interval[] cell = [.. Enumerable.Repeat(new Interval(3, 5), dimension)];
         double[] moments = new double[(dimension + 1) * (dimension + 1)];
-        PieceMoments.Add(new Piece([], cell, [new Constraint([.. Enumerable.Repeat(1.0, dimension)], (3 * dimension) + 2)]), cell, moments);
+        var corner = new Polytope([new HalfSpace([.. Enumerable.Repeat(1.0, dimension)], (3 * dimension) + 2)]);
+        var faces = new Arrangement(new Landscape(cell, corner, []), null, null);
+        Assert.True(PieceMoments.TryAdd(faces, cell, labels => labels is null ? null : moments, Budget.Unlimited));
 
         double volume = 1 / MathNet.Numerics.SpecialFunctions.Factorial(dimension);
         double first = volume / (dimension + 1), second = first / (dimension + 2);

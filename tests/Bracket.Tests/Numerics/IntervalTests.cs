@@ -7,6 +7,25 @@ namespace Bracket.Tests.Numerics;
 public class IntervalTests
 {
     [Fact]
+    public void A_fine_interval_holds_the_exact_result_and_little_else()
+    {
+        // Doubles from 2⁻⁸ up are whole multiples of 2⁻⁶⁰.
+        static BigInteger Whole(double value, int bits) => new(Math.ScaleB(value, bits));
+        var random = new Random(1);
+        for (int trial = 0; trial < 2000; trial++)
+        {
+            double[] x = [.. Enumerable.Range(0, 4).Select(_ => ((2 * random.Next(2)) - 1) * (0.01 + random.NextDouble()))];
+            double divisor = Math.Abs(x[3]);
+            var result = ((FineInterval.Of(x[0]) * FineInterval.Of(x[1])) + FineInterval.Of(x[2])) / FineInterval.Of(divisor);
+
+            var dividend = (Whole(x[0], 60) * Whole(x[1], 60)) + Whole(x[2], 120);
+            BigInteger Times(double tail) => (Whole(result.Head, 400) + Whole(tail, 400)) * Whole(divisor, 120);
+            Assert.InRange(dividend << 400, Times(result.Tail.Low), Times(result.Tail.High));
+            Assert.InRange(result.Tail.Width, 0, 1e-28);
+        }
+    }
+
+    [Fact]
     public void Arithmetic_encloses_the_exact_rational_result_within_one_step()
     {
         var random = new Random(1);

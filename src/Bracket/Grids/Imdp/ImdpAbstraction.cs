@@ -121,6 +121,9 @@ internal unsafe class ImdpAbstraction : CellAbstraction
         row.Values[row.Count - 2] = 0;
         row.Values[row.Count - 1] = objective.Side == Side.Lower ? 0 : -1;
         ref int pivot = ref pivots[(int)objective.Side][((FirstCell[grid] + cell) * actionCount) + action];
-        return Math.Clamp(objective.Sign * (BellmanStep.Minimum(row, ref pivot, buffer.Selector) - Allowance), 0, 1);
+
+        // With so much rounding the row's intervals mean nothing either.
+        double least = Allowance < 1 ? BellmanStep.Minimum(row, ref pivot, buffer.Selector) - Allowance : -1;
+        return objective.Cut(objective.Sign * least);
     }
 }

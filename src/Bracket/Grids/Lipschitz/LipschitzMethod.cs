@@ -61,7 +61,9 @@ internal sealed class LipschitzMethod() : ImdpMethod(Extrema.Convex)
                 from law in scene.Plant.Actions.Select(branches => (branches[0].Drift, branches[0].Noise)).Distinct()
                 from grid in Grids
                 select MarginPerStep(scene, grid, scene.Plant.Drifts[law.Drift].Middle, layout.Whitenings[law.Noise]);
-            marginPerStep = margins.Max();
+
+            // A margin of 1 leaves [0, 1] of any value in [0, 1], so it also stands for one that has overflowed.
+            marginPerStep = margins.Max(margin => margin < 1 ? margin : 1);
         }
 
         protected override double Margin(int state) => horizons[state] * marginPerStep;

@@ -25,7 +25,7 @@ internal sealed unsafe class Elimination
     private readonly double[][][] tensors;
     private readonly RangeBody descend;
 
-    public Elimination(Scene scene, Grid grid, int noise, IReadOnlyList<Branch> branches, Workers workers)
+    public Elimination(Scene scene, Grid grid, Seams seams, int noise, IReadOnlyList<Branch> branches, Workers workers)
     {
         this.grid = grid;
         this.workers = workers;
@@ -33,9 +33,11 @@ internal sealed unsafe class Elimination
         int items = grid.Count * branches.Count;
         double[] counts = [.. grid.Counts.Select(count => (double)count)];
         var innovations = Factorise(scene, noise, counts);
-        var means = new InnovationMeans(scene.Plant, grid, innovations, branches, workers);
+        var means = new InnovationMeans(scene, grid, seams, innovations, branches, workers);
 
-        NestedAxis NewAxis(int axis) => new(grid.Edges(axis), innovations.Deviations[axis], IsConditional(innovations, axis));
+        // Without noise a state can land on an edge, so it matters which cell holds that.
+        Grid Along(int axis) => innovations.Deviations[axis] > 0 ? grid : seams.Stored;
+        NestedAxis NewAxis(int axis) => new(Along(axis).Edges(axis), innovations.Deviations[axis], IsConditional(innovations, axis));
         NestedAxis[] axes = [.. Enumerable.Range(0, size).Select(NewAxis)];
         int[][] numbers = new int[size][];
         workers.For(size, 1, (_, axis, _) => numbers[axis] = axes[axis].Number(items, item => means.Of(item, axis), workers.Budget));
@@ -144,6 +146,7 @@ internal sealed unsafe class Elimination
         int parents = 1;
         foreach (var (depth, axis) in order.Index())
         {
+            workers.Budget.ThrowIfSpent();
             axes[axis].BuildStencils(workers);
             var (intervalOf, firstChild) = Refine(leafOf, parents, numbers[axis], axes[axis].IntervalCount);
             int[] later = order[(depth + 1)..];

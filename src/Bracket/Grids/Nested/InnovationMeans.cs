@@ -14,13 +14,23 @@ internal sealed class InnovationMeans
     private const double ResidualCutoff = 8.5;
 
     private readonly Grid grid;
+    private readonly Seams seams;
     private readonly Source[] sources;
 
-    public InnovationMeans(Plant plant, Grid grid, Innovations innovations, IReadOnlyList<Branch> branches, Workers workers)
+    // For each axis; null unless it has no noise at all.
+    private readonly NoiselessImage?[] noiseless;
+
+    public InnovationMeans(Scene scene, Grid grid, Seams seams, Innovations innovations, IReadOnlyList<Branch> branches, Workers workers)
     {
         this.grid = grid;
+        this.seams = seams;
+        var plant = scene.Plant;
         var rows = innovations.Rows.Exactly();
         int[] axes = [.. Enumerable.Range(0, grid.Dimension)];
+        bool IsNoiseless(int axis) =>
+            innovations.Deviations[axis] == 0 && innovations.Residuals[axis] == 0 && !Elimination.IsConditional(innovations, axis);
+
+        noiseless = [.. axes.Select(axis => IsNoiseless(axis) ? new NoiselessImage(scene, seams, axis) : null)];
 
         // Branches that differ only in their offsets share these.
         var byDrift = new Dictionary<int, (Interval[,] Map, Interval[] Images)>();
@@ -33,14 +43,10 @@ internal sealed class InnovationMeans
         Source SourceOf(Branch branch)
         {
             Interval Offset(int axis) => rows.Apply(axis, branch.Offset).Widen(ResidualCutoff * innovations.Residuals[axis]);
-            bool Stays(int axis) =>
-                innovations.Deviations[axis] == 0
-                && !Elimination.IsConditional(innovations, axis)
-                && Offset(axis).IsZero
-                && plant.Drifts[branch.Drift].Keeps(axis);
+            bool Stays(int axis) => noiseless[axis] is not null && Offset(axis).IsZero && plant.Drifts[branch.Drift].Keeps(axis);
 
             var (map, images) = byDrift[branch.Drift];
-            return new Source(map, images, [.. axes.Select(Offset)], [.. axes.Select(Stays)]);
+            return new Source(branch, map, images, [.. axes.Select(Offset)], [.. axes.Select(Stays)]);
         }
 
         sources = [.. branches.Select(SourceOf)];
@@ -51,20 +57,33 @@ internal sealed class InnovationMeans
     public Interval Of(int item, int axis)
     {
         var (branch, cell) = Math.DivRem(item, grid.Count);
-        var (map, images, offsets, stays) = sources[branch];
-        if (images.Length > 0 && !stays[axis])
+        var source = sources[branch];
+        if (source.Stays[axis])
+        {
+            // A variable that never changes stays in its cell.
+            for (int j = grid.Dimension - 1; j > axis; j--)
+                cell /= grid.Counts[j];
+
+            return seams.Stored.Edges(axis)[cell % grid.Counts[axis]];
+        }
+
+        var means = Enclose(source, cell, axis);
+        return noiseless[axis] is { } image ? image.Narrow(source.Branch, cell, means) : means;
+    }
+
+    [MethodImpl(Lanes.Inline)]
+    private Interval Enclose(Source source, int cell, int axis)
+    {
+        var (_, map, images, offsets, _) = source;
+        if (images.Length > 0)
             return images[(cell * grid.Dimension) + axis] + offsets[axis];
 
         var means = offsets[axis];
         for (int j = grid.Dimension - 1; j >= 0; j--)
         {
             (cell, int index) = Math.DivRem(cell, grid.Counts[j]);
-            if (map[axis, j].IsZero)
-                continue;
-
-            // A variable that never changes stays in its cell, which lacks its upper edge.
-            double low = grid.Edges(j)[index], high = grid.Edges(j)[index + 1];
-            means += map[axis, j] * new Interval(low, stays[axis] ? low : high);
+            if (!map[axis, j].IsZero)
+                means += map[axis, j] * new Interval(grid.Edges(j)[index], grid.Edges(j)[index + 1]);
         }
 
         return means;
@@ -88,5 +107,5 @@ internal sealed class InnovationMeans
         return images;
     }
 
-    private sealed record Source(Interval[,] Map, Interval[] NonlinearImages, Interval[] Offsets, bool[] Stays);
+    private sealed record Source(Branch Branch, Interval[,] Map, Interval[] NonlinearImages, Interval[] Offsets, bool[] Stays);
 }

@@ -25,12 +25,14 @@ internal sealed class NestedAbstraction : CellAbstraction
         foreach (var branch in plant.Actions.SelectMany(branches => branches))
             byNoise[branch.Noise].Add(branch);
 
-        eliminations = [.. byNoise.Select((branches, noise) => new Elimination(scene, Grids[0], noise, branches.Items, workers))];
+        eliminations =
+            [.. byNoise.Select((branches, noise) => new Elimination(scene, Grids[0], Letters.Seams, noise, branches.Items, workers))];
         (double, Elimination, int) Locate(Branch branch) =>
             (branch.Probability, eliminations[branch.Noise], byNoise[branch.Noise].Add(branch));
 
         actionBranches = [.. plant.Actions.Select(branches => branches.Select(Locate).ToArray())];
-        allowance = eliminations.Max(elimination => elimination.Allowance) + Letters.BlurChance + plant.MixtureError;
+        double eliminating = eliminations.Select(elimination => elimination.Allowance).Aggregate(Math.Max);
+        allowance = eliminating + Letters.BlurChance + plant.MixtureError;
         byAction = workers.Each(() => new double[actionBranches.Length]);
         chooseRange = ChooseRange;
     }
@@ -53,24 +55,24 @@ internal sealed class NestedAbstraction : CellAbstraction
         {
             if (objective.Choice == Choice.Follow || bounds.Length == 1)
             {
-                values[cell] = Bound(cell, actions[cell], objective.Sign);
+                values[cell] = Bound(cell, actions[cell], objective);
                 continue;
             }
 
             for (int action = 0; action < bounds.Length; action++)
-                bounds[action] = Bound(cell, action, objective.Sign);
+                bounds[action] = Bound(cell, action, objective);
 
             values[cell] = Choose(objective, bounds, ref actions[cell], loyalty);
         }
     }
 
     [MethodImpl(Lanes.Inline)]
-    private double Bound(int cell, int action, double sign)
+    private double Bound(int cell, int action, Objective objective)
     {
         double least = -allowance;
         foreach (var (probability, elimination, branch) in actionBranches[action])
             least += probability * elimination.Least(branch, cell);
 
-        return double.ClampNative(sign * least, 0, 1);
+        return objective.Cut(objective.Sign * least);
     }
 }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using Bracket.Geometry;
 using Bracket.Numerics;
 
 namespace Bracket.Grids.Nested;
@@ -32,7 +33,7 @@ internal sealed unsafe class NestedAxis
     private Interval[] intervals = [];
     private Stencil[] stencils = [];
 
-    /// <param name="edges">The grid's edges.</param>
+    /// <param name="edges">The grid's edges; without noise, those of <see cref="Seams.Stored"/>.</param>
     /// <param name="deviation">The noise's standard deviation, given the axes that are eliminated later.</param>
     /// <param name="conditional">Whether the mean also depends on where the state lands along those axes.</param>
     public NestedAxis(ReadOnlySpan<double> edges, double deviation, bool conditional)
@@ -153,8 +154,10 @@ internal sealed unsafe class NestedAxis
     private Stencil Window(int level, int start) =>
         windows[level][start] ??= Stencil.Create(edges, Stretch(near.Low, step, start, start + (1 << level)), deviation);
 
-    private Interval Near(Interval means) =>
-        new(double.ClampNative(means.Low, near.Low, near.High), double.ClampNative(means.High, near.Low, near.High));
+    /// <summary>Moves distant means in. An end that is NaN may be anywhere.</summary>
+    private Interval Near(Interval means) => new(
+        means.Low > near.Low ? double.MinNative(means.Low, near.High) : near.Low,
+        means.High < near.High ? double.MaxNative(means.High, near.Low) : near.High);
 
     /// <summary>An interval that touches the same cells, and is the same for all that do.</summary>
     private Interval Touched(Interval means)

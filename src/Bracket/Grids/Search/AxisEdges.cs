@@ -30,7 +30,7 @@ internal static class AxisEdges
         double[] Edges(int axis)
         {
             var (stretches, cells) = Share(scene, resolution, axis);
-            return [stretches[0].Low, .. stretches.SelectMany((stretch, i) => Uniform(stretch, (int)cells[i], [])[1..])];
+            return [stretches[0].Low, .. stretches.SelectMany((stretch, i) => scene.Overshoots[axis].Edges(stretch, (int)cells[i])[1..])];
         }
 
         return [.. Enumerable.Range(0, scene.Dimension).Select(Edges)];
@@ -52,7 +52,8 @@ internal static class AxisEdges
     private static (Interval[] Stretches, double[] Cells) Share(Scene scene, Resolution resolution, int axis)
     {
         var range = scene.Landscape.Box[axis];
-        var stretches = Stretches(range, scene.Landscape.Crossings(axis));
+        double[] crossings = scene.Landscape.Crossings(axis);
+        var stretches = Stretches(range, crossings, RegionFaces.HeldAlone(scene, axis));
         if (resolution.Cells is null)
         {
             // Only an oblique face cuts these cells, and it may cut any row of them.
@@ -63,10 +64,11 @@ internal static class AxisEdges
         }
 
         double total = resolution.Cells[axis];
+        stretches = total < stretches.Length ? Stretches(range, crossings, []) : stretches;
         return total < stretches.Length ? ([range], [total]) : (stretches, Apportion(total, stretches, range.Width));
     }
 
-    private static Interval[] Stretches(Interval range, double[] crossings)
+    private static Interval[] Stretches(Interval range, double[] crossings, double[] alone)
     {
         // Faces closer than this cut one cell, rather than leave a cell too thin to compute on.
         double thinnest = (1e-6 * range.Width) + (1e-12 * range.Magnitude);
@@ -74,7 +76,7 @@ internal static class AxisEdges
         foreach (double crossing in crossings)
         {
             if (Math.Min(crossing - stops[^1], range.High - crossing) > thinnest)
-                stops.Add(crossing);
+                stops.AddRange(alone.Contains(crossing) ? [crossing, crossing] : [crossing]);
         }
 
         stops.Add(range.High);
@@ -85,10 +87,11 @@ internal static class AxisEdges
     private static double[] Apportion(double total, Interval[] stretches, double width)
     {
         double[] cells = [.. stretches.Select(stretch => 1 + Math.Floor((total - stretches.Length) * stretch.Width / width))];
+        var widest = new PriorityQueue<int, (double, int)>(cells.Select((count, i) => (i, (-stretches[i].Width / count, i))));
         for (int spare = (int)Math.Min(stretches.Length, total - cells.Sum()); spare > 0; spare--)
         {
-            int widest = Enumerable.Range(0, cells.Length).MaxBy(i => stretches[i].Width / cells[i]);
-            cells[widest]++;
+            int i = widest.Dequeue();
+            widest.Enqueue(i, (-stretches[i].Width / ++cells[i], i));
         }
 
         return cells;

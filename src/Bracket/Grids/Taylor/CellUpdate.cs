@@ -208,6 +208,13 @@ internal sealed unsafe class CellUpdate<TDimension>(
         for (int term = 0; term < Terms; term++)
             terms[term] = 0;
 
+        // A spline can exceed 1 by its own error, so taking 1 from it would not make it a bound.
+        if (allowance >= 1)
+        {
+            terms[0] = side > 0 ? Top : Top - 1;
+            return;
+        }
+
         terms[0] = side * allowance;
         for (int branch = images.FirstBranch[action]; branch < images.FirstBranch[action + 1]; branch++)
         {

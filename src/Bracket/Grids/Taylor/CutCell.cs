@@ -34,7 +34,7 @@ internal sealed class CutCell
     // ‖K - its tangent‖ as a multiple of the envelope kernel.
     private readonly double bend;
 
-    public CutCell(Grid grid, CellLetters cellLetters, int cell, double[] deviations)
+    public CutCell(Grid grid, CellLetters cellLetters, int cell, double[] deviations, Budget budget)
     {
         this.cell = cell;
         letters = cellLetters[cell];
@@ -45,10 +45,12 @@ internal sealed class CutCell
         if (box.Length > MostDimensions || bend * envelopeMass > MostFitError)
             return;
 
-        var pieces = cellLetters.Pieces(box).ToArray();
-        moments = pieces.Length == 0 ? null : [.. letters.Select(_ => new double[(box.Length + 1) * (box.Length + 1)])];
-        foreach (var (letter, piece) in pieces)
-            PieceMoments.Add(piece, box, moments![Array.IndexOf(letters, letter)]);
+        // A sliver whose letter the cell lacks lies in the zone around a face, which the allowance covers.
+        double[][] byLetter = [.. letters.Select(_ => new double[(box.Length + 1) * (box.Length + 1)])];
+        double[]? MomentsOf(bool[]? labels) =>
+            Array.BinarySearch(letters, cellLetters.LetterOf(labels)) is int i and >= 0 ? byLetter[i] : null;
+
+        moments = PieceMoments.TryAdd(cellLetters.FacesIn(box), box, MomentsOf, budget) ? byLetter : null;
     }
 
     /// <summary>Writes this cell's entry of each field: an affine function, and last the multiple of the envelope kernel.</summary>

@@ -39,7 +39,7 @@ internal sealed class OpeningBuilder(
     // Covers the rounding of a difference of quadratics, of its range, and of evaluating the shape.
     private const double RangeRounding = 1e-13;
 
-    private readonly Grid lattice = abstraction.Grids[0];
+    private readonly Grid lattice = abstraction.Letters.Seams.Stored;
     private readonly int terms = Quadratic.Terms(scene.Dimension);
     private readonly List<Split> splits = [];
     private readonly List<Entry> entries = [];
@@ -112,6 +112,7 @@ internal sealed class OpeningBuilder(
 
     private void Evaluate(Grid grid, int[] cells)
     {
+        bool isAbstracted = grid == abstraction.Grids[0];
         CollectionsMarshal.SetCount(entries, grid.Count);
         CollectionsMarshal.SetCount(shapes, grid.Count * (terms - 1));
         workers.For(cells.Length, 16 + (512 / scene.Plant.Actions.Length), [MethodImpl(Lanes.Hot)] (worker, start, end) =>
@@ -121,8 +122,8 @@ internal sealed class OpeningBuilder(
             foreach (int cell in cells.AsSpan(start..end))
             {
                 grid.Box(cell, box);
-                lowers[worker].Load(grid == lattice ? cell : -1, box);
-                uppers[worker].Load(grid == lattice ? cell : -1, box);
+                lowers[worker].Load(isAbstracted ? cell : -1, box);
+                uppers[worker].Load(isAbstracted ? cell : -1, box);
                 int hint = solved.Actions[grid.Ancestor(cell)];
                 CollectionsMarshal.AsSpan(entries)[cell] = Bound(lowers[worker], uppers[worker], hint, box, room);
                 room[1..terms].CopyTo(CollectionsMarshal.AsSpan(shapes)[(cell * (terms - 1))..]);

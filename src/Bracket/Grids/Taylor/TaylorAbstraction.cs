@@ -42,8 +42,9 @@ internal sealed class TaylorAbstraction : IGridAbstraction
         cutCells = FindCutCells();
         convolution = new CellConvolution(grid, layout, withEnvelope: cutCells.Length > 0, workers);
 
-        double splineError = layout.Splines.Max(spline => spline.Error);
-        Allowance = Math.Min(1, splineError + Letters.ZoneChance + scene.Plant.MixtureError + SumRounding());
+        double splineError = layout.Splines.Select(spline => spline.Error).Aggregate(Math.Max);
+        double allowance = splineError + Letters.ZoneChance + scene.Plant.MixtureError + SumRounding();
+        Allowance = allowance < 1 ? allowance : 1;
         expectation = NewExpectation();
 
         backupRange = BackupRange;
@@ -66,7 +67,7 @@ internal sealed class TaylorAbstraction : IGridAbstraction
 
     public int ArrivalLength { get; }
 
-    /// <summary>What each step gives up everywhere.</summary>
+    /// <summary>What each step gives up everywhere. At 1 it may truly be more, and no spline is believed.</summary>
     public double Allowance { get; }
 
     [MethodImpl(Lanes.Hot)]
@@ -159,7 +160,7 @@ internal sealed class TaylorAbstraction : IGridAbstraction
         workers.For(cells.Length, 16, (_, start, end) =>
         {
             for (int i = start; i < end; i++)
-                cut[i] = new CutCell(grid, Letters, cells[i], layout.Deviations);
+                cut[i] = new CutCell(grid, Letters, cells[i], layout.Deviations, workers.Budget);
         });
         return cut;
     }
