@@ -23,6 +23,8 @@ internal sealed record Job(
     private const double BytesPerAutomatonState = 600;
     private const double KeptCellLayers = 4e6;
 
+    private const double ShareForSolving = 0.9;
+
     // What a first guess at the time assumes.
     private const double SecondsPerWork = 1e-9;
     private const double SweepsPerCycle = 40;
@@ -53,6 +55,9 @@ internal sealed record Job(
         double common = FixedBytes + (BytesPerAutomatonState * Scene.Requirement.Automaton.StateCount);
         return common + footprint.Bytes + vectors + search + (footprint.Cells * (tablesPerCell + picturesPerCell)) + openings;
     }
+
+    /// <summary>Whether a further grid fits beside the results so far, with room left to save and report its own.</summary>
+    public bool HasRoomFor(Footprint footprint) => Bytes(footprint) + Workers.Budget.HeldBytes <= ShareForSolving * MaxMemory;
 
     /// <summary>A guess at the seconds that a grid takes on one core, for when no grid has been timed yet.</summary>
     public double CoreSeconds(Footprint footprint)

@@ -7,6 +7,8 @@ internal sealed class Budget(double seconds, CancellationToken interruption)
 {
     private readonly long start = Stopwatch.GetTimestamp();
     private double firstSeenSpent = double.NaN;
+    private long allocatedAtCollection = GC.GetTotalAllocatedBytes();
+    private int collections;
 
     public static Budget Unlimited => new(double.PositiveInfinity, CancellationToken.None);
 
@@ -22,14 +24,34 @@ internal sealed class Budget(double seconds, CancellationToken interruption)
     /// </summary>
     public double Grace { get; set; }
 
-    /// <summary>Abandons the work in hand once the budget and the grace are spent.</summary>
+    /// <summary>The memory that the results of finished grids hold, which the next grid of any block cannot use.</summary>
+    public double HeldBytes { get; set; }
+
+    /// <summary>
+    /// The bytes that may be allocated between collections. Left alone, the runtime lets at least as much garbage pile up as the
+    /// processor's cache holds, which can be most of a small memory budget.
+    /// </summary>
+    public double GarbageBytes { get; set; } = double.PositiveInfinity;
+
+    /// <summary>Abandons the work in hand once the budget and the grace are spent. Every long loop calls this.</summary>
     public void ThrowIfSpent()
     {
+        if (double.IsFinite(GarbageBytes))
+            CollectGarbage();
+
         if (Remaining > 0)
             return;
 
         Interlocked.CompareExchange(ref firstSeenSpent, Elapsed, double.NaN);
         if (Elapsed - firstSeenSpent >= (IsInterrupted ? Grace : Math.Min(Grace, seconds / 20)))
             throw new OperationCanceledException(interruption);
+    }
+
+    /// <summary>Only a full collection frees large arrays.</summary>
+    private void CollectGarbage()
+    {
+        long allocated = GC.GetTotalAllocatedBytes(), before = allocatedAtCollection;
+        if (allocated - before > GarbageBytes && Interlocked.CompareExchange(ref allocatedAtCollection, allocated, before) == before)
+            GC.Collect(++collections % 2 == 0 ? GC.MaxGeneration : 1);
     }
 }

@@ -62,6 +62,8 @@ internal sealed class Workers : IDisposable
         for (; invited > 0; invited--)
             departures.Wait();
 
+        // The body would keep all that it works on from being collected.
+        body = static (_, _, _) => { };
         failure?.Throw();
     }
 

@@ -1,7 +1,10 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Bracket.Grids;
 using Bracket.Grids.Nested;
 using Bracket.Models;
+using Bracket.Numerics;
+using Bracket.Solving;
 using Bracket.Tests.Soundness;
 using static Bracket.Tests.Shortcuts;
 
@@ -79,6 +82,26 @@ public class RefinementTests
         Assert.InRange(solution.Gap.Max, 1e-9, 0.05);
     }
 
+    [Theory]
+    [InlineData(Method.Nested, 2000)]
+    [InlineData(Method.Imdp, 2000)]
+    [InlineData(Method.Taylor, 20_000)]
+    public void The_estimate_of_memory_covers_what_a_grid_allocates(Method method, int cells)
+    {
+        // In one dimension no cell shares its kernel with another.
+        var problem = ModelFile.Parse("{ state: { x: [-1, 1] }, dynamics: { A: 0.9, noise: { std: 0.05 } }, property: G<=2 domain }");
+        var scene = new Scene(Subsystem.Whole(problem.System).Plant, problem.Requirement);
+        using var workers = new Workers(1, Budget.Unlimited);
+        var job = new Job(scene, Verifies: false, [], workers, double.PositiveInfinity, (_, _, _) => { });
+        var (chosen, grid) = MethodChoice.For(job, new() { Method = method }, new Resolution([cells]))[0];
+        double estimate = job.Bytes(chosen.Estimate(scene, grid)) - job.Bytes(chosen.Estimate(scene, new Resolution([1])));
+
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        GridSolver.Solve(job, new Plan(chosen, grid, Tolerance: 0, Precision: 1e-3), Outcome.Unknown(scene));
+
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, estimate / 4, estimate * 1.1);
+    }
+
     [Fact]
     public void A_ring_is_eliminated_along_itself_whatever_its_cells()
     {
@@ -150,7 +173,8 @@ public class RefinementTests
         var options = On(method, cells) with { MaxMemory = 110_000_000 };
         var problem = Example(example).WithProperty("X domain");
         string message = Assert.Throws<InputException>(() => Solve(problem, options)).Message;
-        int fitting = int.Parse(Regex.Match(message, @"(\d+) cells? along each axis would fit").Groups[1].Value, CultureInfo.InvariantCulture);
+        string count = Regex.Match(message, @"(\d+) cells? along each axis would fit").Groups[1].Value;
+        int fitting = int.Parse(count, CultureInfo.InvariantCulture);
 
         Assert.True(Solve(problem, options with { Cells = [fitting] }).Converged);
     }

@@ -1,3 +1,4 @@
+using Bracket.Models;
 using Bracket.Numerics;
 using static System.FormattableString;
 using static Bracket.Tests.Shortcuts;
@@ -59,6 +60,44 @@ public class ExtremeModelTests
 
         Assert.InRange(solved, 20, 48);
     }
+
+    [Theory]
+    [InlineData(Method.Taylor)]
+    [InlineData(Method.Nested)]
+    [InlineData(Method.Imdp)]
+    [InlineData(Method.Lipschitz)]
+    public void Rounding_that_dwarfs_the_noise_proves_nothing(Method method)
+    {
+        // In reals the first mean is 7e13 from the domain, and the second is 18 deviations inside it.
+        foreach (var (shift, probability) in new[] { ("- 70368744177664", 0), ("- 1", 1) })
+        {
+            var problem = WithOffset($"((u + 1e30) - 1e30) {shift} + 1000000000.9");
+            foreach (int cells in (int[])[7, 34])
+                Encloses(Solve(problem, On(method, cells)).Points[0], probability, 1e-30, $"{cells} cells");
+        }
+    }
+
+    [Fact]
+    public void Rounding_that_dwarfs_the_noise_is_a_stall() =>
+        Assert.Equal(StopReason.Stalled, Solve(WithOffset("(u + 1e30) - 1e30"), new() { Tolerance = 0.01 }).StopReason);
+
+    [Theory]
+    [InlineData("((u + 1e30) - 1e30) - 70368744177664 + 1000000000.9", true)]
+    [InlineData("((x + 1e30) - 1e30)^2 / 1e9", true)]
+    [InlineData("0.5*x + 500000000.4", false)]
+    [InlineData("1e20*x", false)]
+    public void Simulation_is_doubted_where_rounding_decides_the_next_state(string next, bool doubted) =>
+        Assert.Equal(doubted, Subsystem.Whole(WithOffset(next).System).Plant.RoundingDoubt is not null);
+
+    private static Problem WithOffset(string next) => ModelFile.Parse($$"""
+        state: { x: [1e9, 1000000002], y: [1e9, 1000000002] }
+        inputs: { u: { values: [1] } }
+        dynamics:
+          next: { x: "{{next}}", y: 1000000000.9 }
+          noise: { covariance: [[0.0025, 0.00075], [0.00075, 0.0025]] }
+        property: X true
+        initial: [1000000001, 1000000001]
+        """);
 
     private static Problem Draw(Random random)
     {

@@ -43,7 +43,7 @@ internal class ImdpMethod(Extrema extrema) : IMethod
             double[] counts = layout.Counts(frame, resolution);
             double[] window = Window(layout.Extent(frame), counts, layout.Whitenings[actions.Key.Noise].Deviations);
             double entries = Footprint.Entries(window) * cells[after] / Footprint.Entries(counts);
-            var row = RowCost(scene.Plant.Drifts[actions.Key.Drift], layout, resolution, window, entries);
+            var row = RowCost(scene.Plant.Drifts[actions.Key.Drift], layout, resolution, counts, window, entries);
             bytes += actions.Count() * total * row.Bytes;
             work += actions.Count() * total * row.Work;
         }
@@ -83,14 +83,16 @@ internal class ImdpMethod(Extrema extrema) : IMethod
     }
 
     /// <summary>The memory and the nanoseconds of one row. Product rows share their factors, unless every cell's image differs.</summary>
-    private (double Bytes, double Work) RowCost(Drift drift, WhitenedGrids layout, Resolution resolution, double[] window, double entries)
+    private (double Bytes, double Work) RowCost(
+        Drift drift, WhitenedGrids layout, Resolution resolution, double[] counts, double[] window, double entries)
     {
-        const int PivotBytes = 2 * sizeof(int);
+        const int PivotBytes = 2 * sizeof(int), BytesPerMarginal = 220;
         bool skewed = drift.IsLinear && MaySkew(drift, layout);
         if ((FromWholeCells && skewed) || resolution.EdgeSize is not null)
             return ((14 * entries) + 200 + PivotBytes, 100 + (entries * 5));
 
-        double factorBytes = drift.IsLinear && !skewed ? 0 : 16 * window.Sum();
+        double Sharers(int axis) => drift.IsLinear && !skewed ? Footprint.Entries(counts.Where((_, other) => other != axis)) : 1;
+        double factorBytes = window.Select((cells, axis) => ((16 * cells) + BytesPerMarginal) / Sharers(axis)).Sum();
         return ((8 * drift.Dimension) + factorBytes + PivotBytes, 100 + (entries * 2));
     }
 }

@@ -23,27 +23,31 @@ internal sealed unsafe class CubicStencil : Stencil
     public CubicStencil(ReadOnlySpan<double> edges, Interval means, double deviation)
     {
         int count = Math.Max(1, (int)Math.Ceiling(means.Width / deviation / LongestStretch));
+        double End(int stretch) => means.Low + (means.Width * stretch / count);
         stretches = new (int, int)[count];
-        List<double> table = [];
         for (int stretch = 0; stretch < count; stretch++)
         {
-            double from = means.Low + (means.Width * stretch / count);
-            double to = means.Low + (means.Width * (stretch + 1) / count);
+            int first = Position(edges, End(stretch) - (Cutoff * deviation));
+            stretches[stretch] = (first, Position(edges, End(stretch + 1) + (Cutoff * deviation)) - first);
+        }
+
+        weights = new double[PerEdge * stretches.Sum(stretch => stretch.Edges)];
+        var unwritten = weights.AsSpan();
+        for (int stretch = 0; stretch < count; stretch++)
+        {
+            double from = End(stretch), to = End(stretch + 1);
             double length = (to - from) / deviation;
-            int first = Position(edges, from - (Cutoff * deviation));
-            stretches[stretch] = (first, Position(edges, to + (Cutoff * deviation)) - first);
-            foreach (double edge in edges.Slice(first, stretches[stretch].Edges))
+            foreach (double edge in edges.Slice(stretches[stretch].FirstEdge, stretches[stretch].Edges))
             {
                 double a = (from - edge) / deviation, b = (to - edge) / deviation;
                 double atA = Gaussian.Tail(-a), atB = Gaussian.Tail(-b);
                 double afterA = atA + (length / 3 * Gaussian.Density(a));
                 double beforeB = atB - (length / 3 * Gaussian.Density(b));
                 double hermiteRemainder = Math.Pow(length, 4) / 384 * GreatestFourth(a, b);
-                table.AddRange(atA, afterA, beforeB, atB, hermiteRemainder);
+                (unwritten[0], unwritten[1], unwritten[2], unwritten[3], unwritten[4]) = (atA, afterA, beforeB, atB, hermiteRemainder);
+                unwritten = unwritten[PerEdge..];
             }
         }
-
-        weights = [.. table];
     }
 
     [MethodImpl(Lanes.Hot)]

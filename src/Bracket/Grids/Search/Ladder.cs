@@ -16,12 +16,24 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first)
     // A grid gains if it leaves less than this share of a gap.
     private const double GainingShare = 0.97;
 
-    // A mean gap above this may just mean a coarse grid, so it is no sign of a stall.
-    private const double UninformativeGap = 0.9;
+    // A mean gap above this may just mean a coarse grid. On a fine one, it must fall by the second figure.
+    private const double UninformativeGap = 0.9, LeastFall = 1e-3;
+
+    // In nanoseconds: a grid that takes less work is always worth following by another.
+    private const double TrifleWork = 3e6;
+
+    // This many fine grids in a row that leave a gap as it was show that finer ones will too.
+    private const int TellingRungs = 2;
+
+    // Where the gap asked for is stuck, the others are narrowed until their mean is this share of the tolerance.
+    private const double SettledShare = 0.1;
 
     private readonly List<Rung> rungs = [];
     private double[] shape = [];
     private int rungsWithoutGain;
+
+    // The fine grids in a row that have not narrowed the gap asked for.
+    private int rungsStuck;
 
     public IMethod Method => method;
 
@@ -32,6 +44,9 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first)
 
     /// <summary>Why there is no next grid, once <see cref="Next"/> has said so.</summary>
     public StopReason? Limit { get; private set; }
+
+    /// <summary>Whether a larger budget would not narrow the gap asked for, as where the probability jumps within the domain.</summary>
+    private bool IsStuck => rungsStuck >= TellingRungs || (rungsStuck > 0 && rungs[^1].MeanGap > UninformativeGap);
 
     /// <summary>The next grid on the way to a gap of <paramref name="target"/>, or null if none is worth trying or within budget.</summary>
     public Plan? Next(double target)
@@ -53,7 +68,10 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first)
         {
             scale /= Math.Pow(1.1, 1 / dimension);
             if (scale < least)
+            {
+                Limit = IsStuck ? StopReason.Stalled : Limit;
                 return null;
+            }
         }
 
         double expected = Math.Max(target, last.Gap / Math.Pow(scale, order));
@@ -67,7 +85,10 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first)
         var rung = new Rung(plan, footprint, gap, outcome.Summary.Gap.Mean, seconds);
         if (rungs is [.., var last])
         {
-            rungsWithoutGain = OnlyControllersDiffer(last, rung) ? MostRungsWithoutGain
+            bool opens = rung.MeanGap > UninformativeGap && last.MeanGap - rung.MeanGap > LeastFall;
+            rungsStuck = gap < GainingShare * last.Gap || opens || !IsTelling(footprint, outcome) ? 0 : rungsStuck + 1;
+            bool restSettled = rung.MeanGap > UninformativeGap || rung.MeanGap < SettledShare * plan.Tolerance;
+            rungsWithoutGain = OnlyControllersDiffer(last, rung) || (rungsStuck >= TellingRungs && restSettled) ? MostRungsWithoutGain
                 : Gained(last, rung) ? 0
                 : rungsWithoutGain + 1;
         }
@@ -78,6 +99,13 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first)
 
     private static bool Gained(Rung before, Rung after) =>
         after.MeanGap > UninformativeGap || after.Gap < GainingShare * before.Gap || after.MeanGap < GainingShare * before.MeanGap;
+
+    /// <summary>Whether a gap cannot be blamed on the grid. The baseline's always can: it adds a multiple of the cell size.</summary>
+    private bool IsTelling(Footprint footprint, Outcome outcome) =>
+        method.Name != Bracket.Method.Lipschitz
+        && outcome.Ending != StopReason.TimeLimit
+        && footprint.Work * outcome.Sweeps > TrifleWork
+        && Fineness.Resolves(job.Scene, footprint.Counts, outcome.Sweeps, method.Order);
 
     /// <summary>Whether the gap has settled well above the tolerance, so that what is left is the difference between controllers.</summary>
     private bool OnlyControllersDiffer(Rung before, Rung after)
@@ -114,7 +142,7 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first)
             return StopReason.Stalled;
 
         var footprint = method.Estimate(job.Scene, Scaled(scale));
-        if (job.Bytes(footprint) > job.MaxMemory)
+        if (!job.HasRoomFor(footprint))
             return StopReason.MemoryLimit;
 
         double seconds = rungs[^1].Seconds * footprint.Work / rungs[^1].Footprint.Work;

@@ -15,8 +15,11 @@ internal sealed class BlockSolver
     // Estimates of time are rough, so a grid that should take this share of the limit may well take all of it.
     private const double RiskyShareOfTime = 0.2;
 
-    // A smaller grid's garbage is not worth the pause of a full collection.
-    private const double BytesWorthCollecting = 200e6;
+    // A smaller grid's garbage is not worth the pause of a full collection, unless the grid takes this share of the budget.
+    private const double BytesWorthCollecting = 200e6, ShareWorthCollecting = 0.3;
+
+    // In a smaller budget, garbage is kept to this share of it.
+    private const double AmpleMemory = 2e9, GarbageShare = 0.05;
 
     // Gaps this close are a tie, which the mean gap breaks.
     private const double Tie = 1e-6;
@@ -26,11 +29,15 @@ internal sealed class BlockSolver
     private readonly Ladder[] ladders;
     private readonly (IMethod Method, Resolution First) preferred;
     private Outcome latest;
+    private double heldBytes;
 
     public BlockSolver(Job job, SolveOptions options, Resolution? grid)
     {
         this.job = job;
         measure = options.Over;
+        if (job.MaxMemory < AmpleMemory)
+            job.Workers.Budget.GarbageBytes = GarbageShare * job.MaxMemory;
+
         var choices = MethodChoice.For(job, options, grid);
         preferred = choices[0];
         ladders = [.. choices.Select(choice => new Ladder(job, choice.Method, choice.First))];
@@ -101,8 +108,8 @@ internal sealed class BlockSolver
         var footprint = plan.Method.Estimate(job.Scene, plan.Resolution);
         job.Report(plan.Method.Name, (long)footprint.Cells, 0);
 
-        // The last grid's arrays are garbage by now, and the budget counts only one grid's.
-        if (job.Bytes(footprint) > BytesWorthCollecting && double.IsFinite(Gap))
+        // The last grid's arrays are garbage by now, and the budget counts only its results.
+        if (job.Bytes(footprint) > Math.Min(BytesWorthCollecting, ShareWorthCollecting * job.MaxMemory) && job.Workers.Budget.HeldBytes > 0)
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
 
         latest = GridSolver.Solve(job, plan, latest);
@@ -119,6 +126,9 @@ internal sealed class BlockSolver
             Method = plan.Method.Name;
         }
 
+        double held = latest.Bytes + (ReferenceEquals(Best, latest) ? 0 : Best.Bytes);
+        job.Workers.Budget.HeldBytes += held - heldBytes;
+        heldBytes = held;
         return gap;
     }
 
