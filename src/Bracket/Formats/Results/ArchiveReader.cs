@@ -10,7 +10,8 @@ namespace Bracket.Formats.Results;
 /// <summary>Reads the entries of an untrusted zip archive. No size is believed until the file is seen to be able to hold it.</summary>
 internal sealed class ArchiveReader : IDisposable
 {
-    private const int MostEntries = 1_000_000;
+    public const int MostEntries = 1_000_000;
+
     private const int MostPipedBytes = 1 << 30;
 
     // Deflate spends at least two bits on a run of 258 bytes.
@@ -73,9 +74,13 @@ internal sealed class ArchiveReader : IDisposable
     public T[] Matrix<T>(string name, int rows, int columns)
         where T : unmanaged => Array<T>(name, [rows, columns], 1, (long)rows * columns)[0];
 
-    /// <summary>A matrix as an array for each row. It must have a column, or its size would not bound its rows.</summary>
+    /// <summary>A matrix as an array for each row. Without a column its size does not bound its rows, so the caller must.</summary>
     public T[][] Rows<T>(string name, int rows, int columns)
         where T : unmanaged => Array<T>(name, [rows, columns], rows, columns);
+
+    /// <summary>A stack of matrices, as an array for each. The caller must have bounded their number.</summary>
+    public T[][] Matrices<T>(string name, int count, int rows, int columns)
+        where T : unmanaged => Array<T>(name, [count, rows, columns], count, (long)rows * columns);
 
     public void Dispose() => zip.Dispose();
 

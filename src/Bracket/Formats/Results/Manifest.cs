@@ -3,7 +3,10 @@ using System.Text.Json.Serialization;
 
 namespace Bracket.Formats.Results;
 
-/// <summary>The JSON at the head of a result. The names here are the file format: see docs/results.md before changing one.</summary>
+/// <summary>
+/// The JSON at the head of a result. The names here are the file format: see docs/results.md before changing one. What came after
+/// version 1 has a default, as every later addition must.
+/// </summary>
 internal sealed record Manifest(
     string Format,
     int Version,
@@ -14,18 +17,46 @@ internal sealed record Manifest(
     Manifest.Machine Automaton,
     Manifest.Part[] Parts,
     Manifest.Policy[] Policies,
-    Manifest.Grid[] Grids)
+    Manifest.Grid[] Grids,
+    Manifest.Tube[]? Tubes = null,
+    int[]? Precedence = null,
+    string[]? Requires = null)
 {
     public const string FormatName = "bracket-result";
-    public const int CurrentVersion = 1;
+    public const int CurrentVersion = 2;
     public const string Entry = "manifest.json";
     public const string ModelEntry = "model.yaml";
+    public const int MostBytes = 128 << 20;
+
+    // A character takes up to three bytes; the model's own reader counts the characters.
+    public const int MostModelBytes = 3 * Limits.ModelBytes;
 
     /// <summary>The word that stands for a member of an enumeration.</summary>
     public static string Word(Enum value) => JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString());
 
-    /// <summary>The bounds are for other programs to read. Loading takes them from the arrays.</summary>
-    internal sealed record Point(double[] X, double Lower, double Upper, double Best);
+    /// <summary>The member of an enumeration that a word stands for.</summary>
+    public static T Member<T>(string word, string owner)
+        where T : struct, Enum =>
+        Enum.GetValues<T>().Where(member => Word(member) == word).ToArray() is [var found]
+            ? found
+            : throw ArchiveReader.Damaged($"{owner} holds the unknown word {Spelling.Quote(word)}");
+
+    /// <summary>A start. In version 1 the bounds are only for other programs, and loading takes them from the arrays.</summary>
+    internal sealed record Point(
+        double[] X,
+        double Lower,
+        double Upper,
+        double Best,
+        [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Box? Box = null,
+        [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Gaussian? Gaussian = null);
+
+    internal sealed record Box(double[] Low, double[] High);
+
+    /// <summary>A spread in the form in which it was given, since its covariance need not be a matrix of doubles.</summary>
+    internal sealed record Gaussian(
+        string Form,
+        double[][] Numbers,
+        [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Gaussian? Source = null);
 
     internal sealed record Figures(
         bool Verification,
@@ -38,7 +69,8 @@ internal sealed record Manifest(
         string Over,
         Spread Lower,
         Spread Error,
-        Spread Gap);
+        Spread Gap,
+        double? AtLeast = null);
 
     internal sealed record Spread(double Min, double Mean, double Max);
 
@@ -51,9 +83,14 @@ internal sealed record Manifest(
     internal sealed record Opening(int State, int Grid, bool Shaped);
 
     internal sealed record Grid(int[] Counts, bool Rotated, int Splits);
+
+    internal sealed record Tube(int Start, int Steps, int Followed, int Gains, int Updates);
+
+    internal sealed record Risk(int Step, string Kind, string Cause, double Probability);
 }
 
 [JsonSerializable(typeof(Manifest))]
+[JsonSerializable(typeof(Manifest.Risk[]))]
 [JsonSourceGenerationOptions(
     PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
     WriteIndented = true,

@@ -1,10 +1,10 @@
 using System.Text;
 using System.Text.Json;
 using Bracket.Control;
-using Bracket.Geometry;
 using Bracket.Logic;
 using Bracket.Models;
 using Bracket.Numerics;
+using Bracket.Solving;
 using static Bracket.Formats.Results.ArchiveReader;
 
 namespace Bracket.Formats.Results;
@@ -12,7 +12,6 @@ namespace Bracket.Formats.Results;
 /// <summary>Rebuilds a solution from a result, and refuses whatever a controller could not be run on.</summary>
 internal static class ResultReader
 {
-    private const int MostManifestBytes = 128 << 20;
     private const double MostSeconds = 1e10;
 
     public static Solution Read(ArchiveReader archive)
@@ -20,42 +19,49 @@ internal static class ResultReader
         var manifest = ReadManifest(archive);
         var problem = ReadProblem(archive, manifest);
         var requirement = ReadRequirement(archive, manifest.Automaton, problem);
-        var subsystems = Partition.Read(problem.System, manifest.Parts);
-        var policies = new PolicyReader(archive, manifest, requirement.Automaton);
-        Part[] parts = [.. subsystems.Zip(manifest.Parts, (subsystem, part) => new Part(subsystem, policies.Read(part.Policy, subsystem)))];
+        var controller = new Controller(
+            problem.System, requirement, ReadParts(archive, manifest, problem, requirement), TubeReader.Read(archive, manifest, problem));
+        Require(controller.Parts.Count > 0 || controller.Dispatch.Tubes.Count > 0, $"it holds no controller, neither tables nor tubes");
 
         var summary = manifest.Summary;
         Require(
-            summary is { Cells: >= 0, Sweeps: >= 0, Seconds: >= 0 and <= MostSeconds, Tolerance: null or (>= 0 and <= double.MaxValue) },
+            summary is { Cells: >= 0, Sweeps: >= 0, Seconds: >= 0 and <= MostSeconds, Tolerance: null or (>= 0 and <= double.MaxValue) }
+                and { AtLeast: null or (>= 0 and <= 1) },
             $"a figure of its summary is out of range");
-        return new Solution(problem, new Controller(problem.System, requirement, parts))
+        var solution = new Solution(problem, controller, manifest.Version == 1 ? null : StoredStarts.BoundsOf(manifest.Points))
         {
             IsVerification = summary.Verification,
-            Method = Member<Method>(summary.Method),
+            Method = Manifest.Member<Method>(summary.Method, "its summary"),
             Cells = summary.Cells,
             Sweeps = summary.Sweeps,
             Elapsed = TimeSpan.FromTicks((long)Math.Round(summary.Seconds * TimeSpan.TicksPerSecond)),
-            StopReason = Member<StopReason>(summary.Stop),
+            StopReason = Manifest.Member<StopReason>(summary.Stop, "its summary"),
             Tolerance = summary.Tolerance,
-            Over = Member<GapMeasure>(summary.Over),
+            AtLeast = summary.AtLeast,
+            Over = Manifest.Member<GapMeasure>(summary.Over, "its summary"),
             Lower = Probabilities(summary.Lower),
             Error = Probabilities(summary.Error),
             Gap = Probabilities(summary.Gap),
         };
+
+        Require(
+            manifest.Version == 1 || !Features.Of(solution).Except(manifest.Requires ?? []).Any(),
+            $"it holds more than its list of required features says");
+        return solution;
     }
 
     private static Manifest ReadManifest(ArchiveReader archive)
     {
         try
         {
-            var root = archive.Has(Manifest.Entry) ? JsonElement.Parse(archive.Bytes(Manifest.Entry, MostManifestBytes)) : default;
+            var root = archive.Has(Manifest.Entry) ? JsonElement.Parse(archive.Bytes(Manifest.Entry, Manifest.MostBytes)) : default;
             if (root.ValueKind != JsonValueKind.Object || !root.TryGetProperty("format", out var format)
                 || !format.ValueEquals(Manifest.FormatName))
             {
                 throw new InputException($"this zip archive is not a result file: it lacks Bracket's {Manifest.Entry}");
             }
 
-            // The version comes first, since a newer manifest may be laid out in any way.
+            // The version and the features come first, since a newer manifest may be laid out in any way.
             int version = root.TryGetProperty("version", out var stated) ? stated.GetInt32() : 0;
             if (version > Manifest.CurrentVersion)
             {
@@ -64,8 +70,12 @@ internal static class ResultReader
             }
 
             Require(version >= 1, $"{Manifest.Entry} has no version");
+            if (root.TryGetProperty("requires", out var features))
+                Features.Check([.. features.EnumerateArray().Select(feature => feature.GetString() ?? "")]);
+
             var manifest = root.Deserialize(ManifestJson.Default.Manifest)!;
-            object?[][] lists = [manifest.Points, manifest.Automaton.Atoms, manifest.Parts, manifest.Policies, manifest.Grids];
+            object?[][] lists =
+                [manifest.Points, manifest.Automaton.Atoms, manifest.Parts, manifest.Policies, manifest.Grids, manifest.Tubes ?? []];
             Require(
                 !lists.Any(list => list.Contains(null)) && !manifest.Policies.Any(policy => policy.Openings.Contains(null)),
                 $"a list in {Manifest.Entry} holds null");
@@ -80,12 +90,12 @@ internal static class ResultReader
 
     private static Problem ReadProblem(ArchiveReader archive, Manifest manifest)
     {
-        // A character takes up to three bytes; the model's own reader counts the characters.
-        string text = Encoding.UTF8.GetString(archive.Bytes(Manifest.ModelEntry, 3 * Limits.ModelBytes));
+        string text = Encoding.UTF8.GetString(archive.Bytes(Manifest.ModelEntry, Manifest.MostModelBytes));
+        var starts = StoredStarts.Read(manifest.Points);
         Problem problem;
         try
         {
-            problem = ModelFile.Parse(text, Manifest.ModelEntry, manifest.Property, manifest.Points.Select(point => point.X), warn: null);
+            problem = ModelFile.Parse(text, Manifest.ModelEntry, manifest.Property, starts, warn: null);
         }
         catch (InputException refusal)
         {
@@ -117,15 +127,21 @@ internal static class ResultReader
                 && transitions.Take(2 * letterCount).Index().All(entry => entry.Item == entry.Index / letterCount),
             $"a transition of the automaton leads to no state, or away from a verdict");
 
-        var landscape = new Landscape(problem.System.Box, problem.System.Cut, [.. atoms.Select(atom => problem.Shapes[atom])]);
-        return new Requirement(atoms, landscape, new Automaton(new Alphabet(letters), stateCount, initial, transitions));
+        return problem.Requirement.With(atoms, new Automaton(new Alphabet(letters), stateCount, initial, transitions));
     }
 
-    private static T Member<T>(string word)
-        where T : struct, Enum =>
-        Enum.GetValues<T>().Where(member => Manifest.Word(member) == word).ToArray() is [var found]
-            ? found
-            : throw Damaged($"its summary holds the unknown word {Spelling.Quote(word)}");
+    private static Part[] ReadParts(ArchiveReader archive, Manifest manifest, Problem problem, Requirement requirement)
+    {
+        if (manifest.Parts.Length == 0)
+            return [];
+
+        if (GridProver.Objection(problem) is { } objection)
+            throw Damaged($"it has tables, but grids cannot take {objection}");
+
+        var policies = new PolicyReader(archive, manifest, requirement.Automaton);
+        return [.. Partition.Read(problem.System, manifest.Parts)
+            .Zip(manifest.Parts, (subsystem, part) => new Part(subsystem, policies.Read(part.Policy, subsystem)))];
+    }
 
     private static Statistics Probabilities(Manifest.Spread spread)
     {

@@ -8,7 +8,7 @@ public sealed class DamagedResultTests
         ["null", "0", "1", "2", "3", "-1", "2147483647", "-2147483648", "1e300", "0.5", "true", "false", "\"x\"", "[]", "[0]", "{}"];
 
     [Theory]
-    [InlineData("version", "2", "format version 2")]
+    [InlineData("version", "3", "format version 3")]
     [InlineData("version", "0", "no version")]
     [InlineData("format", "\"other\"", "not a result file")]
     [InlineData("summary/method", "\"magic\"", "'magic'")]
@@ -88,6 +88,7 @@ public sealed class DamagedResultTests
     [InlineData("imdp, two grids")]
     [InlineData("curve")]
     [InlineData("blocks")]
+    [InlineData("beside")]
     public void A_mutated_result_is_refused_or_can_be_used(string name)
     {
         const int Mutants = 300;

@@ -71,7 +71,8 @@ internal static class Specimens
 
     public static TheoryData<string> Names => [.. Recipes.Keys];
 
-    public static Solution Named(string name) => Cache.GetOrAdd(name, _ => new Lazy<Solution>(Recipes[name])).Value;
+    public static Solution Named(string name) =>
+        Cache.GetOrAdd(name, _ => new Lazy<Solution>(Recipes.GetValueOrDefault(name) ?? TubeSpecimens.Recipes[name])).Value;
 
     public static Solution Solve(string model, SolveOptions options) => Solver.Solve(ModelFile.Parse(model), options);
 
@@ -85,7 +86,23 @@ internal static class Specimens
     }
 
     public static double[] RandomState(Solution solution, Random random) =>
-        [.. solution.Problem.System.State.Select(variable => variable.Low + (random.NextDouble() * (variable.High - variable.Low)))];
+        [.. solution.Problem.System.Box
+            .Select(side => side.IsFinite ? side.Low + (random.NextDouble() * side.Width) : random.NextDouble())];
+
+    /// <summary>The status, the mode and the bits of each input, at each step of a run. Without an action they are 0.</summary>
+    public static List<long> Decisions(Solution solution, int? start, List<double[]> observations)
+    {
+        List<long> decisions = [];
+        var run = start is int index ? solution.Controller.Start(index) : solution.Controller.Start();
+        foreach (double[] observation in observations)
+        {
+            var action = run.Step(observation);
+            var inputs = action?.Inputs ?? new double[solution.Problem.System.Inputs.Count];
+            decisions.AddRange([(long)run.Status, action?.ModeIndex ?? 0, .. inputs.Select(BitConverter.DoubleToInt64Bits)]);
+        }
+
+        return decisions;
+    }
 
     /// <summary>Closed-loop runs from random states, with at least so many steps in all.</summary>
     public static IEnumerable<List<double[]>> Runs(Solution solution, int steps)
