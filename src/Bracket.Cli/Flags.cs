@@ -69,13 +69,34 @@ internal static class Flags
 
     /// <summary>The points of a repeatable flag, or null if it was not given.</summary>
     public static double[][]? Points(this ParseResult parsed, Option<string[]> flag) =>
-        parsed.GetValue(flag) is { Length: > 0 } points ? [.. points.Select(point => Point(flag.Name, point))] : null;
+        parsed.GetValue(flag) is { Length: > 0 } points ? [.. points.SelectMany(text => Points(flag.Name, text))] : null;
 
     private static string[] Words<T>()
         where T : struct, Enum => Array.ConvertAll(Enum.GetNames<T>(), name => name.ToLowerInvariant());
 
-    private static double[] Point(string flag, string text) =>
-        [.. text.Trim(' ', '[', ']', '(', ')').Split(',').Select(coordinate => Number(flag, coordinate))];
+    /// <summary>A point as a list, or as a row or column of MATLAB's. A matrix holds a point in each row.</summary>
+    private static double[][] Points(string flag, string text)
+    {
+        string inner = text.Trim().TrimEnd('\'').Trim(' ', '[', ']', '(', ')').TrimEnd(';');
+        if (inner.AsSpan().ContainsAny('[', ']') || (inner.Contains(';') && text.TrimEnd().EndsWith('\'')))
+            throw new InputException($"{flag} takes one point, such as -1,0 or '[-1 0]', not '{text}'; repeat it for each point");
+
+        double[][] rows = [.. inner.Split(';').Select(row => Coordinates(flag, row, isAlone: !inner.Contains(';')))];
+        return Array.TrueForAll(rows, row => row.Length == 1) ? [Array.ConvertAll(rows, row => row[0])] : rows;
+    }
+
+    private static double[] Coordinates(string flag, string row, bool isAlone)
+    {
+        string[] words = row.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
+        bool hasCommas = row.Contains(','), hasSpaces = !hasCommas && words.Length > 1 && !words.Contains("/");
+        string[] parts = hasSpaces ? words : row.Split(',', StringSplitOptions.TrimEntries);
+
+        // Both 0,5 1,5 and 0,5;1,5 are how decimal commas are usually written.
+        if (hasCommas && (isAlone ? parts.Any(part => part.Contains(' ') && !part.Contains('/')) : words.Length == 1))
+            throw new InputException($"{flag} has '{row.Trim()}', which may hold a decimal comma; write -0.5,1 or '[-0.5 1]'");
+
+        return [.. parts.Select(coordinate => Number(flag, coordinate))];
+    }
 
     private static double Number(string flag, string text)
     {

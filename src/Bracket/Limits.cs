@@ -54,6 +54,9 @@ internal static class Limits
     /// <summary>The operations in all of a system's equations, or in all regions, once they are written out.</summary>
     public const int Operations = 5_000_000;
 
+    /// <summary>The numbers that arithmetic on matrices makes in a model file. Ten multiplications in a product count as one.</summary>
+    public const int MatrixWork = 30_000_000;
+
     public const int Definitions = 10_000;
     public const int Substeps = 1000;
 

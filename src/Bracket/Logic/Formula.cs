@@ -36,7 +36,10 @@ internal sealed class Formula(Connective connective, Range place, params Formula
     public IReadOnlyList<Formula> Operands => operands;
 
     /// <summary>For an atom, its index in <see cref="Property.Atoms"/>.</summary>
-    public int Atom { get; init; }
+    public int Atom { get; set; }
+
+    /// <summary>For an atom that is written out as inequalities, their text.</summary>
+    public string? Comparison { get; init; }
 
     public Window Window { get; init; } = Window.Unbounded;
 
@@ -61,7 +64,7 @@ internal sealed class Formula(Connective connective, Range place, params Formula
 /// <summary>A parsed property.</summary>
 /// <param name="Text">The text as written.</param>
 /// <param name="Root">The whole formula.</param>
-/// <param name="Atoms">The names that it uses, in order of first use.</param>
+/// <param name="Atoms">The names that it uses, in order of first use, and then the text of each of its comparisons.</param>
 internal sealed record Property(string Text, Formula Root, IReadOnlyList<string> Atoms)
 {
     /// <summary>The last step that it can read; null if it is unbounded.</summary>

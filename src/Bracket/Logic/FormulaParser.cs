@@ -10,23 +10,39 @@ internal sealed class FormulaParser : TextParser
 
     private readonly HashSet<string> names;
     private readonly string noun;
+    private readonly IArithmetic? arithmetic;
     private readonly Numbering<string> atoms = new();
     private int depth;
 
-    private FormulaParser(string text, IReadOnlyCollection<string> names, string noun)
-        : base(text) => (this.names, this.noun) = ([.. names], noun);
+    private FormulaParser(string text, IReadOnlyCollection<string> names, string noun, IArithmetic? arithmetic)
+        : base(text) => (this.names, this.noun, this.arithmetic) = ([.. names], noun, arithmetic);
 
     /// <summary>Parses a property whose atoms are among <paramref name="names"/>, which messages call by <paramref name="noun"/>.</summary>
-    public static Property Parse(string text, IReadOnlyCollection<string> names, string noun = "region")
+    /// <remarks>With <paramref name="arithmetic"/>, a comparison is an atom too, and a bound may be an expression in constants.</remarks>
+    public static Property Parse(string text, IReadOnlyCollection<string> names, string noun = "region", IArithmetic? arithmetic = null)
     {
         if (text.Length > Limits.FormulaLength)
             throw InputException.At(0, $"a property may have at most {Limits.FormulaLength:N0} characters");
 
-        var parser = new FormulaParser(text, names, noun);
+        var parser = new FormulaParser(text, names, noun, arithmetic);
         var root = parser.Implication();
+        parser.NumberComparisons(root);
         return parser.Position == text.Length
             ? new Property(text, root, parser.atoms.Items)
             : throw parser.Expected("an operator (&, |, ->, U) or the end of the property");
+    }
+
+    /// <summary>Places the faults of a part that starts at a position.</summary>
+    private static void Within(int start, Action read)
+    {
+        try
+        {
+            read();
+        }
+        catch (InputException refusal)
+        {
+            throw new InputException([.. refusal.Diagnostics.Select(fault => fault with { Column = start + Math.Max(1, fault.Column) })]);
+        }
     }
 
     private Formula Implication()
@@ -44,6 +60,14 @@ internal sealed class FormulaParser : TextParser
         List<Formula> operands = [operand()];
         while (acceptOperator())
             operands.Add(operand());
+
+        // Comparisons that must all hold are one region, which keeps the letters few.
+        if (connective == Connective.And && operands.FindAll(part => part.Comparison is not null) is { Count: > 1 } faces)
+        {
+            string joined = string.Join(" & ", faces.Select(face => face.Comparison));
+            operands.RemoveAll(part => part.Comparison is not null);
+            operands.Add(new Formula(Connective.Atom, start..LastEnd) { Comparison = joined });
+        }
 
         return operands.Count == 1 ? operands[0] : Node(connective, start, [.. operands]);
     }
@@ -66,6 +90,9 @@ internal sealed class FormulaParser : TextParser
         int start = Position;
         if (Accept("!", "~", "¬") || AcceptWord("not"))
             return Node(Connective.Not, start, Deeper(Unary));
+
+        if (Comparison() is { } comparison)
+            return comparison;
 
         if (AcceptTemporal('X', "○", "◯"))
             return Node(Connective.Next, start, Deeper(Unary));
@@ -112,6 +139,49 @@ internal sealed class FormulaParser : TextParser
         return Atom(word, start);
     }
 
+    private Formula? Comparison()
+    {
+        string word = Word();
+        bool isTemporal = word != "" && !word.AsSpan().ContainsAnyExcept("XFG");
+        if (arithmetic is null || (isTemporal && !arithmetic.Declares(word)))
+            return null;
+
+        int start = Position, end = Arithmetic.ComparisonEnd(Text, start, name => isTemporal && arithmetic.Declares(name));
+        if (end < 0)
+            return null;
+
+        // F <= 5 compares a variable called F only if no formula follows it.
+        var next = Text.AsSpan(end).TrimStart();
+        bool ends = next is [] or [')' or '&' or '|' or '∧' or '∨' or '→' or '⇒' or '⟹', ..] or ['-' or '=', '>', ..]
+            || next[..Names.LengthAt(Text, Text.Length - next.Length)] is "U" or "and" or "or";
+        if (isTemporal && !ends)
+            return null;
+
+        if (next is ['[', ..])
+            throw InputException.At(start, $"give only the formula that PRISM puts in square brackets");
+
+        string text = Text[start..end];
+        Within(start, () => arithmetic.Check(text));
+        Advance(end - start);
+        string tidy = string.Join(' ', text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+        return new Formula(Connective.Atom, start..end) { Comparison = tidy };
+    }
+
+    private void NumberComparisons(Formula formula)
+    {
+        foreach (var operand in formula.Operands)
+            NumberComparisons(operand);
+
+        if (formula.Comparison is not { } text)
+            return;
+
+        // A region may have any name, even this text.
+        while (names.Contains(text))
+            text += " ";
+
+        formula.Atom = atoms.Add(text);
+    }
+
     private Formula Atom(string name, int start)
     {
         if (names.Contains(name))
@@ -134,7 +204,10 @@ internal sealed class FormulaParser : TextParser
         if (Text.AsSpan(Position).TrimStart() is ['=', '?', ..])
             return "; give only the formula that PRISM puts in square brackets";
 
-        if (Text.AsSpan(Position).TrimStart() is ['<' or '>' or '≤' or '≥', ..])
+        if (arithmetic?.Declares(name) == true)
+            return $"; compare it, as in {name} >= 1";
+
+        if (arithmetic is null && Text.AsSpan(Position).TrimStart() is ['<' or '>' or '≤' or '≥', ..])
             return $"; a comparison cannot stand in a property, so name it as a {noun}";
 
         return Spelling.Hint(name, names.Concat(Words)) is not "" and var hint ? hint
@@ -177,6 +250,9 @@ internal sealed class FormulaParser : TextParser
         while (end < Text.Length && char.IsAsciiDigit(Text[end]))
             end++;
 
+        if (arithmetic is not null && Arithmetic.BoundEnd(Text, Position) is var last && last > end)
+            return Computed(arithmetic, last);
+
         if (end == Position || (end < Text.Length && Text[end] == '.'))
             throw InputException.At(Position, $"a bound is a whole number of steps, 0 or more");
 
@@ -185,6 +261,21 @@ internal sealed class FormulaParser : TextParser
 
         Advance(end - Position);
         return steps;
+    }
+
+    private int Computed(IArithmetic bounds, int end)
+    {
+        int start = Position;
+        double value = 0;
+        Within(start, () => value = bounds.Evaluate(Text[start..end]));
+        Advance(end - start);
+
+        // A time over a period, such as 0.3 / 0.1, is whole but for rounding.
+        double steps = Math.Round(value);
+        return steps < 0 || Math.Abs(value - steps) > 1e-9
+            ? throw InputException.At(start, $"a bound is a whole number of steps, 0 or more, but this is {value:G10}")
+            : steps > Limits.Horizon ? throw InputException.At(start, $"a bound may be at most {Limits.Horizon:N0} steps")
+            : (int)steps;
     }
 
     private Formula Deeper(Func<Formula> parse)

@@ -9,7 +9,7 @@ public sealed class Problem
 {
     /// <summary>States a problem.</summary>
     /// <param name="system">The system.</param>
-    /// <param name="property">A co-safe or bounded LTL formula over the regions.</param>
+    /// <param name="property">A co-safe or bounded LTL formula over the regions, and over linear inequalities.</param>
     /// <param name="regions">The regions, by name.</param>
     /// <param name="initial">The points at which to report bounds.</param>
     /// <param name="name">A title.</param>
@@ -26,7 +26,10 @@ public sealed class Problem
 
         var tally = new Shape.Tally(system.Scope);
         var shapes = Regions.ToDictionary(region => region.Key, region => Shape.Of(region.Value, system.Scope, tally));
-        Formula = FormulaParser.Parse(property, [.. Regions.Keys]);
+        Formula = FormulaParser.Parse(property, [.. Regions.Keys], arithmetic: new PropertyArithmetic(system.Scope));
+        foreach (string comparison in Formula.Atoms.Where(atom => !Regions.ContainsKey(atom)))
+            shapes[comparison] = Shape.Of(Region.Where(comparison), system.Scope, tally);
+
         system.CheckHorizon(Formula.Horizon);
         Shapes = shapes.ToDictionary(shape => shape.Key, shape => shape.Value.At(0));
         MovingRegions = shapes.Where(shape => shape.Value.Moves).Select(shape => shape.Key).ToHashSet();
@@ -63,7 +66,7 @@ public sealed class Problem
     /// <summary>The text of the model file that the problem was read from. Its property and points may since have been replaced.</summary>
     internal string? SourceText { get; init; }
 
-    /// <summary>Every region as a union of polytopes, whether the property names it or not. One that moves is at step 0.</summary>
+    /// <summary>Every region, and every comparison in the property, as a union of polytopes. One that moves is at step 0.</summary>
     internal IReadOnlyDictionary<string, Polytope[]> Shapes { get; }
 
     /// <summary>The names of the regions that use the clock.</summary>

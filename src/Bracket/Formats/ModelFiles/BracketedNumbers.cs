@@ -74,7 +74,7 @@ internal sealed class BracketedNumbers(Findings findings)
         for (int depth = 0; position < end; position++)
         {
             char c = text[position];
-            depth += c == '(' ? 1 : c == ')' ? -1 : 0;
+            depth += c is '(' or '[' ? 1 : c is ')' or ']' ? -1 : 0;
             if (depth <= 0 && c is ',' or ';' or '\n')
                 break;
 
@@ -82,7 +82,8 @@ internal sealed class BracketedNumbers(Findings findings)
                 continue;
 
             var rest = text.AsSpan(position..end).TrimStart(' ');
-            bool binary = rest is [var next, var after, ..] && IsOperator(next) && (after == ' ' || !IsSign(next));
+            bool binary = rest is ['.', '*' or '/' or '^', ..]
+                || (rest is [var next, var after, ..] && IsOperator(next) && (after == ' ' || !IsSign(next)));
             if (!binary && !IsOperator(text[position - 1]))
                 break;
 

@@ -69,6 +69,16 @@ internal sealed class Findings(Source source, bool keepsWarnings)
         return place;
     }) is not null;
 
+    /// <summary>The items of a list of expressions; none, after noting a fault, if YAML has cut one at a comma.</summary>
+    public IReadOnlyList<Node> Whole(Sequence list)
+    {
+        if (list.Items.Select(source.CutAtComma).FirstOrDefault(fault => fault is not null) is not { } cut)
+            return list.Items;
+
+        Refuse(cut);
+        return [];
+    }
+
     /// <summary>The refusal for a fault past which reading cannot go on.</summary>
     public InputException Stop(Node place, FormattableString message)
     {

@@ -56,7 +56,7 @@ public static class ModelFile
             var reader = new ModelReader(findings);
             try
             {
-                var problem = reader.Read(new YamlTree(source).Read(), property, starts, text);
+                var problem = reader.Read(YamlTree.Read(source), property, starts, text);
                 foreach (var warning in findings.Warnings)
                     warn?.Invoke(warning);
 

@@ -28,7 +28,9 @@ internal sealed class ModelReader(Findings findings)
             model.Missing("the model needs a property, such as 'property: G<=10 domain'", "property");
 
         string? formula = property ?? written?.Text;
-        Property Parse() => FormulaParser.Parse(formula!, entries.ConvertAll(entry => entry.Name));
+        Property Parse() => FormulaParser.Parse(
+            formula!, entries.ConvertAll(entry => entry.Name),
+            arithmetic: declarations.Scope is { } names ? new PropertyArithmetic(names) : null);
 
         // The property says how far the clock runs, so that a fault at a late step is reported where it was written.
         var timed = formula is not null && declarations.Scope?.Clock is not null ? Quietly(Parse) : null;

@@ -15,6 +15,7 @@ internal abstract class Node(int start, int end)
     {
         _ when IsNull => "nothing",
         Scalar scalar => Spelling.Quote(scalar.Text),
+        Computed number => FormattableString.Invariant($"the number {number.Value}"),
         Sequence => "a list",
         _ => "keys and values",
     };
@@ -26,6 +27,12 @@ internal sealed class Scalar(int start, int end, string text, bool isPlain) : No
     public string Text => text;
 
     public bool IsPlain => isPlain;
+}
+
+/// <summary>An entry of a matrix that was worked out. It stands where the whole matrix does.</summary>
+internal sealed class Computed(int start, int end, double value) : Node(start, end)
+{
+    public double Value => value;
 }
 
 /// <summary>A list. It is bare if it stands in square brackets and holds only unquoted scalars, written in place.</summary>

@@ -5,27 +5,40 @@ using Bracket.Numerics;
 namespace Bracket.Formats.ModelFiles;
 
 /// <summary>Reads numbers, ranges, vectors and matrices. Each gives null after noting a fault.</summary>
-internal sealed class NumberReader(Findings findings, IReadOnlyDictionary<string, double> constants)
+internal sealed class NumberReader
 {
-    private readonly Scope scope = new([], [], constants);
+    private readonly Findings findings;
+    private readonly Dictionary<string, double> constants = [];
+    private readonly MatrixReader matrices;
+    private readonly Scope scope;
+
+    public NumberReader(Findings findings)
+    {
+        (this.findings, scope) = (findings, new Scope([], [], constants));
+        matrices = new MatrixReader(findings, constants, node => Number(node));
+    }
+
+    /// <summary>The constants that are numbers.</summary>
+    public IReadOnlyDictionary<string, double> Constants => constants;
+
+    /// <summary>Reads a constant: a number or a matrix. One that is refused still has a value, for the sake of its uses.</summary>
+    public void Define(Entry constant)
+    {
+        var matrix = constant.Value is Mapping || IsSingle(constant.Value) ? MatrixAlgebra.Single(Number(constant) ?? 1)
+            : Matrix(constant, constant.Name, null, null, "every row is as long as the first");
+        if (matrix is { Length: > 1 })
+            matrices.Define(constant.Name, matrix);
+        else
+            constants[constant.Name] = matrix?[0, 0] ?? 1;
+    }
+
+    public bool IsMatrix(string constant) => matrices.IsDefined(constant);
 
     /// <summary>A number, or arithmetic on numbers and constants, done in doubles.</summary>
     public double? Number(Node node, bool mayBeInfinite = false)
     {
-        if (node is not Scalar scalar || node.IsNull)
-        {
-            findings.Refuse(node, $"expected a number, but found {node.Description}");
+        if ((node is Computed computed ? computed.Value : Evaluate(node)) is not double value)
             return null;
-        }
-
-        // A constant may be called nan or infinity, so only finite numbers take the short way.
-        if (!(double.TryParse(scalar.Text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)))
-        {
-            if (Evaluate(scalar) is not double evaluated)
-                return null;
-
-            value = evaluated;
-        }
 
         if (Math.Abs(value) <= Limits.Magnitude || (mayBeInfinite && double.IsInfinity(value)))
             return value;
@@ -69,7 +82,7 @@ internal sealed class NumberReader(Findings findings, IReadOnlyDictionary<string
     }
 
     /// <summary>Whether a value is written as one number, and not as a list or a matrix.</summary>
-    public bool IsSingle(Node node) => node is Scalar scalar && !IsBracketed(scalar);
+    public bool IsSingle(Node node) => node is Scalar or Computed && !matrices.IsMatrix(node);
 
     /// <summary>
     /// A matrix, of any height or width where that is null. A number is that multiple of the identity, and a flat list is a column
@@ -88,7 +101,7 @@ internal sealed class NumberReader(Findings findings, IReadOnlyDictionary<string
 
         int height = wantedHeight ?? rows.Count;
         int columns = width ?? rows[0].Count;
-        if (rows.Count != height || rows.Exists(row => row.Count != columns))
+        if ((columns == 0 && wantedHeight is null) || rows.Count != height || rows.Exists(row => row.Count != columns))
         {
             var odd = rows.Exists(row => row.Count != rows[0].Count) ? rows.Find(row => row.Count != columns) : null;
             string found = odd is null ? Shape(entry.Value, rows)
@@ -107,27 +120,34 @@ internal sealed class NumberReader(Findings findings, IReadOnlyDictionary<string
     /// <summary>Warns of <c>[0,5]</c> where a shorter list would do as well, so that the shape does not settle what the comma is.</summary>
     public void WarnOfCommas(Node node)
     {
-        if (!findings.WantsWarnings || findings.Source.IsJson || Rows(node) is not { } rows)
+        if (!findings.WantsWarnings || findings.Source.IsJson || matrices.IsMatrix(node) || Rows(node) is not { } rows)
             return;
 
+        // Nobody parts numbers with the comma that is also within them, or means 0.1 or -1.1 by [0,1] or [-1,1].
+        static bool IsDoubtful(List<Node> row) =>
+            row is [Scalar first, Scalar second] && (first.Text, second.Text) != ("0", "1") && first.Text != "-" + second.Text;
         bool usesPoints = rows.Exists(row => row.Exists(entry => entry is Scalar number && number.Text.Contains('.')));
-        if (!usesPoints && CommaInNumber(rows) is var (whole, fraction))
+        if (!usesPoints && CommaInNumber(rows.FindAll(IsDoubtful)) is var (whole, fraction))
             findings.Warn(whole, $"'{whole.Text},{fraction.Text}' is read as two numbers; write a point, or a space after the comma");
     }
 
     /// <summary>The entries of a number, a list or a list of lists, as one or more rows.</summary>
     public List<List<Node>>? Rows(Node node)
     {
-        if (node is Sequence { IsBare: true })
-            return new BracketedNumbers(findings).Split(node.Start + 1, node.End - 1);
+        if (Brackets(node) is var (open, close))
+        {
+            var entries = new BracketedNumbers(findings).Split(open + 1, close);
+            bool hasBlocks = entries is not null && entries.Exists(row => row.Exists(matrices.IsMatrix));
+            return hasBlocks ? matrices.AsRows(node, matrices.Join(node, entries!)) : entries;
+        }
 
-        if (node is Scalar scalar && IsBracketed(scalar))
-            return new BracketedNumbers(findings).Split(node.Start + 2, node.End - 2);
+        if (matrices.IsMatrix(node))
+            return matrices.AsRows(node, matrices.Read((Scalar)node));
 
         if (node is not Sequence list)
             return [[node]];
 
-        if (!list.Items.Any(item => item is Sequence))
+        if (!list.Items.Any(item => item is Sequence || matrices.IsMatrix(item)))
             return [[.. list.Items]];
 
         List<Node>?[] rows = [.. list.Items.Select(Row)];
@@ -149,18 +169,21 @@ internal sealed class NumberReader(Findings findings, IReadOnlyDictionary<string
     private static List<Node>? Flat(List<List<Node>> rows) =>
         rows.Count == 1 ? rows[0] : rows.TrueForAll(row => row.Count == 1) ? rows.ConvertAll(row => row[0]) : null;
 
-    private static (Scalar Whole, Scalar Fraction)? CommaInNumber(List<List<Node>> rows)
+    private (Scalar Whole, Scalar Fraction)? CommaInNumber(List<List<Node>> rows)
     {
         foreach (var (first, second) in rows.SelectMany(row => row.Zip(row.Skip(1))))
         {
-            if (first is Scalar whole && second is Scalar fraction && BracketedNumbers.MayBeOneNumber(whole, fraction))
+            if (first is Scalar whole && second is Scalar fraction && BracketedNumbers.MayBeOneNumber(whole, fraction)
+                && findings.Source.Text[whole.End] == ',')
+            {
                 return (whole, fraction);
+            }
         }
 
         return null;
     }
 
-    private static string Shape(Node node, List<List<Node>> rows)
+    private string Shape(Node node, List<List<Node>> rows)
     {
         string shape = rows is [[var only]] && only == node ? node.Description
             : rows.Count == 1 ? $"a list of {Counted(rows[0].Count, "number")}"
@@ -179,12 +202,36 @@ internal sealed class NumberReader(Findings findings, IReadOnlyDictionary<string
         return rows is [var row] ? row : null;
     }
 
-    // A MATLAB matrix in quotes, as JSON needs it.
-    private bool IsBracketed(Scalar scalar) =>
-        scalar.Text is ['[', .., ']'] && findings.Source.Text.AsSpan(scalar.Start..scalar.End) is ['"' or '\'', '[', .., ']', _];
-
-    private double? Evaluate(Scalar scalar)
+    /// <summary>The offsets of the brackets of a bare list, or of one in quotes, as JSON needs MATLAB's notation.</summary>
+    private (int Open, int Close)? Brackets(Node node) => node switch
     {
+        Sequence { IsBare: true } => (node.Start, node.End - 1),
+        Scalar { Text: ['[', .. var inner, ']'] } when !inner.AsSpan().ContainsAny('[', ']')
+            && findings.Source.Text.AsSpan(node.Start..node.End) is ['"' or '\'', '[', .., ']', _] => (node.Start + 1, node.End - 2),
+        _ => null,
+    };
+
+    private double? Evaluate(Node node)
+    {
+        if (node is not Scalar scalar || node.IsNull)
+        {
+            findings.Refuse(node, $"expected a number, but found {node.Description}");
+            return null;
+        }
+
+        // A constant may be called nan or infinity, so only finite numbers take the short way.
+        if (double.TryParse(scalar.Text, NumberStyles.Float, CultureInfo.InvariantCulture, out double plain) && double.IsFinite(plain))
+            return plain;
+
+        if (matrices.IsMatrix(scalar))
+        {
+            var matrix = matrices.Read(scalar);
+            if (matrix is { Length: > 1 })
+                findings.Refuse(node, $"expected a number, but {node.Description} is {MatrixAlgebra.Shape(matrix)}");
+
+            return matrix is not { Length: 1 } ? null : double.IsFinite(matrix[0, 0]) ? matrix[0, 0] : double.NaN;
+        }
+
         string text = scalar.Text.Trim(), word = text.TrimStart('+', '-', '−', '–');
         string special = constants.ContainsKey(word) ? "" : word.ToUpperInvariant();
         if (special is "INF" or ".INF" or "INFINITY" or "∞" && text.Length <= word.Length + 1)

@@ -40,7 +40,7 @@ internal sealed class RegionReader(Findings findings, NumberReader numbers, Scop
             case Mapping box:
                 return Box(box) is { } region ? Checked(region, name, name, lastStep) : null;
             case Sequence union:
-                Region?[] parts = [.. union.Items.Select(item => Read(item, name, lastStep))];
+                Region?[] parts = [.. findings.Whole(union).Select(item => Read(item, name, lastStep))];
                 return parts.Contains(null) ? null : Region.Union(parts!);
             case Scalar text when !text.IsNull && !double.TryParse(text.Text, CultureInfo.InvariantCulture, out _):
                 return Checked(Region.Where(text.Text), text, name, lastStep);

@@ -39,6 +39,21 @@ internal sealed class Source
     public string Excerpt(Node node) =>
         node.End - node.Start is > 0 and <= 40 && Text[node.Start..node.End] is var text && !text.Contains('\n') ? text : "...";
 
+    /// <summary>The fault of an unquoted expression that YAML has ended at a comma between its parentheses, or null.</summary>
+    public Diagnostic? CutAtComma(Node node)
+    {
+        if (node is not Scalar { IsPlain: true, Text: var value } || Text.AsSpan(node.End).TrimStart(' ') is not [',', ..])
+            return null;
+
+        int open = value.AsSpan().Count('(') - value.AsSpan().Count(')'), end = node.End;
+        for (; open > 0 && end < Text.Length && Text[end] is not (':' or '}' or ']'); end++)
+            open += Text[end] == '(' ? 1 : Text[end] == ')' ? -1 : 0;
+
+        return open == 0 && end > node.End
+            ? At(node.Start, "between { } or [ ], YAML ends a value at its first comma; put this expression in quotes")
+            : null;
+    }
+
     public Diagnostic Anywhere(string message) => new(message, fileName);
 
     /// <summary>The offset of a character of a scalar's value, which quotes, escapes and folded lines have moved.</summary>

@@ -13,7 +13,6 @@ internal sealed class SystemReader
 
     private readonly Findings findings;
     private readonly Fields model;
-    private readonly Dictionary<string, double> constants = [];
     private readonly Dictionary<string, string> declared = [];
     private readonly List<Variable> variables = [];
     private readonly List<Input> inputs = [];
@@ -23,11 +22,10 @@ internal sealed class SystemReader
 
     public SystemReader(Findings findings, Fields model)
     {
-        (this.findings, this.model, Numbers) = (findings, model, new NumberReader(findings, constants));
+        (this.findings, this.model, Numbers) = (findings, model, new NumberReader(findings));
         var reader = new DeclarationReader(findings, Numbers);
         int before = findings.Count;
-        foreach (var entry in Declarations("constants", "tau: 0.1", "a constant", Limits.Constants))
-            constants[entry.Name] = Numbers.Number(entry) ?? 1;
+        Declarations("constants", "tau: 0.1", "a constant", Limits.Constants).ForEach(Numbers.Define);
 
         int beforeState = findings.Count;
         var state = Declarations("state", "x: [-1, 1]", "a state variable", Limits.Dimension);
@@ -52,7 +50,7 @@ internal sealed class SystemReader
         if (state.Count > 0)
         {
             static List<string> NamesOf(List<Entry> entries) => entries.ConvertAll(entry => entry.Name);
-            Scope = new Scope(NamesOf(state), NamesOf(controls), constants, NamesOf(draws), clock) { Excuse = Excuse };
+            Scope = new Scope(NamesOf(state), NamesOf(controls), Numbers.Constants, NamesOf(draws), clock) { Excuse = Excuse };
             named.ForEach(entry => Define(entry, Scope));
         }
 
@@ -74,7 +72,7 @@ internal sealed class SystemReader
         var options = new SystemOptions
         {
             Inputs = inputs,
-            Constants = constants,
+            Constants = Numbers.Constants,
             Randoms = randoms,
             Definitions = definitions,
             Clock = Scope.Clock,
@@ -129,6 +127,7 @@ internal sealed class SystemReader
     private string? Excuse(string name) => declared.GetValueOrDefault(name) switch
     {
         "a definition" => $"a definition may use only those above it, and {Spelling.Quote(name)} is not",
+        _ when Numbers.IsMatrix(name) => $"{Spelling.Quote(name)} is a matrix, but only single numbers can stand in an expression",
         _ => null,
     };
 
@@ -166,7 +165,7 @@ internal sealed class SystemReader
     private string? Domain(Node node, Scope scope)
     {
         List<string> parts = [];
-        foreach (var item in node is Sequence list ? list.Items : [node])
+        foreach (var item in node is Sequence list ? findings.Whole(list) : [node])
         {
             if (item is not Scalar text)
                 findings.Refuse(item, $"the domain is given as inequalities, such as 'x + y <= 1'; ranges go under state");

@@ -8,9 +8,14 @@ namespace Bracket.Formats.ModelFiles;
 /// Builds nodes from YamlDotNet's tokens, within limits on their depth and on their number once aliases are expanded. Its parser is not
 /// used, because it compiles regular expressions when it starts, which takes longer than reading a model.
 /// </summary>
-internal sealed class YamlTree(Source source)
+internal sealed class YamlTree
 {
-    private readonly Scanner scanner = new(new StringReader(UnquotedProperty.Mask(source.Text)));
+    private readonly Source source;
+    private readonly Scanner scanner;
+
+    // The values that were hidden from the scanner, and those of them that it then gave back whole.
+    private readonly Dictionary<int, int> hidden;
+    private readonly Dictionary<int, int> restored = [];
     private readonly Dictionary<string, (Node Node, long Size, int Height)> anchors = [];
     private readonly Stack<int> openBrackets = [];
     private Token token = new StreamStart();
@@ -18,17 +23,31 @@ internal sealed class YamlTree(Source source)
     private long size;
     private int deepest;
 
+    private YamlTree(Source source, Dictionary<int, int> hidden)
+    {
+        (this.source, this.hidden) = (source, hidden);
+        scanner = new(new StringReader(UnquotedMatrices.Mask(UnquotedProperty.Mask(source.Text), hidden)));
+    }
+
     private static string TooManyValues =>
         FormattableString.Invariant($"a model file may hold at most {Limits.YamlValues:N0} values or lines, with aliases expanded");
 
     private int Here => (int)token.Start.Index;
 
-    public Node Read()
+    public static Node Read(Source source)
     {
         // Scanning takes a microsecond a value, so a text with far too many is refused by its separators.
         if (Math.Max(source.Text.AsSpan().Count(','), source.Text.AsSpan().Count('\n')) > Limits.YamlValues)
             throw new InputException([source.Anywhere(TooManyValues)]);
 
+        // What looked like a matrix may have been a part of some other text, which must be left as it is.
+        var tree = new YamlTree(source, source.IsJson ? [] : UnquotedMatrices.Find(source.Text));
+        var root = tree.Document();
+        return tree.restored.Count == tree.hidden.Count ? root : new YamlTree(source, tree.restored).Document();
+    }
+
+    private Node Document()
+    {
         SkipMarkers();
         if (token is StreamEnd)
             throw new InputException([source.Anywhere("the file is empty, but a model needs state, dynamics and property")]);
@@ -98,6 +117,13 @@ internal sealed class YamlTree(Source source)
         int start = Here;
         bool plain = scalar.Style == ScalarStyle.Plain;
         Advance();
+        if (plain && hidden.GetValueOrDefault(start) == lastEnd)
+        {
+            restored[start] = lastEnd;
+            var lines = source.Text[start..lastEnd].Split('\n', StringSplitOptions.TrimEntries);
+            return new Scalar(start, lastEnd, string.Join(' ', lines), isPlain: true);
+        }
+
         return new Scalar(start, lastEnd, plain ? UnquotedProperty.Unmask(scalar.Value, source.Text, start) : scalar.Value, plain);
     }
 
@@ -124,7 +150,11 @@ internal sealed class YamlTree(Source source)
         int start = Open();
         List<Entry> entries = [];
         for (; token is not FlowMappingEnd; Separator<FlowMappingEnd>('}'))
+        {
             AddEntry(entries, depth);
+            if (source.CutAtComma(entries[^1].Value) is { } cut)
+                throw new InputException([cut]);
+        }
 
         return Mapping.Merged(start, Close(), entries);
     }

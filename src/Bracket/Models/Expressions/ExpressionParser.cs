@@ -1,4 +1,3 @@
-using System.Globalization;
 using Bracket.Geometry;
 using Bracket.Logic;
 using Bracket.Numerics;
@@ -138,7 +137,7 @@ internal sealed class ExpressionParser : TextParser
             return Closed(Sum());
 
         if (Position < Text.Length && (char.IsAsciiDigit(Text[Position]) || Text[Position] == '.'))
-            return Number();
+            return Expression.Number(Number());
 
         string name = Word();
         if (name == "")
@@ -200,23 +199,6 @@ internal sealed class ExpressionParser : TextParser
             throw InputException.At(start, $"the low end of clip is above its high end; write clip(value, low, high)");
 
         return Closed(Node(Operation.Min, Node(Operation.Max, value, low), high));
-    }
-
-    private Expression Number()
-    {
-        int end = Position;
-        while (Text.AsSpan(end) is [(>= '0' and <= '9') or '.' or 'e' or 'E', ..] and not ['.', '*' or '/' or '^', ..])
-            end += Text.AsSpan(end) is ['e' or 'E', '+' or '-', ..] ? 2 : 1;
-
-        var digits = Text.AsSpan(Position..end);
-        if (!double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) || !double.IsFinite(value))
-            throw InputException.At(Position, $"{Spelling.Quote(digits)} is not a finite number");
-
-        if (Text.AsSpan(end) is [',', >= '0' and <= '9', ..] && !digits.ContainsAny(".eE"))
-            throw InputException.At(end, $"this may be a decimal comma; write a point, or put a space after it to separate two numbers");
-
-        Advance(end - Position);
-        return Expression.Number(value);
     }
 
     private Expression Node(Operation operation, Expression left, Expression? right = null) =>

@@ -24,6 +24,18 @@ public class LimitTests
         ["property may have at most 100,000"] = () => Sample.With("property: " + Repeat(20_000, _ => "red | ") + "red"),
         ["expression may be nested at most 200"] = () => Sample.With("A: " + new string('(', 50_000)),
         ["1,200 operations"] = () => Sample.With("A: " + Repeat(10_000, _ => "1+") + "1"),
+        ["may add at most 100,000 operations"] = () =>
+            State(1) + "define:\n  d0: x0\n" + Repeat(60, i => $"  d{i + 1}: d{i} + d{i}\n") + Rest,
+        ["5,000,000 operations in all"] = () => State(100) + "define:\n  d0: x0\n" + Repeat(15, i => $"  d{i + 1}: d{i} + d{i}\n")
+            + "dynamics:\n  next:\n" + Repeat(100, i => $"    x{i}: d15\n"),
+        ["define has 10,001 entries"] = () => State(1) + "define:\n" + Repeat(10_001, i => $"  d{i}: 1\n"),
+        ["random has 1,001 entries"] = () => State(1) + "random:\n" + Repeat(1001, i => $"  w{i}: 1\n"),
+        ["span at most 100,000 steps"] = () => Sample.PlantWith("property: G<=60000 F<=60000 near"),
+        ["20,000,000 operations and coefficients"] = () =>
+            Sample.PlantWith("property: G<=100000 near", "near: " + Repeat(100, _ => "x <= k & ") + "x <= k"),
+        ["may make at most 4,000 faces"] = () => State(20) + $"regions: {{ r: {Repeat(20, i => $"abs(x{i}) + ")}0 <= 1 }}\n" + Rest,
+        ["at most 1,000,000 entries"] = () => Sample.With("A: eye(1e9)"),
+        ["30,000,000 numbers in all"] = () => Sample.With("A: ones(1000) * ones(1000)"),
         ["reading stopped here"] = () => Repeat(1000, i => $"key{i}: 1\n"),
     };
 

@@ -51,6 +51,7 @@ public class ManualTests
     [InlineData(false, "A|next: { x: y, y: 0 }")]
     [InlineData(false, "B|probability: 1")]
     [InlineData(false, "A|")]
+    [InlineData(false, "noise|", "std|")]
     [InlineData(false, "noise: 0.1", "std|")]
     [InlineData(true, "std: 1\n    G: 1")]
     [InlineData(false, "std: [1, -1]")]
@@ -69,12 +70,37 @@ public class ManualTests
         Assert.Equal(valid ? null : typeof(InputException), Record.Exception(() => Sample.Read(changes))?.GetType());
     }
 
-    [Fact]
-    public void The_example_in_the_manual_is_read()
+    [Theory]
+    [InlineData(true)]
+    [InlineData(true, "noise|", "initial: { mean: { x: 0, v: 1 }, covariance: 1 }")]
+    [InlineData(true, "noise: { G: [0, 1], std: 2, mean: 1 }", "initial: { x: 0, v: [0, 1] }", "u: [-1, 0, 1]")]
+    [InlineData(false, "continuous: { substeps: 2 }")]
+    [InlineData(false, "continuous: { period: 0 }")]
+    [InlineData(false, "continuous: { period: 1, substeps: 1001 }")]
+    [InlineData(false, "w: { uniform: [0, 1] }")]
+    [InlineData(false, "w: { normal: { std: 1, variance: 1 } }")]
+    [InlineData(false, "noise: { std: 1, per: second }")]
+    [InlineData(false, "u: [0, 1]")]
+    [InlineData(false, "clock: [k]")]
+    [InlineData(false, "C|")]
+    public void The_schema_and_the_reader_agree_on_a_plant(bool valid, params string[] changes)
     {
-        string example = Page("model-file.md").Split("```yaml\n")[1].Split("```")[0];
-        Assert.Empty(Sample.Warnings(example));
-        Assert.True(Accepts(example));
+        string text = Sample.PlantWith(changes);
+        Assert.Equal(valid, Accepts(text));
+        Assert.Equal(valid ? null : typeof(InputException), Record.Exception(() => ModelFile.Parse(text))?.GetType());
+        Assert.True(!valid || Accepts(ModelFile.Format(ModelFile.Parse(text))));
+    }
+
+    [Fact]
+    public void The_models_in_the_manual_are_read()
+    {
+        string[] examples = [.. Page("model-file.md").Split("```yaml\nname:").Skip(1).Select(block => "name:" + block.Split("```")[0])];
+        Assert.NotEmpty(examples);
+        Assert.All(examples, example =>
+        {
+            Assert.Empty(Sample.Warnings(example));
+            Assert.True(Accepts(example));
+        });
     }
 
     private static string Page(string name) => File.ReadAllText(Path.Combine(Repository.Root, "docs", name));

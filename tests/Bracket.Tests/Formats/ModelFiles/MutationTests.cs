@@ -31,6 +31,16 @@ public class MutationTests
     public void Formulas() => Mutate("!red U<=4 (green & X F[1,3] \"red\") | G<=2 (red -> not green)", 6, Sample.Read().WithProperty);
 
     [Fact]
+    public void A_plant() => Mutate(Sample.Plant, 11, text => ModelFile.Parse(text, null, _ => { }));
+
+    [Fact]
+    public void Matrix_notation() => Mutate(
+        Sample.With(
+            "k: [1 2; 3 4]", "u: { values: linspace(-1, 1, 3) }", "A: 0.1 * k' + diag([1, 2]).^2", "B: [zeros(1); 0:1:0]", "std: [1 2]'",
+            "property: G<=2*3 (abs(x) <= 1 | y >= 0 & red)"),
+        12, text => ModelFile.Parse(text, null, _ => { }));
+
+    [Fact]
     public void Expressions() => Mutate("x + 0.1 * (1 - x^2) * sin(u) / max(2, y) - sqrt(abs(y) + 1e-3)", 7, text => new Problem(
         new StochasticSystem([new("x", -2, 2), new("y", -1, 1)], Dynamics.Nonlinear([text, "y"], Noise.FromStd(1, 1)), [new("u", [0, 1])]),
         "X true"));

@@ -24,23 +24,43 @@ internal static class Sample
 
         """;
 
+    /// <summary>A model with every key that a plant in continuous time can have.</summary>
+    public const string Plant = """
+        constants: { T: 0.5, N: 6 }
+        state:
+          - x: [-inf, 4]
+          - v: { range: [-2, 2] }
+        inputs:
+          u: { range: [-1, 1] }
+        random:
+          w: { normal: { mean: 0.25, std: 0.5 } }
+        clock: k
+        define:
+          drag: 0.1 * v * abs(v)
+          gap: x - k / 2
+        continuous: { period: T, substeps: 3 }
+        dynamics:
+          derivative:
+            x: v
+            v: u - drag + w
+          noise: { variance: [0, 0.04] }
+        measurement:
+          C: [1, 0]
+          noise: { std: 0.1 }
+        regions:
+          near: abs(gap) <= 1
+        property: G<=N near
+        initial: [[0, 1], { v: 1, x: [-1, 0] }, { mean: [0, 1], std: [0.5, 0] }]
+
+        """;
+
     public static TheoryData<string> ExampleNames =>
         [.. Directory.GetFiles(Path.Combine(Repository.Root, "examples"), "*.yaml").Select(path => Path.GetFileNameWithoutExtension(path))];
 
     /// <summary>The sample with each change in place of the line that has its key. A change "key|text" names the key itself.</summary>
-    public static string With(params string[] changes)
-    {
-        string[] lines = Text.Split('\n');
-        foreach (string change in changes)
-        {
-            int end = change.IndexOfAny([':', '|']);
-            string key = change[..end].Replace("‸", "") + ":";
-            int index = Array.FindIndex(lines, line => line.TrimStart().StartsWith(key, StringComparison.Ordinal));
-            lines[index] = string.Concat(lines[index].TakeWhile(c => c == ' ')) + (change[end] == '|' ? change[(end + 1)..] : change);
-        }
+    public static string With(params string[] changes) => Changed(Text, changes);
 
-        return string.Join('\n', lines);
-    }
+    public static string PlantWith(params string[] changes) => Changed(Plant, changes);
 
     public static Problem Read(params string[] changes) => ModelFile.Parse(With(changes));
 
@@ -65,4 +85,18 @@ internal static class Sample
     }
 
     public static LinearDynamics Linear(this Problem problem) => (LinearDynamics)problem.System.Modes[0].Dynamics;
+
+    private static string Changed(string text, string[] changes)
+    {
+        string[] lines = text.Split('\n');
+        foreach (string change in changes)
+        {
+            int end = change.IndexOfAny([':', '|']);
+            string key = change[..end].Replace("‸", "") + ":";
+            int index = Array.FindIndex(lines, line => line.TrimStart().StartsWith(key, StringComparison.Ordinal));
+            lines[index] = string.Concat(lines[index].TakeWhile(c => c == ' ')) + (change[end] == '|' ? change[(end + 1)..] : change);
+        }
+
+        return string.Join('\n', lines);
+    }
 }

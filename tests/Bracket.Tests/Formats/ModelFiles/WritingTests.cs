@@ -36,6 +36,33 @@ public class WritingTests
         }
     }
 
+    [Fact]
+    public void Every_key_survives() => AssertSurvives(ModelFile.Parse(Sample.Plant));
+
+    [Fact]
+    public void Every_part_of_a_system_built_in_code_survives()
+    {
+        var noise = Noise.FromVariance(1.0 / 3).WithMean(0.1).Through(new[,] { { 0.1 }, { 1 / 7.0 } });
+        Mode[] modes =
+        [
+            new("a", Dynamics.Linear(new[,] { { 0, 1 }, { -0.3, 0 } }, noise.PerStep(), new[,] { { 0 }, { 1.0 } })),
+            new("b", Dynamics.Derivative(["std", "sin(mean) + push"], noise)), new("c", Dynamics.Derivative(["std", "push"])),
+        ];
+        Variable[] state = [new("mean", double.NegativeInfinity, 1), new("std", 0, double.PositiveInfinity)];
+        var system = new StochasticSystem(state, modes, new SystemOptions
+        {
+            Inputs = [Input.Continuous("u", -0.1, 1.0 / 3)],
+            Randoms = [RandomVariable.Normal("w", 0.1, 0.3), RandomVariable.NormalWithVariance("z", 0, 0.7)],
+            Definitions = [("gust", "w * no"), ("push", "u + gust + z")],
+            Clock = "no",
+            Sampling = new(1.0 / 3, substeps: 7),
+            Measurement = new(new[,] { { 1, 0.1 } }, Noise.FromStd(0.2)),
+        });
+        var spread = Noise.FromCovariance(new[,] { { 1, 0.1 }, { 0.1, 2 } });
+        AssertSurvives(new Problem(system, "F<=3 (mean >= no / 10)")
+            .WithStarts(Start.At(0.1, 0.2), Start.Within((0, 0.1), (1, 1)), Start.Gaussian([0.3, 1], spread)));
+    }
+
     [Theory]
     [InlineData("null")]
     [InlineData("property")]
@@ -66,6 +93,10 @@ public class WritingTests
             .. system.State, .. system.Constants, .. system.Scope.Inputs, .. system.Inputs.SelectMany(input => input.Values),
             .. system.Modes.Select(mode => mode.Name), .. problem.Shapes.Values.Select(parts => parts.Length),
             .. system.Laws.SelectMany(laws => laws).SelectMany<Law, object>(law => [law.Probability, .. law.Next, .. law.Covariance]),
+            .. system.Laws.SelectMany(laws => laws).Select(law => law.Flow), system.Clock, system.Sampling, .. system.Definitions,
+            .. system.Inputs.Select(input => (input.Low, input.High)), .. system.Randoms.Select(r => (r.Name, r.Mean, r.Variance)),
+            .. system.Measurement?.C.Entries() ?? [], .. system.Measurement?.Noise.Covariance.Entries() ?? [],
+            .. problem.Starts.SelectMany(start => start.Box.Concat(start.Spread?.Covariance.Entries() ?? [])),
             .. faces.SelectMany(face => (double[])[.. face.Normal, face.Offset]),
         ];
     }
