@@ -27,6 +27,9 @@ internal sealed record Outcome(
     /// <summary>The memory that this holds.</summary>
     public double Bytes { get; init; }
 
+    /// <inheritdoc cref="IGridAbstraction.Advise"/>
+    public Resolution? Advice { get; init; }
+
     /// <summary>The bounds [0, 1], which hold before any work is done.</summary>
     public static Outcome Unknown(Scene scene)
     {
@@ -73,7 +76,8 @@ internal sealed class GridSolver
         this.previous = previous;
 
         var automaton = job.Scene.Requirement.Automaton;
-        abstraction = plan.Method.Build(job.Scene, plan.Resolution, job.Workers);
+        var resolution = plan.Resolution with { Tolerance = plan.Tolerance, Focus = job.Focuses ? job.Points : [] };
+        abstraction = plan.Method.Build(job.Scene, resolution, job.Workers);
         initialStates = new InitialStates(job.Scene, abstraction.Letters, job.Workers.Budget);
         lower = new Chain(abstraction, automaton, new(Side.Lower, job.Verifies ? Choice.Minimise : Choice.Maximise));
         best = new Chain(abstraction, automaton, new(Side.Upper, Choice.Maximise));
@@ -101,6 +105,7 @@ internal sealed class GridSolver
         return new Outcome(policy, summary, chains.Max(chain => chain.Sweeps), ending, guesses)
         {
             Bytes = policy.Bytes + ((double)sizeof(double) * abstraction.ArrivalLength * guesses.Count),
+            Advice = plan.Tolerance > 0 ? abstraction.Advise() : null,
         };
     }
 

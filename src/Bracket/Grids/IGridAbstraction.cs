@@ -43,4 +43,7 @@ internal interface IGridAbstraction : IAbstraction
     ArrivalGuess Remember(double[] arrivals);
 
     void Seed(ArrivalGuess guess, double[] arrivals);
+
+    /// <summary>Once all is solved: about as many cells, spread by where the gap came from. Null if the method cannot tell.</summary>
+    Resolution? Advise() => null;
 }

@@ -26,6 +26,15 @@ internal sealed record Scene(Plant Plant, Requirement Requirement)
 /// <param name="EdgeSize">The longest side of a cell that a face cuts.</param>
 internal sealed record Resolution(double[]? Cells, double? CellSize = null, double? EdgeSize = null)
 {
+    /// <summary>How to spread the cells along each axis, for a method that can; null for evenly.</summary>
+    public Grading[]? Gradings { get; init; }
+
+    /// <summary>A gap that needs no improving; 0 if there is none.</summary>
+    public double Tolerance { get; init; }
+
+    /// <summary>The only initial states whose bounds matter; none if all do.</summary>
+    public IReadOnlyList<double[]> Focus { get; init; } = [];
+
     /// <summary>The cells along an axis of the given length, which may be too many to count in an integer.</summary>
     public double CellsAlong(int axis, double length) => Cells?[axis] ?? Math.Max(1, Math.Ceiling((length / CellSize!.Value) - 1e-9));
 }

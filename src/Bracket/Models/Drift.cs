@@ -28,6 +28,9 @@ internal sealed class Drift(Interval[,] matrix, Expression?[] nonlinear)
     public bool Keeps(int variable) =>
         nonlinear[variable] is null && Enumerable.Range(0, Dimension).All(j => matrix[variable, j] == (j == variable ? 1 : 0));
 
+    /// <summary>Whether a variable occurs in a nonlinear term.</summary>
+    public bool Bends(int variable) => nonlinear.Any(term => term?.Uses(Operation.State).Contains(variable) == true);
+
     public void Evaluate(ReadOnlySpan<double> state, Span<double> mean)
     {
         Middle.Apply(state, mean);

@@ -63,6 +63,7 @@ internal sealed class Chain(IAbstraction abstraction, Automaton automaton, Objec
     public void Backup(int state, double loyalty = 0, bool keepActions = false)
     {
         var step = keepActions && !objective.CoversAllActions ? objective with { Choice = Choice.Follow } : objective;
+        abstraction.Enter(state);
         abstraction.Backup(step, this[state].Arrivals, this[state].Values, lastActions = Actions(state), loyalty);
         Sweeps++;
     }

@@ -56,6 +56,11 @@ internal interface IAbstraction
     /// <summary>Combines the values that each letter leads to into arrivals.</summary>
     void Gather(Side side, Continuation[] byLetter, double[] arrivals);
 
+    /// <summary>Says which automaton state the next backup is for, so that cells where it does not occur can be given [0, 1].</summary>
+    void Enter(int state)
+    {
+    }
+
     /// <summary>
     /// One step back in time. <paramref name="actions"/> has an entry for each cell: read under <see cref="Choice.Follow"/>, and
     /// otherwise a hint that is replaced by the choice. The hint stays unless another action beats it by <paramref name="loyalty"/>.

@@ -36,7 +36,10 @@ internal sealed class GridProver : IProver
             [.. block.Copies.SelectMany(PointsOf).Distinct(SequenceComparer<double>.Instance)],
             workers,
             options.MaxMemory ?? Limits.DefaultMemory,
-            (method, cells, fraction) => options.Report(method, cells, fraction, gap, workers.Budget));
+            (method, cells, fraction) => options.Report(method, cells, fraction, gap, workers.Budget))
+        {
+            Focuses = options.Measure == GapMeasure.Points && problem.Starts.All(start => start.Kind == StartKind.Point),
+        };
         solvers = [.. blocks.Select(block => new BlockSolver(JobOf(block), options with { Over = options.Measure }, GridOf(block)))];
     }
 

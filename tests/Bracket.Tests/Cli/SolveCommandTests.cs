@@ -13,7 +13,7 @@ public class SolveCommandTests
         var json = CliRun.Succeeds("solve", Repository.Example("safety-2d-table1"), "--method", "imdp", "--cells", "19", "--json").Json;
 
         Assert.Equal(
-            ["method", "cells", "blocks", "sweeps", "seconds", "converged", "limit", "lower", "error", "gap", "points"],
+            ["method", "variables", "cells", "blocks", "sweeps", "seconds", "converged", "limit", "lower", "error", "gap", "points"],
             json.EnumerateObject().Select(field => field.Name));
         Assert.Equal("imdp", json.GetProperty("method").GetString());
         Assert.Equal(361, json.GetProperty("cells").GetInt32());
@@ -65,12 +65,15 @@ public class SolveCommandTests
     public void A_solve_that_proves_nothing_keeps_the_earlier_result()
     {
         using var folder = new ScratchFolder();
-        string result = folder.Write("result.zip", "earlier");
+        string result = folder["result.zip"];
+        CliRun.Succeeds("solve", Switched, "--cells", "8", "--out", result);
+        byte[] earlier = File.ReadAllBytes(result);
 
         var run = CliRun.Of("solve", Switched, "--cells", "300", "--time-limit", "1e-6", "--out", result);
 
-        Assert.Equal("earlier", File.ReadAllText(result));
-        Assert.Contains("no grid was finished", run.Error);
+        Assert.Equal(earlier, File.ReadAllBytes(result));
+        Assert.Equal(3, run.ExitCode);
+        Assert.Contains("nothing was proved", run.Error);
     }
 
     [Fact]
@@ -87,7 +90,7 @@ public class SolveCommandTests
     }
 
     [Theory]
-    [InlineData("C: [1], noise", "", "", 2, "no output matrix C")]
+    [InlineData("C: [1], noise", "", "", 2, "C goes under measurement")]
     [InlineData("noise", "inputs: { u: { values: [0, 1] } }", "", 0, "u cannot affect the state")]
     [InlineData("noise", "regions: { a: [x >= 0.5, x <= 0.7] }", "", 0, "a list is a union")]
     [InlineData("noise", "", "5", 0, "(5) is outside the domain")]

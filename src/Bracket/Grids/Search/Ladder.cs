@@ -30,6 +30,7 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first)
 
     private readonly List<Rung> rungs = [];
     private double[] shape = [];
+    private Grading[]? gradings;
     private int rungsWithoutGain;
 
     // The fine grids in a row that have not narrowed the gap asked for.
@@ -94,7 +95,8 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first)
         }
 
         rungs.Add(rung);
-        shape = method.Order == 1 ? AxisBalance.Rebalance(footprint.Counts, outcome.Policy) : footprint.Counts;
+        gradings = outcome.Advice?.Gradings;
+        shape = outcome.Advice?.Cells ?? (method.Order == 1 ? AxisBalance.Rebalance(footprint.Counts, outcome.Policy) : footprint.Counts);
     }
 
     private static bool Gained(Rung before, Rung after) =>
@@ -133,7 +135,7 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first)
         if (cells.SequenceEqual(rungs[^1].Footprint.Counts))
             cells[Array.IndexOf(cells, cells.Min())]++;
 
-        return new Resolution(cells, EdgeSize: rungs[^1].Plan.Resolution.EdgeSize / scale);
+        return new Resolution(cells, EdgeSize: rungs[^1].Plan.Resolution.EdgeSize / scale) { Gradings = gradings };
     }
 
     private StopReason? Obstacle(double scale)
