@@ -9,8 +9,8 @@ internal sealed class ExportCommand(Shell shell)
     private readonly Argument<string> result = ResultCommands.Result();
     private readonly Option<string> to = Flags.Choice<Target>("--to", "The controller as C, or bounds and actions as a table.");
     private readonly Option<string> output = Flags.Create("--out", "PATH", "The file to write. For C, the header goes beside it.");
-    private readonly Option<string> rows =
-        Flags.Choice<CsvRows>("--rows", "For CSV: each cell as the initial state (default), or in every state of the automaton.");
+    private readonly Option<string> rows = Flags.Choice<CsvRows>(
+        "--rows", "For CSV: each cell as the initial state (default), or in every state of the automaton; or each step of a plan.");
 
     private enum Target
     {
@@ -40,23 +40,37 @@ internal sealed class ExportCommand(Shell shell)
         string input = parsed.GetRequiredValue(result), path = parsed.GetRequiredValue(output);
         var layout = parsed.Choice<CsvRows>(rows);
         if (parsed.Choice<Target>(to) == Target.Csv)
-        {
-            OutputFile.Check(path, input);
-            CsvExport.Save(Load(input), path, layout ?? CsvRows.Initial, shell.Interruption);
-            return ExitCode.Done;
-        }
-
-        if (layout is not null)
+            WriteCsv(input, path, layout);
+        else if (layout is null)
+            WriteC(input, path);
+        else
             throw new InputException("--rows applies only with --to csv");
 
+        return ExitCode.Done;
+    }
+
+    private void WriteCsv(string input, string path, CsvRows? layout)
+    {
+        OutputFile.Check(path, input);
+        var solution = Load(input);
+        if (layout is { } named)
+            CsvExport.CheckRows(solution, named);
+
+        CsvExport.Save(solution, path, layout ?? CsvRows.Initial, shell.Interruption);
+        if (solution.HasTubes && solution.Controller.Parts.Count > 0 && layout != CsvRows.Plan)
+            shell.Error.WriteLine("note: runs from some starts follow a plan, and not the tables; --rows plan gives the plans");
+    }
+
+    private void WriteC(string input, string path)
+    {
         var (header, source) = CExport.CheckPaths(path, input);
         var solution = Load(input);
         if (solution.IsVerification)
             shell.Warn(new Diagnostic("this comes from verify, so its controller is the one that seemed worst; use solve", input));
 
-
         CExport.Save(solution, path);
         shell.Error.WriteLine(Text.Printable($"wrote {header} and {source}"));
-        return ExitCode.Done;
+        if (solution.Controller.NeedsStart)
+            shell.Error.WriteLine("note: this controller must be told which start a run is from; begin each run with its _init_from");
     }
 }

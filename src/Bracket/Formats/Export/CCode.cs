@@ -1,4 +1,5 @@
 using System.Globalization;
+using Bracket.Logic;
 
 namespace Bracket.Formats.Export;
 
@@ -13,12 +14,19 @@ internal sealed class CCode(Solution solution, string fileName)
         ? word
         : $"controller_{word}".TrimEnd('_');
 
+    private Controller Controller => solution.Controller;
+
     private (string Kind, string[] Names)[] Lists =>
     [
         ("state", [.. system.State.Select(variable => variable.Name)]),
         ("mode", [.. system.Modes.Select(mode => mode.Name)]),
         ("input", [.. system.Inputs.Select(input => input.Name)]),
+        .. system.Measurement is { } sensors ? [("measurement", MeasurementNames(sensors))] : Array.Empty<(string, string[])>(),
     ];
+
+    /// <summary>A model does not name its measurements, so exports call them y1, y2 and so on, by the rows of C.</summary>
+    public static string[] MeasurementNames(Measurement sensors) =>
+        [.. Enumerable.Range(1, sensors.Count).Select(row => FormattableString.Invariant($"y{row}"))];
 
     public void WriteHeader(TextWriter writer)
     {
@@ -28,6 +36,8 @@ internal sealed class CCode(Solution solution, string fileName)
         WritePreamble(writer);
         writer.Write($"#ifndef {upper}_H_INCLUDED\n#define {upper}_H_INCLUDED\n\n#include <stdint.h>\n\n");
         writer.Write($"{Define("PARTS", solution.Blocks)} /* independent blocks of variables */\n");
+        writer.Write($"{Define("STARTS", solution.Points.Count)} /* the starts that were solved for */\n");
+        writer.Write($"{Define("OBSERVED", Controller.Observed)} /* the numbers that a step is given */\n");
         foreach (var (kind, names) in Lists)
         {
             writer.Write($"\n{Define($"{kind.ToUpperInvariant()}S", names.Length)}\n");
@@ -35,40 +45,69 @@ internal sealed class CCode(Solution solution, string fileName)
                 writer.Write($"{Define($"{kind.ToUpperInvariant()}_{name}", index)} /* {CText.Comment(names[index])} */\n");
         }
 
-        writer.Write(Named(CTemplates.Declarations));
+        writer.Write(Fill(CTemplates.Declarations));
     }
 
     public void WriteSource(TextWriter writer)
     {
         WritePreamble(writer);
         writer.Write($"#include \"{fileName}.h\"\n");
-        writer.Write(CTemplates.Types);
+        writer.Write(CTemplates.Checks);
         foreach (var (kind, names) in Lists)
             writer.WriteArray($"const char *const {prefix}_{kind}_names", [.. names.Select(CText.Literal), "0"]);
 
-        new CData(solution.Controller, writer).Write();
-        writer.Write(Named(CTemplates.Functions));
+        // Measurements decide nothing, so under them any open state stands for the automaton.
+        writer.Heading("How the property stands: any greater state of its automaton is open.");
+        writer.Define("VERDICT_FAILURE", Automaton.Failed);
+        writer.Define("VERDICT_SUCCESS", Automaton.Met);
+        writer.Define("AUTOMATON_START", system.Measurement is null ? Controller.Requirement.Automaton.Initial : Automaton.Met + 1);
+        if (system.Measurement is null || system.Inputs.Count > 0 || Controller.Dispatch.Tubes.Count > 1)
+            writer.Write(CTemplates.Arithmetic);
+
+        if (system.Measurement is null)
+        {
+            new CRegions(Controller.Requirement, writer).WriteData();
+            writer.Write(Fill(CRegions.Functions));
+        }
+
+        if (Controller.Parts.Count > 0)
+        {
+            new CTables(Controller, writer).WriteData();
+            writer.Write(Fill(CTables.Functions));
+        }
+
+        if (solution.HasTubes)
+        {
+            new CTubes(Controller, writer).WriteData();
+            writer.Write(Fill(CTubes.Functions));
+        }
+
+        writer.Write(Fill(CTemplates.Functions));
     }
 
-    private string Named(string template) => template.Replace("@", prefix, StringComparison.Ordinal)
-        .Replace("$", prefix.ToUpperInvariant(), StringComparison.Ordinal);
+    private string Fill(string template)
+    {
+        var conditions = new Dictionary<string, bool>(CTubes.Conditions(Controller))
+        {
+            ["tables"] = Controller.Parts.Count > 0,
+            ["tubes"] = solution.HasTubes,
+            ["measured"] = system.Measurement is not null,
+            ["moves"] = Controller.Requirement.Moves,
+        };
+        return CTemplates.Select(template, conditions)
+            .Replace("~", system.Measurement is null ? "state" : "measurements", StringComparison.Ordinal)
+            .Replace("@", prefix, StringComparison.Ordinal)
+            .Replace("$", prefix.ToUpperInvariant(), StringComparison.Ordinal);
+    }
 
     private void WritePreamble(TextWriter writer)
     {
-        const int MostPoints = 10;
-        var invariant = CultureInfo.InvariantCulture;
-        string Guarantee(PointBounds point) => string.Create(
-            invariant,
-            $"From ({string.Join(", ", point.X.Take(9).Select((x, i) => i < 8 ? x.ToString(invariant) : "..."))}) "
-                + $"it is met with probability in [{point.Lower}, {point.Upper}].");
-
         string[] lines =
         [
             solution.Problem.Name ?? "A controller",
             $"{Signature} Export it again rather than edit it.",
             $"Property: {solution.Problem.Property}",
-            .. solution.Points.Take(MostPoints).Select(Guarantee),
-            .. solution.IsVerification ? ["From a verification: this is the controller that seemed WORST."] : Array.Empty<string>(),
+            .. CGuarantees.Of(solution, prefix),
         ];
         writer.Write($"/*\n{string.Concat(lines.Select(line => $" * {CText.Comment(line)}\n"))} */\n");
     }

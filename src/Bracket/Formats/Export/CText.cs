@@ -58,12 +58,24 @@ internal static class CText
         string fraction = (bits & ((1L << 52) - 1)).ToString("x13", CultureInfo.InvariantCulture).TrimEnd('0');
         string digits = $"{(exponent == 0 ? '0' : '1')}.{fraction}".TrimEnd('.');
         long power = number == 0 ? 0 : Math.Max(exponent, 1) - 1023;
-        return string.Create(CultureInfo.InvariantCulture, $"{(number < 0 ? "-" : "")}0x{digits}p{power}");
+        return string.Create(CultureInfo.InvariantCulture, $"{(double.IsNegative(number) ? "-" : "")}0x{digits}p{power}");
     }
 
     /// <summary>The initialiser of a struct whose members are counts and doubles.</summary>
     public static string Struct(params IEnumerable<object> members) =>
         $"{{{string.Join(", ", members.Select(member => member is double real ? Exact(real) : member))}}}";
+
+    /// <summary>Where each of several runs starts when they are laid end to end, and then their total.</summary>
+    public static int[] Starts(IEnumerable<int> lengths)
+    {
+        int total = 0;
+        return [0, .. lengths.Select(length => total = checked(total + length))];
+    }
+
+    public static void Heading(this TextWriter writer, string text) => writer.Write($"\n/* {text} */\n");
+
+    public static void Define(this TextWriter writer, string name, int value) =>
+        writer.Write(string.Create(CultureInfo.InvariantCulture, $"#define {name} {value}u\n"));
 
     /// <summary>Defines an array. C has no empty ones, so one without items gets a zero that is never read.</summary>
     public static void WriteArray(this TextWriter writer, string declaration, IEnumerable<string> items)

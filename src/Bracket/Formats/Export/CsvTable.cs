@@ -33,18 +33,17 @@ internal sealed partial class CsvTable(Solution solution, TextWriter writer, Can
         }
     }
 
-    // The bounds' columns, as WriteHeading names them, within the first row.
-    [GeneratedRegex("""^([^"\n]|"[^"]*")*,(block_)?lower,(block_)?(upper,(block_)?best|best,(block_)?gap),mode[,\n]""")]
+    // Within the first row: the bounds' columns as WriteHeading names them, or a plan's keys and its first deviation.
+    [GeneratedRegex("""^(([^"\n]|"[^"]*")*,(block_)?lower,(block_)?(upper,(block_)?best|best,(block_)?gap),mode[,\n]"""
+        + """|start,step,mode,([^"\n]|"[^"]*")*,"?std_)""")]
     private static partial Regex Heading();
 
     private void WriteHeading(string[] keys, string[] bounds)
     {
         // A block's bound is only a factor of the system's, and is named so that it cannot pass for that.
         (keys, bounds) = HasBlocks ? (["block", .. keys], [.. bounds.Select(bound => "block_" + bound)]) : (keys, bounds);
-        HashSet<string> taken = [.. keys, .. bounds, "mode"];
-        string Column(string name) => taken.Add(CsvWriter.Field(name)) ? name : Column(name + "_");
-        string[] variables = [.. system.Scope.Variables.Select(Column)], inputs = [.. system.Inputs.Select(input => Column(input.Name))];
-        csv.Names([.. keys, .. variables, .. bounds, "mode", .. inputs]).EndRow();
+        string[] names = CsvWriter.Distinct([.. system.Scope.Variables, .. system.Scope.Inputs], [.. keys, .. bounds, "mode"]);
+        csv.Names([.. keys, .. names[..system.State.Count], .. bounds, "mode", .. names[system.State.Count..]]).EndRow();
     }
 
     private void WriteInitial(int block, Part part)
@@ -58,11 +57,46 @@ internal sealed partial class CsvTable(Solution solution, TextWriter writer, Can
                 continue;
 
             int state = own.StateAt(centre);
-            double decided = state == Automaton.Met ? 1 : 0;
-            var (lower, upper, best) = Automaton.IsOpen(state) ? policy.Openings[state].At(centre) : (decided, decided, decided);
-            int action = Automaton.IsOpen(state) ? policy.Choose(state, Policy.NoAction, centre) : Policy.NoAction;
-            WriteRow(block, [], centre, [lower, upper, best], action);
+            if (!Automaton.IsOpen(state))
+            {
+                double decided = state == Automaton.Met ? 1 : 0;
+                WriteRow(block, [], centre, [decided, decided, decided], Policy.NoAction);
+            }
+            else if (!HasBlocks && solution.Controller.TubeAt(centre) is { } tube)
+            {
+                WriteServed(tube, centre, policy.Openings[state].At(centre).Best);
+            }
+            else
+            {
+                var (lower, upper, best) = policy.Openings[state].At(centre);
+                (lower, upper, best) = HasBlocks ? BesideTubes(subsystem, centre, new(lower, upper, best)) : new(lower, upper, best);
+                WriteRow(block, [], centre, [lower, upper, best], policy.Choose(state, Policy.NoAction, centre));
+            }
         }
+    }
+
+    /// <summary>A tube serves this centre. Its start's lower bound holds throughout a box, but its upper bound only somewhere.</summary>
+    private void WriteServed(Tube tube, double[] centre, double best)
+    {
+        var bounds = solution.AtStarts[tube.Start];
+        bounds = solution.Problem.Starts[tube.Start].Kind == StartKind.Point ? bounds : new Bounds(bounds.Lower, best, best);
+        var action = solution.Controller.Start().Step(centre)!;
+        csv.Numbers([.. centre]).Numbers(bounds.Lower, bounds.Upper, bounds.Best).Names(action.Mode).Numbers([.. action.Inputs]).EndRow();
+    }
+
+    /// <summary>
+    /// Whether a tube serves a state depends on all its blocks. So a block's share of such a start gets bounds whose product holds
+    /// under the tube as well as under the tables.
+    /// </summary>
+    private Bounds BesideTubes(Subsystem block, double[] centre, Bounds bounds)
+    {
+        foreach (var tube in solution.Controller.Dispatch.Tubes)
+        {
+            if (block.Variables.Zip(centre).All(pair => solution.Problem.Starts[tube.Start].Box[pair.First].Contains(pair.Second)))
+                bounds = new Bounds(Math.Min(bounds.Lower, solution.AtStarts[tube.Start].Lower), bounds.Best, bounds.Best);
+        }
+
+        return bounds;
     }
 
     private void WriteStates(int block, Part part)

@@ -17,6 +17,14 @@ internal sealed partial class CsvWriter(TextWriter writer)
         return text.Any(",;\"\t\r\n".Contains) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
     }
 
+    /// <summary>Names for columns. One that is taken, by a reserved name or an earlier one, gets underscores after it.</summary>
+    public static string[] Distinct(IEnumerable<string> names, IEnumerable<string> reserved)
+    {
+        HashSet<string> taken = [.. reserved.Select(Field)];
+        string Column(string name) => taken.Add(Field(name)) ? name : Column(name + "_");
+        return [.. names.Select(Column)];
+    }
+
     /// <summary>Adds names to the row. A null leaves its field empty.</summary>
     public CsvWriter Names(params ReadOnlySpan<string?> names)
     {

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using System.Text;
 using Bracket.Control;
 using Bracket.Formats.Export;
@@ -10,52 +9,9 @@ namespace Bracket.Tests.Formats.Export;
 
 public sealed class CExportTests : IDisposable
 {
-    // A record of steps.bin is whether a run begins, then the state; one of answers.bin is the status, the mode and the inputs.
-    private const string Replay = """
-        #include <stdio.h>
-        #include "pilot.h"
-
-        int main(void)
-        {
-            FILE *steps = fopen("steps.bin", "rb"), *answers = fopen("answers.bin", "wb");
-            double step[1 + PILOT_STATES];
-            pilot_run run;
-            pilot_init(&run);
-            while (fread(step, sizeof step, 1, steps) == 1) {
-                pilot_action action = {0, {0}};
-                double head[2];
-                if (step[0] > 0)
-                    pilot_init(&run);
-                head[0] = pilot_step(&run, step + 1, &action);
-                head[1] = action.mode;
-                fwrite(head, sizeof head, 1, answers);
-                fwrite(action.inputs, sizeof(double), PILOT_INPUTS, answers);
-            }
-            return fclose(steps) | fclose(answers);
-        }
-
-        """;
-
-    // The compiler is invited to fuse products with sums, which would change decisions at the edges of cells.
-    private static readonly string[] Flags =
-    [
-        "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Wconversion", "-Wshadow", "-Werror", "-O2", "-ffp-contract=fast",
-        .. System.Runtime.Intrinsics.X86.Fma.IsSupported ? ["-mfma"] : Array.Empty<string>(),
-    ];
-
     private readonly ScratchFolder folder = new();
 
     public static TheoryData<string> Names => Specimens.Names;
-
-    private static string Compiler
-    {
-        get
-        {
-            string? compiler = Programs.OnPath("cc", "gcc", "clang").FirstOrDefault();
-            Assert.SkipWhen(compiler is null, "No C compiler is on the PATH.");
-            return compiler!;
-        }
-    }
 
     public void Dispose() => folder.Dispose();
 
@@ -124,7 +80,7 @@ public sealed class CExportTests : IDisposable
     public void Names_cannot_break_out_of_identifiers_strings_or_comments()
     {
         CExport.Save(OddNames.Solution, folder["2 odd-names.c"]);
-        string output = Run("2 odd-names.c", """
+        string output = CProgram.Run(folder, "2 odd-names.c", """
             #include <stdio.h>
             #include "2 odd-names.h"
 
@@ -146,7 +102,7 @@ public sealed class CExportTests : IDisposable
     public void Fast_math_is_refused_at_compile_time()
     {
         CExport.Save(Specimens.Named("nested"), folder["pilot.c"]);
-        string error = Programs.Try(Compiler, folder.Path, "-ffast-math", "-c", "pilot.c").Error;
+        string error = Programs.Try(CProgram.Compiler, folder.Path, "-ffast-math", "-c", "pilot.c").Error;
         Assert.Contains("without fast math", error, StringComparison.Ordinal);
     }
 
@@ -155,7 +111,7 @@ public sealed class CExportTests : IDisposable
     {
         // The plant jumps from the first of the model's points into the green region.
         CExport.Save(Specimens.Named("nested"), folder["pilot.c"]);
-        string output = Run("pilot.c", """
+        string output = CProgram.Run(folder, "pilot.c", """
             #include <stdint.h>
             #include <stdio.h>
 
@@ -185,7 +141,7 @@ public sealed class CExportTests : IDisposable
         double[] Awkward()
         {
             double[] state = Specimens.RandomState(solution, random);
-            if (random.Next(4) == 0)
+            if (random.Next(4) == 0 || solution.Controller.Parts.Count == 0)
             {
                 var face = faces[random.Next(faces.Length)];
                 int axis = face.Normal.IndexOfAnyExcept(0);
@@ -217,32 +173,6 @@ public sealed class CExportTests : IDisposable
         return Enumerable.Range(0, 5000).Select(_ => Enumerable.Range(0, 4).Select(_ => Awkward()).ToList());
     }
 
-    private void AssertSameDecisions(Solution solution, IEnumerable<List<double[]>> runs)
-    {
-        List<double> steps = [], expected = [];
-        double[] noInputs = new double[solution.Problem.System.Inputs.Count];
-        foreach (var states in runs)
-        {
-            var run = solution.Controller.Start();
-            foreach (var (step, state) in states.Index())
-            {
-                var action = run.Step(state);
-                steps.AddRange([step == 0 ? 1 : 0, .. state]);
-                expected.AddRange([(int)run.Status, action?.ModeIndex ?? 0, .. action?.Inputs ?? noInputs]);
-            }
-        }
-
-        File.WriteAllBytes(folder["steps.bin"], MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(steps)));
-        CExport.Save(solution, folder["pilot.c"]);
-        Run("pilot.c", Replay);
-        var answers = MemoryMarshal.Cast<byte, double>(File.ReadAllBytes(folder["answers.bin"]));
-        Assert.Equal((expected.Count, expected.Count), (answers.Length, answers.CommonPrefixLength(CollectionsMarshal.AsSpan(expected))));
-    }
-
-    private string Run(string controller, string program)
-    {
-        folder.Write("main.c", program);
-        Programs.Run(Compiler, folder.Path, [.. Flags, "main.c", controller, "-o", "main.exe"]);
-        return Programs.Run(folder["main.exe"], folder.Path);
-    }
+    private void AssertSameDecisions(Solution solution, IEnumerable<List<double[]>> runs) =>
+        CProgram.AssertSameDecisions(folder, solution, runs.Select((states, run) => (run % 2 == 0 ? null : (int?)0, states)));
 }

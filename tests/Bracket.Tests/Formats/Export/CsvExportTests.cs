@@ -69,6 +69,79 @@ public sealed class CsvExportTests
     }
 
     [Fact]
+    public void A_centre_that_a_tube_serves_has_the_tubes_action_and_bounds_that_hold_there()
+    {
+        var solution = Specimens.Named("beside");
+        var rows = Rows(solution, CsvRows.Initial).Select(row => (Row: row, Point: solution.At(Number(row["level"])))).ToArray();
+        Assert.All(rows, pair => Assert.Equal(pair.Point.Action?.Inputs[0], pair.Row["pump"] == "" ? null : Number(pair.Row["pump"])));
+
+        var (served, point) = Assert.Single(rows, pair => pair.Point.ByTube);
+        Assert.InRange(Number(served["lower"]), 0.9, point.Lower);
+        Assert.InRange(Number(served["upper"]), point.Upper, Number(served["best"]));
+    }
+
+    [Fact]
+    public void The_product_of_blocks_rows_holds_where_a_tube_serves()
+    {
+        var solution = Specimens.Named("beside blocks");
+        var blocks = Rows(solution, CsvRows.Initial).ToLookup(row => row["block"]);
+        int served = 0;
+        foreach (var (a, b) in blocks["0"].SelectMany(a => blocks["1"].Select(b => (a, b))))
+        {
+            var point = solution.At(Number(a["a"]), Number(b["b"]));
+            Assert.InRange(Number(a["block_lower"]) * Number(b["block_lower"]), 0, point.Lower + 1e-12);
+            Assert.InRange(Number(a["block_upper"]) * Number(b["block_upper"]), point.Upper - 1e-12, 1);
+            served += point.ByTube ? 1 : 0;
+        }
+
+        Assert.Equal(2, served);
+    }
+
+    [Fact]
+    public void The_plans_rows_are_enough_to_run_the_controller_with_its_filter()
+    {
+        var solution = Specimens.Named("observed");
+        var rows = Rows(solution, CsvRows.Plan).Where(row => row["start"] == "1").ToArray();
+        Assert.Equal(["0", "1", "2", "3", "4", "5", "6"], rows.Select(row => row["step"]));
+        Assert.Equal(("19.6", "0", "", ""), (rows[0]["air"], rows[0]["std_air"], rows[^1]["mode"], rows[^1]["gain_heat_y1"]));
+        Assert.Equal(0.2, Number(rows[1]["std_air"]), 1e-9);
+
+        var (run, air, wall) = (solution.Controller.Start(1), 0.0, 0.0);
+        foreach (var row in rows[..^1])
+        {
+            double Apply(string matrix) => (Number(row[$"{matrix}_y1"]) * 0.1)
+                + (Number(row[$"{matrix}_memory_air"]) * air) + (Number(row[$"{matrix}_memory_wall"]) * wall);
+            Assert.Equal(Math.Clamp(Number(row["heat"]) + Apply("gain_heat"), -3, 3), run.Step(Number(row["y1"]) + 0.1)!.Inputs[0], 1e-9);
+            (air, wall) = (Apply("update_memory_air"), Apply("update_memory_wall"));
+        }
+
+        Assert.NotEqual(0, air);
+    }
+
+    [Fact]
+    public void The_plan_is_the_default_without_tables_and_replaces_an_earlier_table()
+    {
+        using var folder = new ScratchFolder();
+        CliRun Export(string specimen, params string[] flags)
+        {
+            ResultFile.Save(Specimens.Named(specimen), folder["r.zip"]);
+            return CliRun.Of(["export", folder["r.zip"], "--to", "csv", "--out", folder["t.csv"], .. flags]);
+        }
+
+        Assert.Contains("--rows plan", Export("beside").Error, StringComparison.Ordinal);
+        Assert.Equal(0, Export("beside", "--rows", "plan").ExitCode);
+        Assert.Equal(0, Export("boxes").ExitCode);
+        Assert.Contains("no cells", Export("boxes", "--rows", "initial").Error, StringComparison.Ordinal);
+        Assert.Contains("no cells", Export("boxes", "--rows", "states").Error, StringComparison.Ordinal);
+        Assert.Contains("no plan", Export("nested", "--rows", "plan").Error, StringComparison.Ordinal);
+        Assert.Equal(
+            "start,step,mode,x,v,push,std_x,std_v,shift_x,shift_v,gain_push_x,gain_push_v", File.ReadLines(folder["t.csv"]).First());
+
+        folder.Write("t.csv", "start,step,mode,my notes\n");
+        Assert.Contains("would be lost", Export("boxes").Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void No_name_becomes_a_formula_or_takes_another_columns_place()
     {
         var rows = Rows(OddNames.Solution, CsvRows.Initial);

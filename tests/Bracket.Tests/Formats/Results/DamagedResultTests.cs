@@ -89,6 +89,7 @@ public sealed class DamagedResultTests
     [InlineData("curve")]
     [InlineData("blocks")]
     [InlineData("beside")]
+    [InlineData("observed")]
     public void A_mutated_result_is_refused_or_can_be_used(string name)
     {
         const int Mutants = 300;

@@ -43,7 +43,7 @@ internal static class Programs
         return (process.ExitCode, output, error);
     }
 
-    /// <summary>The first block of code in a language on a page of the manual.</summary>
-    public static string Snippet(string page, string language) =>
-        File.ReadAllText(Path.Combine(Repository.Root, "docs", page)).Split($"```{language}\n")[1].Split("```")[0];
+    /// <summary>A block of code in a language on a page of the manual.</summary>
+    public static string Snippet(string page, string language, int index = 0) =>
+        File.ReadAllText(Path.Combine(Repository.Root, "docs", page)).Split($"```{language}\n")[1 + index].Split("```")[0];
 }

@@ -65,6 +65,8 @@ internal static class Specimens
         ["verified"] = () => Solver.Verify(Switched("F<=3 green"), new() { Method = Method.Nested, Cells = [10] }),
         ["decided"] = () => Solver.Solve(Switched("green"), new() { Method = Method.Nested, Cells = [4] }),
         ["interrupted"] = () => Solver.Solve(Switched("!red U green"), new(), new CancellationToken(canceled: true)),
+        ["interrupted grid"] = () =>
+            Solver.Solve(Switched("!red U green"), new() { Method = Method.Nested }, new CancellationToken(canceled: true)),
     };
 
     private static readonly ConcurrentDictionary<string, Lazy<Solution>> Cache = new();

@@ -45,6 +45,7 @@ public sealed class TubeResultTests
     {
         Assert.Equal([true, true, false], Specimens.Named("beside").Points.Select(point => point.ByTube));
         Assert.Single(Specimens.Named("beside").Controller.Parts);
+        Assert.Equal(2, Specimens.Named("beside blocks").Blocks);
         Assert.True(Specimens.Named("observed").Controller.NeedsStart);
         Assert.True(Archive.Of(Specimens.Named("moving")).Load().Controller.Requirement.Moves);
 
@@ -65,7 +66,7 @@ public sealed class TubeResultTests
     [InlineData("beside", "tubes/0/gains", "2000000000", "gains that it lacks")]
     [InlineData("beside", "points/0/lower", "1.5", "bounds of start 0")]
     [InlineData("beside", "points/1/box/high", "[0]", "start 1 is refused: a box of starts has the range")]
-    [InlineData("beside", "points/1/x", "[1]", "as its middle")]
+    [InlineData("beside", "points/1/x", "[1.1]", "as its middle")]
     [InlineData("beside", "points/0/gaussian", """{ "form": "std", "numbers": [[1]] }""", "grids cannot take a Gaussian start")]
     [InlineData("boxes", "tubes", "[]", "no controller")]
     [InlineData("boxes", "summary/at_least", "2", "out of range")]

@@ -65,7 +65,15 @@ internal static class TubeSpecimens
         regions:
           full: { level: [2.8, 3.4] }
         property: F<=5 full
-        initial: [[1], { level: [0.9, 1.3] }, [3]]
+        initial: [[1], { level: [0.8, 1.2] }, [3]]
+        """;
+
+    private const string Apart = """
+        state: { a: [-1, 1], b: [-1, 1] }
+        inputs: { u: { range: [-0.6, 0.6], points: 13 }, v: { range: [-0.6, 0.6], points: 13 } }
+        dynamics: { next: { a: 1.5 * a + u, b: 1.4 * b + v }, noise: { std: 0.15 } }
+        property: G<=4 domain
+        initial: [{ a: [-0.1, 0.5], b: [-0.1, 0.1] }]
         """;
 
     private const string Drifting = """
@@ -84,6 +92,8 @@ internal static class TubeSpecimens
         ["observed"] = () => Solve(Observed, new() { Tolerance = 0.5 }),
         ["moving"] = () => Solve(Moving, new() { Tolerance = 0.5 }),
         ["beside"] = () => Solve(Beside, new() { Cells = [8] }),
+        ["blind"] = () => Solve(Drifting + "\nmeasurement: { C: [[1, 0]], noise: { std: 0.1 } }", new() { Tolerance = 0.5 }),
+        ["beside blocks"] = () => Solve(Apart, new() { Cells = [5] }),
         ["no choice"] = () => Solver.Verify(ModelFile.Parse(Drifting), new() { Method = Method.Tube, Tolerance = 0.5 }),
     };
 
