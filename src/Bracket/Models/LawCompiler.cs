@@ -5,7 +5,7 @@ namespace Bracket.Models;
 /// <summary>Turns equations into laws: it discretises linear rates, and folds additive random variables into the noise.</summary>
 internal sealed class LawCompiler(Scope scope, Definedness definedness, IReadOnlyList<RandomVariable> randoms, Sampling? sampling)
 {
-    // An enclosure of exp(A T) that is wider than this share of its row would show in the bounds.
+    // An enclosure that is wider than this share of its matrix's entries would show in the bounds.
     private const double WidestEnclosure = 1e-6;
 
     private long operations;
@@ -66,12 +66,10 @@ internal sealed class LawCompiler(Scope scope, Definedness definedness, IReadOnl
                 throw new InputException("over one period these rates grow too much to compute with; shorten the period");
         }
 
-        for (int i = 0; i < flow.Transition.Rows(); i++)
-        {
-            var row = flow.Transition.Row(i);
-            if (row.Max(entry => entry.Width) > WidestEnclosure * Math.Max(1, row.Max(entry => entry.Magnitude)))
-                throw new InputException("over one period these rates magnify rounding too much to be discretised; shorten the period");
-        }
+        static bool IsWide(Interval[] entries, double scale) =>
+            entries.Max(entry => entry.Width) > WidestEnclosure * Math.Max(scale, entries.Max(entry => entry.Magnitude));
+        if (IsWide(flow.Covariance.Entries(), 0) || Enumerable.Range(0, flow.Hold.Rows()).Any(i => IsWide(flow.Transition.Row(i), 1)))
+            throw new InputException("over one period these rates magnify rounding too much to be discretised; shorten the period");
     }
 
     /// <summary>For rates A x + g, with g free of the state, the next state is exp(A T) x + (∫ exp(A t) dt) g.</summary>

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Bracket.Numerics;
 
@@ -119,23 +120,26 @@ internal sealed class BallMatrix
     [MethodImpl(Lanes.Hot)]
     private void AddRow(int row, double aHigh, double aLow, double aRadius, BallMatrix other, int otherRow, double rounding)
     {
-        var a = new Vector<double>(aHigh);
-        for (int to = row * stride, from = otherRow * stride; to < (row + 1) * stride; to += Vector<double>.Count)
+        Vector<double> a = new(aHigh), aSmall = new(aLow), size = new(Math.Abs(aHigh)), reach = new(aRadius), share = new(rounding);
+        Span<Vector<double>> highs = Row(high, row), lows = Row(low, row), radii = Row(radius, row);
+        Span<Vector<double>> bHighs = Row(other.high, otherRow), bLows = Row(other.low, otherRow), bRadii = Row(other.radius, otherRow);
+        for (int j = 0; j < highs.Length; j++)
         {
-            Vector<double> b = new(other.high, from), bLow = new(other.low, from), bRadius = new(other.radius, from);
-            from += Vector<double>.Count;
-
             // The fused product and Knuth's two-sum give the two rounding errors of the high part exactly.
-            Vector<double> before = new(high, to), product = a * b, sum = before + product, share = sum - before;
-            var errors = Vector.FusedMultiplyAdd(a, b, -product) + ((before - (sum - share)) + (product - share));
-            sum.CopyTo(high, to);
-            (new Vector<double>(low, to) + (errors + ((a * bLow) + (aLow * b)))).CopyTo(low, to);
+            Vector<double> b = bHighs[j], before = highs[j], product = a * b, sum = before + product, part = sum - before;
+            var errors = Vector.FusedMultiplyAdd(a, b, -product) + ((before - (sum - part)) + (product - part));
+            highs[j] = sum;
+            lows[j] += errors + Vector.FusedMultiplyAdd(a, bLows[j], aSmall * b);
 
             // |x y - a b| ≤ |a| r + q (|b| + r) for x within q of a, and y within r of b.
-            var spread = (Math.Abs(aHigh) * (bRadius + (rounding * Vector.Abs(b)))) + (aRadius * (Vector.Abs(b) + bRadius));
-            (new Vector<double>(radius, to) + spread).CopyTo(radius, to);
+            Vector<double> bSize = Vector.Abs(b), bRadius = bRadii[j];
+            radii[j] += Vector.FusedMultiplyAdd(size, Vector.FusedMultiplyAdd(share, bSize, bRadius), reach * (bSize + bRadius));
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<Vector<double>> Row(double[] entries, int row) =>
+        MemoryMarshal.Cast<double, Vector<double>>(entries.AsSpan(row * stride, stride));
 
     /// <summary>Stores a + b ± reach so that the low part is at most u times the high one. Parts below the floor join the radius.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

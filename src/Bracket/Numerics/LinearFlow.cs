@@ -1,3 +1,5 @@
+using System.Collections;
+
 namespace Bracket.Numerics;
 
 /// <summary>
@@ -50,32 +52,61 @@ internal sealed record LinearFlow(Interval[,] Transition, Interval[,] Hold, Inte
         covariance = Product(Product(tail, noise), OnChains(new(-1, 1)).Transpose(), covariance);
 
         var transition = Product(scaled, hold, identity);
-        (hold, covariance) = (Product(step, hold), Product(step, covariance));
+        var first = Product(step, covariance);
+        var (centre, margin) = Split(Matrices.Create(size, size, (i, j) => first[i, j].Intersect(first[j, i])));
+        hold = Product(step, hold);
         for (int doubling = 0; doubling < doublings; doubling++)
         {
-            covariance = Product(transition, Product(transition, covariance).Transpose(), covariance);
+            BallMatrix Doubled(BallMatrix spread) => Product(transition, Product(transition, spread).Transpose(), spread);
+            (centre, margin) = (Doubled(centre), Doubled(margin));
             hold = Product(transition, hold, hold);
             transition = Product(transition, transition);
         }
+
+        // Doubling keeps -margin ⪯ error ⪯ margin, so entry (i, j) of the error is at most the root of margin[i, i] margin[j, j].
+        double[] roots = [.. Enumerable.Range(0, size).Select(i => IntervalMath.Sqrt(margin[i, i]).High)];
+        Interval Covariance(int i, int j) => covariance[i, j].IsZero ? 0
+            : centre[i, j].Intersect(centre[j, i]).Widen(Rounding.MultiplyUp(roots[i], roots[j]));
 
         // A variable on no loop of rates keeps exactly its own value, which a noiseless axis relies on.
         return new LinearFlow(
             Matrices.Create(size, size, (i, j) => i == j && !chains[i, i] ? 1 : transition[i, j]),
             Matrices.Create(size, size, (i, j) => i == j && !chains[i, i] ? period : hold[i, j]),
-            Matrices.Create(size, size, (i, j) =>
-                i == j ? IntervalMath.Max(covariance[i, i], 0) : covariance[i, j].Intersect(covariance[j, i])));
+            Matrices.Create(size, size, (i, j) => i == j ? IntervalMath.Max(Covariance(i, i), 0) : Covariance(i, j)));
     }
 
     /// <summary>A bound on the greatest sum of the sizes in a row.</summary>
     public static double Norm(Interval[,] matrix) =>
         Enumerable.Range(0, matrix.Rows()).Max(i => matrix.Row(i).Aggregate(0.0, (sum, entry) => Rounding.AddUp(sum, entry.Magnitude)));
 
+    /// <summary>
+    /// A covariance as a centre and a diagonal margin with -margin ⪯ error ⪯ margin. Both are exact, so doubling them does not magnify
+    /// the rounding of the noise's own numbers, as it would entry by entry.
+    /// </summary>
+    private static (BallMatrix Centre, BallMatrix Margin) Split(Interval[,] covariance)
+    {
+        // For any positive scales s, 2 |x y| ≤ x² sᵢ / sⱼ + y² sⱼ / sᵢ. Standard deviations make the bound free of units.
+        int size = covariance.Rows();
+        double[] scales = [.. Enumerable.Range(0, size).Select(i => Math.Sqrt(Math.Max(covariance[i, i].Magnitude, 1e-200)))];
+        var margin = new Interval[size, size];
+        for (int i = 0; i < size; i++)
+        {
+            Interval sum = 0;
+            for (int j = 0; j < size; j++)
+                sum += (Interval)covariance[i, j].Radius * scales[i] / scales[j];
+
+            margin[i, i] = sum.High;
+        }
+
+        return (BallMatrix.Of(covariance.Middle().Exactly()), BallMatrix.Of(margin));
+    }
+
     /// <summary>Whether one or more non-zero entries lead from a column's variable to a row's: Warshall's transitive closure.</summary>
     private static bool[,] Chains(Interval[,] rates)
     {
         int size = rates.Rows();
         var rows = Enumerable.Range(0, size)
-            .Select(i => new System.Collections.BitArray(Array.ConvertAll(rates.Row(i), rate => !rate.IsZero))).ToArray();
+            .Select(i => new BitArray(Array.ConvertAll(rates.Row(i), rate => !rate.IsZero))).ToArray();
         for (int via = 0; via < size; via++)
         {
             foreach (var row in rows)

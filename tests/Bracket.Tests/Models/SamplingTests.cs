@@ -43,10 +43,11 @@ public class SamplingTests
     public void A_stiff_plant_far_from_normal_stays_tight()
     {
         // The eigenvalues are -1 and -1e6, and the slow mode's projector is [2 2; -1 -1].
-        var law = Sampled(Dynamics.Linear(new double[,] { { 999_998, 1_999_998 }, { -999_999, -1_999_999 } }, Noise.FromStd(1, 0)), 2, 1);
+        double[,] rates = { { 999_998, 1_999_998 }, { -999_999, -1_999_999 } };
+        var law = Sampled(Dynamics.Linear(rates, Noise.FromStd(0.1, 0)), 2, 1);
         double slow = Math.Exp(-1), both = 1 / 1_000_001.0, fast = 1 / 2e6;
         AssertEncloses([2 * slow, 2 * slow, -slow, -slow], [.. Row(law, 0)[..2], .. Row(law, 1)[..2]], width: 1e-11);
-        AssertEncloses([(2 * (1 - (slow * slow))) - (4 * both) + fast], [law.Covariance[0, 0]], width: 1e-11);
+        AssertEncloses([0.01 * ((2 * (1 - (slow * slow))) - (4 * both) + fast)], [law.Covariance[0, 0]], width: 1e-11);
     }
 
     [Fact]
@@ -54,12 +55,12 @@ public class SamplingTests
     {
         // A = -2 I - J / 4, where J is all ones, has the eigenvalue -27 along (1, ..., 1) and -2 across it.
         const int Size = 100;
-        var noise = Noise.FromStd([.. Enumerable.Repeat(1.0, Size)]);
+        var noise = Noise.FromStd([.. Enumerable.Repeat(0.1, Size)]);
         var law = Sampled(Dynamics.Linear(Matrices.Create(Size, Size, (i, j) => i == j ? -2.25 : -0.25), noise), Size, 0.5);
         double[] Spectral(Func<double, double> f) =>
             [.. Enumerable.Range(0, Size).Select(j => (j == 7 ? f(-2) : 0) + ((f(-27) - f(-2)) / Size))];
         AssertEncloses(Spectral(a => Math.Exp(a / 2)), Row(law, 7)[..Size]);
-        AssertEncloses(Spectral(a => (Math.Exp(a) - 1) / (2 * a)), law.Covariance.Row(7));
+        AssertEncloses(Spectral(a => 0.01 * (Math.Exp(a) - 1) / (2 * a)), law.Covariance.Row(7), width: 1e-12);
     }
 
     [Fact]
