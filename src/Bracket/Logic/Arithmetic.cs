@@ -12,7 +12,7 @@ internal interface IArithmetic
     void Check(string comparison);
 }
 
-/// <summary>Finds how far arithmetic reaches within a property, from its form alone.</summary>
+/// <summary>Finds how far arithmetic reaches within a property, from its form alone, and places its faults there.</summary>
 internal static class Arithmetic
 {
     private static readonly string[] Operators = ["**", ".*", "./", ".^", "+", "-", "−", "–", "*", "×", "·", "⋅", "/", "^"];
@@ -40,19 +40,50 @@ internal static class Arithmetic
     /// <summary>The end of the bound that starts at a position, or -1 if it is malformed.</summary>
     public static int BoundEnd(string text, int start) => SumEnd(text, start, isBound: true, _ => false);
 
+    /// <summary>The steps of a bound that starts at a position.</summary>
+    public static int Steps(this IArithmetic arithmetic, string bound, int start)
+    {
+        double value = 0;
+        Within(start, () => value = arithmetic.Evaluate(bound));
+
+        // A time over a period, such as 0.3 / 0.1, is whole but for rounding.
+        double steps = Math.Round(value);
+        if (steps < 0 || Math.Abs(value - steps) > 1e-9)
+            throw InputException.At(start, $"a bound is a whole number of steps, 0 or more, but this is {value:G10}");
+
+        return steps <= Limits.Horizon ? (int)steps : throw InputException.At(start, $"a bound may be at most {Limits.Horizon:N0} steps");
+    }
+
+    /// <summary>Places the faults of a part that starts at a position.</summary>
+    public static void Within(int start, Action read)
+    {
+        try
+        {
+            read();
+        }
+        catch (InputException refusal)
+        {
+            throw new InputException([.. refusal.Diagnostics.Select(fault => fault with { Column = start + Math.Max(1, fault.Column) })]);
+        }
+    }
+
     /// <summary>In a bound a parenthesis after a name opens the formula, and so does the sign in <c>F&lt;=5 -1 &lt;= x</c>.</summary>
     private static int SumEnd(string text, int at, bool isBound, Func<string, bool> isValue)
     {
-        for (int depth = 0; ;)
+        // What each open parenthesis, or bar of an absolute value, waits for.
+        for (var closers = new Stack<char>(); ;)
         {
             at = Skip(text, at);
-            if (text.AsSpan(at) is ['(' or '+' or '-' or '−' or '–', ..])
+            if (text.AsSpan(at) is [('(' or '|' or '+' or '-' or '−' or '–') and var opener, ..])
             {
-                depth += text[at++] == '(' ? 1 : 0;
+                if (opener is '(' or '|')
+                    closers.Push(opener == '(' ? ')' : '|');
+
+                at++;
                 continue;
             }
 
-            bool isInner = !isBound || depth > 0;
+            bool isInner = !isBound || closers.Count > 0;
             int name = Names.LengthAt(text, at), length = name > 0 ? name : NumberLength(text.AsSpan(at), isInner);
             if (length == 0)
                 return -1;
@@ -62,13 +93,19 @@ internal static class Arithmetic
             if (name > 0 && isInner && text.AsSpan(at) is ['(', ..] && !isValue(text[(end - name)..end]))
                 continue;
 
-            for (; at < text.Length && (text[at] is '²' or '³' || (text[at] == ')' && depth > 0)); at = Skip(text, end))
-                (depth, end) = (depth - (text[at] == ')' ? 1 : 0), at + 1);
+            while (at < text.Length && (text[at] is '²' or '³' || (closers.TryPeek(out char closer) && text[at] == closer)))
+            {
+                if (text[at] is ')' or '|')
+                    closers.Pop();
 
-            int symbol = depth > 0 && text.AsSpan(at) is [',', ..] ? 1 : Length(text, at, Operators);
-            bool isSign = isBound && depth == 0 && at > end && text.AsSpan(at) is ['+' or '-' or '−' or '–', not ' ', ..];
+                at = Skip(text, end = at + 1);
+            }
+
+            bool isOutermost = closers.Count == 0;
+            int symbol = !isOutermost && text.AsSpan(at) is [',', ..] ? 1 : Length(text, at, Operators);
+            bool isSign = isBound && isOutermost && at > end && text.AsSpan(at) is ['+' or '-' or '−' or '–', not ' ', ..];
             if (symbol == 0 || isSign)
-                return depth == 0 ? end : -1;
+                return isOutermost ? end : -1;
 
             at += symbol;
         }

@@ -32,19 +32,6 @@ internal sealed class FormulaParser : TextParser
             : throw parser.Expected("an operator (&, |, ->, U) or the end of the property");
     }
 
-    /// <summary>Places the faults of a part that starts at a position.</summary>
-    private static void Within(int start, Action read)
-    {
-        try
-        {
-            read();
-        }
-        catch (InputException refusal)
-        {
-            throw new InputException([.. refusal.Diagnostics.Select(fault => fault with { Column = start + Math.Max(1, fault.Column) })]);
-        }
-    }
-
     private Formula Implication()
     {
         int start = Position;
@@ -161,7 +148,7 @@ internal sealed class FormulaParser : TextParser
             throw InputException.At(start, $"give only the formula that PRISM puts in square brackets");
 
         string text = Text[start..end];
-        Within(start, () => arithmetic.Check(text));
+        Arithmetic.Within(start, () => arithmetic.Check(text));
         Advance(end - start);
         string tidy = string.Join(' ', text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
         return new Formula(Connective.Atom, start..end) { Comparison = tidy };
@@ -251,7 +238,11 @@ internal sealed class FormulaParser : TextParser
             end++;
 
         if (arithmetic is not null && Arithmetic.BoundEnd(Text, Position) is var last && last > end)
-            return Computed(arithmetic, last);
+        {
+            int computed = arithmetic.Steps(Text[Position..last], Position);
+            Advance(last - Position);
+            return computed;
+        }
 
         if (end == Position || (end < Text.Length && Text[end] == '.'))
             throw InputException.At(Position, $"a bound is a whole number of steps, 0 or more");
@@ -261,21 +252,6 @@ internal sealed class FormulaParser : TextParser
 
         Advance(end - Position);
         return steps;
-    }
-
-    private int Computed(IArithmetic bounds, int end)
-    {
-        int start = Position;
-        double value = 0;
-        Within(start, () => value = bounds.Evaluate(Text[start..end]));
-        Advance(end - start);
-
-        // A time over a period, such as 0.3 / 0.1, is whole but for rounding.
-        double steps = Math.Round(value);
-        return steps < 0 || Math.Abs(value - steps) > 1e-9
-            ? throw InputException.At(start, $"a bound is a whole number of steps, 0 or more, but this is {value:G10}")
-            : steps > Limits.Horizon ? throw InputException.At(start, $"a bound may be at most {Limits.Horizon:N0} steps")
-            : (int)steps;
     }
 
     private Formula Deeper(Func<Formula> parse)

@@ -15,6 +15,9 @@ public class RequirementTests
         ["abs(x) + 2 * abs(y) <= 2"] = (x, y, _) => Math.Abs(x) + (2 * Math.Abs(y)) <= 2,
         ["1 <= max(abs(x), abs(y)) <= 2"] = (x, y, _) => Math.Max(Math.Abs(x), Math.Abs(y)) is >= 1 and <= 2,
         ["abs(abs(x) - 1) - min(y, 1) <= 0"] = (x, y, _) => Math.Abs(Math.Abs(x) - 1) <= Math.Min(y, 1),
+        ["|x - |y|| <= 1"] = (x, y, _) => Math.Abs(x - Math.Abs(y)) <= 1,
+        ["|2 * x| <= 1"] = (x, _, _) => Math.Abs(2 * x) <= 1,
+        ["|2\n    x <= 1"] = (x, _, _) => x <= 1,
         ["clip(x, -1, 1) >= y"] = (x, y, _) => Math.Clamp(x, -1, 1) >= y,
         ["(k - 2) * abs(x) <= 1"] = (x, _, k) => (k - 2) * Math.Abs(x) <= 1,
         ["k * x + y >= 1 & k < 3"] = (x, y, k) => (k * x) + y >= 1 && k < 3,
@@ -39,6 +42,7 @@ public class RequirementTests
     [InlineData("F<=N/2 abs(x) <= 0.5", "F<=3 a", "a: { x: [-0.5, 0.5] }")]
     [InlineData("F[N - 4, 0.3/0.1] (x + y) / 2 >= 1", "F[2,3] a", "a: x + y >= 2")]
     [InlineData("F<(N - 2) -1 <= x", "F<=3 a", "a: x >= -1")]
+    [InlineData("F<=3 (|x| <= 1 | |y| >= 2 || 3 <= |x|)", "F<=3 a", "a: [abs(x) <= 1, abs(y) >= 2, abs(x) >= 3]")]
     [InlineData("F<=3 -1 <= x", "F<=3 a", "a: x >= -1")]
     [InlineData("x <= 1 U<=N y >= 1e0 & x >= -1", "(a U<=6 b) & c", "a: x <= 1\n  b: y >= 1\n  c: x >= -1")]
     [InlineData("G<=N (x >= 1 -> X !(y < 0 | gap > 0))", "G<=6 (a -> X !(b | c))", "a: x >= 1\n  b: y <= 0\n  c: x >= k")]

@@ -64,6 +64,9 @@ internal sealed class DynamicsReader(Findings findings, NumberReader numbers, Sc
         var a = fields["A"] is { } matrix ? numbers.Matrix(matrix, "A", Size, Size, Square) : null;
         var b = fields["B"] is { } gain ? Gain(gain) : null;
         double[]? c = fields["c"] is { } offset ? numbers.Vector(offset.Value, offset.Place, "c", Size, EachVariable) : null;
+        findings.Order.NoteSquare(a);
+        findings.Order.NoteGain(b);
+        findings.Order.Note(c);
         return a is null || noise is null ? null : Dynamics.Linear(a, noise, b, c);
     }
 
@@ -149,7 +152,7 @@ internal sealed class DynamicsReader(Findings findings, NumberReader numbers, Sc
     private Noise? Noise(Fields dynamics)
     {
         if (dynamics["noise"] is { } section)
-            return new NoiseReader(findings, numbers).Read(section, Size, isContinuous == true);
+            return new NoiseReader(findings, numbers, scope).Read(section, isContinuous == true);
 
         if (scope.Randoms.Count > 0)
             return Bracket.Noise.None(Size);

@@ -1,3 +1,5 @@
+using Bracket.Models;
+
 namespace Bracket.Formats.ModelFiles;
 
 /// <summary>The entries of a mapping whose keys are fixed words, in any letter case.</summary>
@@ -62,6 +64,26 @@ internal sealed class Fields
         }
 
         return named;
+    }
+
+    /// <summary>A value for every state variable, in their order, from a mapping that names them; null after noting a fault.</summary>
+    public static T[]? ByVariable<T>(Findings findings, Mapping mapping, Scope scope, string owner, Func<Entry, T?> read)
+        where T : struct
+    {
+        int before = findings.Count;
+        var values = new T?[scope.Variables.Count];
+        foreach (var entry in Named(findings, mapping))
+        {
+            if (scope.IndexOf(entry.Name) is >= 0 and int variable)
+                values[variable] = read(entry);
+            else
+                findings.Refuse(entry.Key, $"{scope.UnknownVariable(entry.Name)}");
+        }
+
+        if (findings.Count == before && values.Contains(null))
+            findings.Refuse(mapping, $"{owner} has no value for {Spelling.List(scope.Variables.Where((_, i) => values[i] is null))}");
+
+        return findings.Count == before ? Array.ConvertAll(values, value => value!.Value) : null;
     }
 
     /// <summary>Whether a key is there with no value.</summary>

@@ -10,6 +10,9 @@ internal sealed class Findings(Source source, bool keepsWarnings)
 
     public Source Source => source;
 
+    /// <summary>What was read by the order of the variables or of the inputs.</summary>
+    public KeyOrder Order { get; } = new();
+
     /// <summary>How often something was refused. A part that leaves this unchanged was read whole.</summary>
     public int Count { get; private set; }
 

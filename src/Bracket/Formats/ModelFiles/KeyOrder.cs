@@ -6,17 +6,33 @@ namespace Bracket.Formats.ModelFiles;
 /// Warns of a file whose keys a program has sorted, as Python's <c>yaml.dump</c> does. That reorders the variables and the inputs, but not
 /// the rows and columns that go by their order.
 /// </summary>
-internal static class KeyOrder
+internal sealed class KeyOrder
 {
-    public static void Warn(Findings findings, Node root, Fields model, StochasticSystem system, bool startsUseOrder)
+    private bool stateByOrder;
+    private bool inputsByOrder;
+
+    /// <summary>Notes a number for each state variable. Their order matters only if they differ.</summary>
+    public void Note(double[]? values) => stateByOrder |= values is not null && values.AsSpan().ContainsAnyExcept(values[0]);
+
+    /// <summary>Notes a matrix with a row for each state variable.</summary>
+    public void NoteRows(double[,]? matrix) => stateByOrder |= matrix is not null && !HasEqualRows(matrix);
+
+    /// <summary>Notes a matrix with a row and a column for each state variable.</summary>
+    public void NoteSquare(double[,]? matrix) => stateByOrder |= matrix is not null && !Enumerable.Range(0, matrix.Rows())
+        .All(i => Enumerable.Range(0, matrix.Rows()).All(j => matrix[i, j] == (i == j ? matrix[0, 0] : matrix[0, 1])));
+
+    /// <summary>Notes a matrix with a row for each state variable and a column for each input.</summary>
+    public void NoteGain(double[,]? matrix)
+    {
+        NoteRows(matrix);
+        inputsByOrder |= matrix is not null && !HasEqualRows(matrix.Transpose());
+    }
+
+    public void Warn(Findings findings, Node root, Fields model)
     {
         if (!findings.WantsWarnings || !IsSorted(root))
             return;
 
-        Dynamics[] all = [.. system.Modes.SelectMany(mode => mode.Dynamics.Laws)];
-        bool stateByOrder = startsUseOrder || !all.All(IsSymmetric)
-            || (system.Measurement is { } seen && !HasEqualRows(seen.C.Transpose()));
-        bool inputsByOrder = all.Any(dynamics => dynamics is LinearDynamics { B: { } b } && !HasEqualRows(b.Transpose()));
         foreach (var (section, matters) in new[] { (model["state"], stateByOrder), (model["inputs"], inputsByOrder) })
         {
             if (!matters || section?.Value is not Mapping { Entries: { Count: > 1 } entries })
@@ -29,18 +45,6 @@ internal static class KeyOrder
                 $"all keys in this file are sorted, as if by a program, and its numbers are read in the order {order}; {advice}");
         }
     }
-
-    /// <summary>Whether a noise is the same in any order of the variables.</summary>
-    public static bool IsSymmetric(Noise noise) => IsSymmetric(noise.Covariance) && !(noise.Mean?.Distinct().Count() > 1);
-
-    private static bool IsSymmetric(Dynamics dynamics) => dynamics is LinearDynamics linear
-        ? IsSymmetric(linear.A) && (linear.B is null || HasEqualRows(linear.B)) && !(linear.C?.Distinct().Count() > 1)
-            && IsSymmetric(linear.Noise)
-        : IsSymmetric(((NonlinearDynamics)dynamics).Noise);
-
-    private static bool IsSymmetric<T>(T[,] matrix)
-        where T : IEquatable<T> => Enumerable.Range(0, matrix.Rows())
-            .All(i => Enumerable.Range(0, matrix.Rows()).All(j => matrix[i, j].Equals(i == j ? matrix[0, 0] : matrix[0, 1])));
 
     private static bool HasEqualRows(double[,] matrix) =>
         Enumerable.Range(0, matrix.Rows()).All(i => matrix.Row(i).SequenceEqual(matrix.Row(0)));

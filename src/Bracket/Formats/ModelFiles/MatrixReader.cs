@@ -45,7 +45,7 @@ internal sealed class MatrixReader(Findings findings, IReadOnlyDictionary<string
             blocks = blocks[0].ConvertAll(block => new List<double[,]> { block });
         }
 
-        return Stopping(findings.Try(new Sequence(place.Start, place.End, [], isBare: false), () => algebra.Join(blocks)));
+        return Stopping(findings.Try(place, () => algebra.Join(blocks)));
     }
 
     /// <summary>A matrix as rows of numbers that all stand at one place.</summary>
@@ -69,7 +69,7 @@ internal sealed class MatrixReader(Findings findings, IReadOnlyDictionary<string
         // A fault between brackets is noted there, and an empty refusal then ends the parse.
         double[,] Bracketed(int open, int close, int nesting) =>
             (new BracketedNumbers(findings).Split(start + open + 1, start + close) is { } rows
-                ? Join(new Computed(start + open, start + close, 0), rows, nesting)
+                ? Join(new Stretch(start + open, start + close), rows, nesting)
                 : null) ?? throw new InputException([]);
 
         var parser = new MatrixParser(findings.Source.Text[start..end], algebra, Find, Bracketed, depth);

@@ -39,7 +39,6 @@ internal sealed class ModelReader(Findings findings)
 
         Dictionary<string, Region> regions = [];
         List<(Node Place, Start Start)> own = [];
-        bool startsUseOrder = false;
         if (declarations.Scope is { } scope)
         {
             var reader = new RegionReader(findings, declarations.Numbers, scope);
@@ -50,9 +49,8 @@ internal sealed class ModelReader(Findings findings)
                     regions[entry.Name] = region;
             }
 
-            var startReader = new StartReader(findings, declarations.Numbers, scope);
-            own = starts is null && model["initial"] is { } section ? startReader.Read(section.Value) : [];
-            startsUseOrder = startReader.UsesOrder || starts is not null;
+            if (starts is null && model["initial"] is { } section)
+                own = new StartReader(findings, declarations.Numbers, scope).Read(section.Value);
         }
 
         Problem? problem = null;
@@ -69,8 +67,12 @@ internal sealed class ModelReader(Findings findings)
 
         WarnOfMisses(problem ?? throw findings.Refusal(), entries, own);
         WarnOfIdleNames(problem.System, model);
-        KeyOrder.Warn(findings, root, model, problem.System, startsUseOrder);
-        return problem.WithStarts(starts ?? own.Select(start => start.Start));
+        problem = problem.WithStarts(starts ?? own.Select(start => start.Start));
+        foreach (var point in starts is null ? [] : problem.Initial)
+            findings.Order.Note([.. point]);
+
+        findings.Order.Warn(findings, root, model);
+        return problem;
     }
 
     private static Property? Quietly(Func<Property> parse)

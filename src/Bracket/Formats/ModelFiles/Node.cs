@@ -29,6 +29,9 @@ internal sealed class Scalar(int start, int end, string text, bool isPlain) : No
     public bool IsPlain => isPlain;
 }
 
+/// <summary>A part of the text as a whole, to place a fault whose column means nothing there.</summary>
+internal sealed class Stretch(int start, int end) : Node(start, end);
+
 /// <summary>An entry of a matrix that was worked out. It stands where the whole matrix does.</summary>
 internal sealed class Computed(int start, int end, double value) : Node(start, end)
 {

@@ -4,21 +4,23 @@ using Bracket.Numerics;
 namespace Bracket.Formats.ModelFiles;
 
 /// <summary>Reads the Gaussian of dynamics, of a measurement or of a start. Each part gives null after noting a fault.</summary>
-internal sealed class NoiseReader(Findings findings, NumberReader numbers)
+internal sealed class NoiseReader(Findings findings, NumberReader numbers, Scope scope)
 {
     public static readonly string[] SpreadKeys = ["std", "variance", "covariance", "G"];
     public static readonly string[] Keys = [.. SpreadKeys, "mean", "per"];
 
+    private const string Variable = "state variable";
+
     /// <summary>The noise of the dynamics.</summary>
-    public Noise? Read(Entry section, int size, bool isContinuous)
+    public Noise? Read(Entry section, bool isContinuous)
     {
         if (Open(section, Keys) is not { } fields)
             return null;
 
-        var noise = Spread(fields, size, "state variable");
+        var noise = Spread(fields);
         if (noise is not null && fields["mean"] is { } mean)
         {
-            var (count, each) = noise.Form == "G" ? (noise.Numbers.Columns(), "column of G") : (size, "state variable");
+            var (count, each) = noise.Form == "G" ? (noise.Numbers.Columns(), "column of G") : (noise.Dimension, Variable);
             noise = OneOrEach(mean, "the mean", count, each) is { } values ? noise.WithMean(values) : null;
         }
 
@@ -48,6 +50,9 @@ internal sealed class NoiseReader(Findings findings, NumberReader numbers)
         return null;
     }
 
+    /// <summary>A spread with mean zero, on the state.</summary>
+    public Noise? Spread(Fields fields) => Spread(fields, scope.Variables.Count, Variable);
+
     /// <summary>A spread with mean zero, on <paramref name="size"/> things that messages call <paramref name="each"/>.</summary>
     public Noise? Spread(Fields fields, int size, string each)
     {
@@ -69,6 +74,9 @@ internal sealed class NoiseReader(Findings findings, NumberReader numbers)
         }
 
         numbers.WarnOfCommas(factor.Value);
+        if (each == Variable && !numbers.IsSingle(factor.Value))
+            findings.Order.NoteRows(g);
+
         if (!hasSource)
             return findings.Try(factor.Place, () => Noise.FromFactor(g));
 
@@ -94,9 +102,9 @@ internal sealed class NoiseReader(Findings findings, NumberReader numbers)
         }
 
         var covariance = fields["covariance"]!;
-        return Square(covariance, "the covariance", size, each) is { } matrix
-            ? findings.Try(covariance.Place, () => Noise.FromCovariance(matrix))
-            : null;
+        var matrix = Square(covariance, "the covariance", size, each);
+        findings.Order.NoteSquare(each == Variable ? matrix : null);
+        return matrix is null ? null : findings.Try(covariance.Place, () => Noise.FromCovariance(matrix));
     }
 
     private double[,]? Square(Entry entry, string name, int size, string each) =>
@@ -104,12 +112,16 @@ internal sealed class NoiseReader(Findings findings, NumberReader numbers)
 
     private double[]? OneOrEach(Entry entry, string name, int size, string each)
     {
+        if (each == Variable && entry.Value is Mapping named)
+            return Fields.ByVariable(findings, named, scope, name, numbers.Number);
+
         bool shared = numbers.IsSingle(entry.Value);
         string reason = $"one for each {each} (or one for all, without brackets)";
         if (numbers.Vector(entry.Value, entry.Place, name, shared ? 1 : size, reason) is not { } values)
             return null;
 
         numbers.WarnOfCommas(entry.Value);
+        findings.Order.Note(each == Variable ? values : null);
         return shared ? [.. Enumerable.Repeat(values[0], size)] : values;
     }
 }

@@ -38,7 +38,7 @@ internal sealed class RegionReader(Findings findings, NumberReader numbers, Scop
         switch (node)
         {
             case Mapping box:
-                return Box(box) is { } region ? Checked(region, name, name, lastStep) : null;
+                return Box(box) is { } region ? Checked(region, new Stretch(name.Start, name.End), name, lastStep) : null;
             case Sequence union:
                 Region?[] parts = [.. findings.Whole(union).Select(item => Read(item, name, lastStep))];
                 return parts.Contains(null) ? null : Region.Union(parts!);
@@ -51,10 +51,8 @@ internal sealed class RegionReader(Findings findings, NumberReader numbers, Scop
         }
     }
 
-    private Region? Checked(Region part, Scalar place, Scalar name, int lastStep)
+    private Region? Checked(Region part, Node at, Scalar name, int lastStep)
     {
-        // The columns of inequalities that were made from a box mean nothing in the file.
-        Node at = place == name ? new Sequence(name.Start, name.End, [], isBare: false) : place;
         var shape = findings.Try(at, () => Shape.Of(part, scope, tally));
         bool holds = shape is not null && (!shape.Moves || findings.Passes(at, () => shape.Through(lastStep, name.Text, tally)));
         return holds ? part : tally.IsSpent ? throw findings.Refusal() : null;
@@ -76,18 +74,15 @@ internal sealed class RegionReader(Findings findings, NumberReader numbers, Scop
                 : Region.Where(string.Join(" & ", inequalities));
         }
 
-        List<(string, double, double)> sides = [];
-        foreach (var side in entries)
-        {
-            if (numbers.Range(side, side.Name, mayBeInfinite: true) is var (low, high)
-                && findings.Passes(side.Place, () => Region.Box((side.Name, low, high))))
-            {
-                sides.Add((side.Name, low, high));
-            }
-        }
-
-        return findings.Count == before ? Region.Box(sides) : null;
+        var sides = entries.ConvertAll(Side);
+        return findings.Count == before ? Region.Box(sides.Select(side => side!.Value)) : null;
     }
+
+    private (string, double, double)? Side(Entry side) =>
+        numbers.Range(side, side.Name, mayBeInfinite: true) is var (low, high)
+        && findings.Passes(side.Place, () => Region.Box((side.Name, low, high)))
+            ? (side.Name, low, high)
+            : null;
 
     private IEnumerable<string> Inequalities(Entry side)
     {
@@ -96,6 +91,10 @@ internal sealed class RegionReader(Findings findings, NumberReader numbers, Scop
         {
             yield break;
         }
+
+        bool IsFixed(Node end) => end is not Scalar text || !Varies(text.Text);
+        if (IsFixed(low) && IsFixed(high) && Side(side) is null)
+            yield break;
 
         foreach (var (end, sign, open) in new[] { (low, ">=", double.NegativeInfinity), (high, "<=", double.PositiveInfinity) })
         {

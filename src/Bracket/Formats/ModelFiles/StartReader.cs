@@ -7,9 +7,6 @@ internal sealed class StartReader(Findings findings, NumberReader numbers, Scope
 {
     public static readonly string[] GaussianKeys = ["mean", .. NoiseReader.SpreadKeys];
 
-    /// <summary>Whether some start was given by the order of the variables, and would be another in another order.</summary>
-    public bool UsesOrder { get; private set; }
-
     private int Size => scope.Variables.Count;
 
     /// <summary>A list of starts, a matrix with a point in each row, or a single start.</summary>
@@ -40,29 +37,30 @@ internal sealed class StartReader(Findings findings, NumberReader numbers, Scope
         bool IsGaussianKey(Entry entry) =>
             scope.IndexOf(entry.Name) < 0 && GaussianKeys.Contains(entry.Name, StringComparer.OrdinalIgnoreCase);
         return mapping.Entries.Any(IsGaussianKey) ? Gaussian(mapping)
-            : ByName(mapping, Side) is { } sides ? Bracket.Start.Within(sides)
+            : Fields.ByVariable(findings, mapping, scope, "this start", Side) is { } sides ? Bracket.Start.Within(sides)
             : null;
     }
 
     private Start? Gaussian(Mapping mapping)
     {
         var fields = Fields.Read(findings, mapping, mapping, "a Gaussian start", GaussianKeys)!;
-        var spread = new NoiseReader(findings, numbers).Spread(fields, Size, "state variable");
-        UsesOrder |= spread is not null && !KeyOrder.IsSymmetric(spread);
+        var spread = new NoiseReader(findings, numbers, scope).Spread(fields);
         if (fields["mean"] is not { } entry)
         {
             fields.Missing("a Gaussian start needs a mean", "mean");
             return null;
         }
 
-        double[]? mean = entry.Value is Mapping named ? ByName(named, numbers.Number) : Point(entry.Value, "the mean");
+        double[]? mean = entry.Value is Mapping named
+            ? Fields.ByVariable(findings, named, scope, "the mean", numbers.Number)
+            : Point(entry.Value, "the mean");
         return mean is null || spread is null ? null : Bracket.Start.Gaussian(mean, spread);
     }
 
     private double[]? Point(Node node, string name)
     {
         double[]? point = numbers.Vector(node, node, name, Size, Spelling.List(scope.Variables));
-        UsesOrder |= point?.Distinct().Count() > 1;
+        findings.Order.Note(point);
         return point;
     }
 
@@ -75,24 +73,5 @@ internal sealed class StartReader(Findings findings, NumberReader numbers, Scope
             && findings.Passes(entry.Place, () => Region.Box((entry.Name, low, high)))
             ? (low, high)
             : null;
-    }
-
-    private T[]? ByName<T>(Mapping mapping, Func<Entry, T?> read)
-        where T : struct
-    {
-        int before = findings.Count;
-        var values = new T?[Size];
-        foreach (var entry in Fields.Named(findings, mapping))
-        {
-            if (scope.IndexOf(entry.Name) is >= 0 and int variable)
-                values[variable] = read(entry);
-            else
-                findings.Refuse(entry.Key, $"{scope.UnknownVariable(entry.Name)}");
-        }
-
-        if (findings.Count == before && values.Contains(null))
-            findings.Refuse(mapping, $"this start has no value for {Spelling.List(scope.Variables.Where((_, i) => values[i] is null))}");
-
-        return findings.Count == before ? Array.ConvertAll(values, value => value!.Value) : null;
     }
 }

@@ -78,7 +78,7 @@ internal sealed class SystemReader
             Clock = Scope.Clock,
             Domain = model["domain"] is { } cut ? Domain(cut.Value, Scope) : null,
             Sampling = model["continuous"] is { } period ? new DeclarationReader(findings, Numbers).Sampling(period) : null,
-            Measurement = model["measurement"] is { } sensors ? Measurement(sensors, Scope.Variables.Count) : null,
+            Measurement = model["measurement"] is { } sensors ? Measurement(sensors, Scope) : null,
         };
         if (model.IsBlank("continuous"))
             model.Missing("continuous needs a period: the time between steps", "continuous");
@@ -176,8 +176,9 @@ internal sealed class SystemReader
         return parts.Count == 0 ? null : string.Join(" & ", parts);
     }
 
-    private Measurement? Measurement(Entry section, int size)
+    private Measurement? Measurement(Entry section, Scope scope)
     {
+        int size = scope.Variables.Count;
         if (Fields.Read(findings, section.Value, section.Key, "the measurement", MeasurementKeys) is not { } fields)
             return null;
 
@@ -193,7 +194,8 @@ internal sealed class SystemReader
             return null;
         }
 
-        var reader = new NoiseReader(findings, Numbers);
+        findings.Order.NoteRows(c.Transpose());
+        var reader = new NoiseReader(findings, Numbers, scope);
         return fields["noise"] is { } entry && reader.Open(entry, NoiseReader.SpreadKeys) is { } keys
             && reader.Spread(keys, c.Rows(), "row of C") is { } noise
             ? findings.Try(matrix.Place, () => new Measurement(c, noise))

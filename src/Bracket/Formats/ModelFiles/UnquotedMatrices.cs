@@ -1,8 +1,9 @@
 namespace Bracket.Formats.ModelFiles;
 
 /// <summary>
-/// Finds values in MATLAB's notation that YAML would refuse or cut up, such as <c>[0 0.1]'</c>, or <c>linspace(0, 1, 5)</c> between braces.
-/// Each is hidden from the parser as a plain word of the same length, and is put back in the value.
+/// Finds values in MATLAB's notation that YAML would refuse or cut up, such as <c>[0 0.1]'</c>, or <c>linspace(0, 1, 5)</c> between braces,
+/// and those that start with a bar, as <c>|x| &lt;= 1</c> does. Each is hidden from the parser as a plain word of the same length,
+/// and is put back in the value.
 /// </summary>
 internal static class UnquotedMatrices
 {
@@ -27,7 +28,7 @@ internal static class UnquotedMatrices
             {
                 (previous, at) = (c, QuoteEnd(text, at));
             }
-            else if (startsValue && (char.IsLetterOrDigit(c) || text.AsSpan(at) is ['[' or '(' or '.' or '−', ..] or ['-', not ' ', ..]))
+            else if (startsValue && MayStart(text.AsSpan(at)))
             {
                 int end = ValueEnd(text, at, out bool needsHiding);
                 if (needsHiding)
@@ -52,12 +53,17 @@ internal static class UnquotedMatrices
                 masked[start..end].Fill('_');
         });
 
+    // YAML's own bar, which opens a block of text, is followed by at most a sign or a digit, and then by the end of the line.
+    private static bool MayStart(ReadOnlySpan<char> value) => char.IsLetterOrDigit(value[0])
+        || value is ['[' or '(' or '.' or '−', ..] or ['-', not ' ', ..]
+        || (value is ['|', .. var rest] && rest.TrimStart("+-0123456789").TrimStart(' ') is [not ('\n' or '#'), ..]);
+
     /// <summary>Where a value ends, or where it shows itself to be something else, such as a key.</summary>
     private static int ValueEnd(string text, int start, out bool needsHiding)
     {
         int depth = 0, end = start;
         char previous = ',';
-        bool odd = false, hasComma = false;
+        bool odd = text[start] == '|', hasComma = false;
         needsHiding = false;
         for (int at = start; at < text.Length; at++)
         {

@@ -136,6 +136,12 @@ internal sealed class ExpressionParser : TextParser
         if (Accept("("))
             return Closed(Sum());
 
+        if (Accept("|"))
+        {
+            var size = Node(Operation.Abs, Sum());
+            return Accept("|") ? size : throw InputException.At(start, $"this '|' is never closed");
+        }
+
         if (Position < Text.Length && (char.IsAsciiDigit(Text[Position]) || Text[Position] == '.'))
             return Expression.Number(Number());
 
@@ -163,6 +169,7 @@ internal sealed class ExpressionParser : TextParser
     {
         "ln" => "; the natural logarithm is log",
         "clamp" or "sat" or "saturate" => "; write clip(x, low, high)",
+        "I" when scope.Variables.Count == 0 => "; write the identity as eye(n)",
         "pow" => "; write a power with ^",
         "e" => "; write exp(x) for e^x",
         _ when Spelling.Hint(name, scope.Names.Concat(FunctionNames).Append("pi")) is not "" and var hint => hint,

@@ -60,6 +60,8 @@ public class PlantTests
     [InlineData("near: ‸x + w <= 1", "not a linear inequality")]
     [InlineData("near: ‸x / (k - 3) <= 1", "at step 3")]
     [InlineData("near: { x: [‸kk, k] }", "unknown name 'kk'")]
+    [InlineData("near: { x: [0, k], v: ‸[1, 0] }", "must not be above")]
+    [InlineData("noise: { std: ‸{ v: 1 } }", "std has no value for x")]
     [InlineData("property: ‸F near", "must be bounded")]
     [InlineData("initial|domain: x <= ‸k", "cannot use the clock")]
     [InlineData("initial|domain: ‸gap <= 1", "cannot use the defined name")]
