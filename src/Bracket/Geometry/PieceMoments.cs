@@ -9,15 +9,20 @@ namespace Bracket.Geometry;
 /// </summary>
 internal sealed class PieceMoments
 {
-    // More would take long, and their sum could err by more than is allowed for it.
-    private const int MostSimplices = 40_000;
-    private const double GoldenRatio = 1.618033988749895;
+    // A cell of more is not worth the time.
+    private const int MostSimplices = 1_000_000;
 
-    // The parts' faces, each as the coefficients of its excess on 1 and ξ.
+    // As a share of a face's range on the cell: a vertex that a cut put on the face is there only to within this.
+    private const double OnFace = 32 * Rounding.Epsilon;
+
+    // The parts' faces, each as the coefficients of its excess on 1 and ξ. Their sizes add up to 1.
     private readonly (int Region, double[][] Faces)[] parts;
     private readonly int size;
     private readonly double[] excess, sums;
     private readonly Stack<Simplex> pending = new();
+
+    // What rounding has taken from each matrix of moments, so that the error does not grow with the simplices (Kahan).
+    private readonly Dictionary<double[], double[]> carries = [];
 
     private PieceMoments(Arrangement arrangement, Interval[] cell)
     {
@@ -28,14 +33,12 @@ internal sealed class PieceMoments
         {
             // Measured from a corner, a face along an axis is placed to within the rounding of the cell's width.
             double[] slopes = [.. cell.Select((side, axis) => face.Constraint.Normal[axis] * 0.5 * side.Width)];
-            return [face.Constraint.Excess(corner) + slopes.Sum(), .. slopes];
+            double[] terms = [face.Constraint.Excess(corner) + slopes.Sum(), .. slopes];
+            double scale = terms.Sum(Math.Abs);
+            return [.. terms.Select(term => term / scale)];
         }
 
-        // Taken in turn round a polygon, each face would cut the slivers that all the earlier ones left.
-        static IEnumerable<Face> Scattered(Face[] faces) =>
-            faces.Index().OrderBy(face => face.Index * GoldenRatio % 1).Select(face => face.Item);
-
-        parts = [.. arrangement.Parts.Select(part => (part.Region, Scattered(part.Faces).Select(InCell).ToArray()))];
+        parts = [.. arrangement.Parts.Select(part => (part.Region, Array.ConvertAll(part.Faces, InCell)))];
         Fill([Vertex(0)], 0, 1, new bool[arrangement.RegionCount]);
     }
 
@@ -51,7 +54,7 @@ internal sealed class PieceMoments
             if (count == MostSimplices)
                 return false;
 
-            if (count % 256 == 0)
+            if (count % 32 == 0)
                 budget.ThrowIfSpent();
 
             bool inDomain = cutter.Settle(ref simplex);
@@ -68,7 +71,7 @@ internal sealed class PieceMoments
     private void Fill(double[][] path, int upperAxes, double volume, bool[] labels)
     {
         if (path.Length == size)
-            pending.Push(new Simplex([.. path.SelectMany(vertex => vertex)], volume, 0, 0, labels));
+            pending.Push(new Simplex([.. path.SelectMany(vertex => vertex)], volume, 0, labels));
 
         for (int axis = 0; axis < size - 1; axis++)
         {
@@ -82,20 +85,13 @@ internal sealed class PieceMoments
     [MethodImpl(Lanes.Hot)]
     private bool Settle(ref Simplex simplex)
     {
-        for (; simplex.Part < parts.Length; simplex.Part++, simplex.Face = 0)
+        for (; simplex.Part < parts.Length; simplex.Part++)
         {
             var (region, faces) = parts[simplex.Part];
             if (region >= 0 && simplex.Labels[region])
                 continue;
 
-            // One that a later face keeps out whole need not be cut by the earlier ones.
-            bool inside = true;
-            for (int face = simplex.Face; face < faces.Length && inside; face++)
-                inside = Measure(simplex.Vertices, faces[face]) is not (< 0, >= 0);
-
-            for (; simplex.Face < faces.Length && inside; simplex.Face++)
-                inside = KeepInside(ref simplex, faces[simplex.Face]);
-
+            bool inside = KeepInside(ref simplex, faces);
             if (region < 0 && !inside)
                 return false;
 
@@ -113,15 +109,14 @@ internal sealed class PieceMoments
     [MethodImpl(Lanes.Inline)]
     private (int Inner, int Outer) Measure(double[] vertices, double[] face)
     {
-        var (inner, outer, least, greatest) = (-1, -1, 0.0, 0.0);
+        var (inner, outer, least, greatest) = (-1, -1, -OnFace, OnFace);
         for (int vertex = 0; vertex < size; vertex++)
         {
-            double sum = 0, scale = 0;
+            double sum = 0;
             for (int i = 0; i < size; i++)
-                (sum, scale) = (sum + (face[i] * vertices[(vertex * size) + i]), scale + Math.Abs(face[i]));
+                sum += face[i] * vertices[(vertex * size) + i];
 
-            // A vertex that an earlier cut put on the face is there only up to rounding.
-            excess[vertex] = sum = Math.Abs(sum) <= 32 * Rounding.Epsilon * scale ? 0 : sum;
+            excess[vertex] = sum;
             if (sum < least)
                 (inner, least) = (vertex, sum);
             else if (sum > greatest)
@@ -131,15 +126,39 @@ internal sealed class PieceMoments
         return (inner, outer);
     }
 
-    /// <summary>Cuts off, for later, all of a simplex that is not inside a face. False if none of it is inside.</summary>
+    /// <summary>
+    /// Cuts off, for later, all of a simplex that is not inside some faces. False if what is left is outside one. The deepest cut goes
+    /// first, which leaves the fewest slivers for the other faces to cut.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
-    private bool KeepInside(ref Simplex simplex, double[] face)
+    private bool KeepInside(ref Simplex simplex, double[][] faces)
+    {
+        while (true)
+        {
+            (double[]? deepest, double depth) = (null, 0);
+            foreach (double[] face in faces)
+            {
+                var (inner, outer) = Measure(simplex.Vertices, face);
+                if (outer >= 0 && inner < 0)
+                    return false;
+
+                if (outer >= 0 && excess[outer] > depth)
+                    (deepest, depth) = (face, excess[outer]);
+            }
+
+            if (deepest is null)
+                return true;
+
+            Cut(ref simplex, deepest);
+        }
+    }
+
+    /// <summary>Cuts off, for later, all of a simplex that is not inside a face that passes through it.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private void Cut(ref Simplex simplex, double[] face)
     {
         for (var (inner, outer) = Measure(simplex.Vertices, face); outer >= 0; (inner, outer) = Measure(simplex.Vertices, face))
         {
-            if (inner < 0)
-                return false;
-
             // Splitting an edge at the face splits the volume in the same ratio.
             double share = excess[inner] / (excess[inner] - excess[outer]);
             double[] kept = simplex.Vertices, other = [.. kept];
@@ -152,14 +171,15 @@ internal sealed class PieceMoments
             pending.Push(simplex with { Vertices = other, Volume = simplex.Volume * (1 - share) });
             simplex.Volume *= share;
         }
-
-        return true;
     }
 
     /// <summary>Over a simplex with n vertices, the mean of f g for affine f and g is (Σ f g + Σ f Σ g) / (n (n + 1)).</summary>
     [MethodImpl(Lanes.Hot)]
     private void Integrate(double[] vertices, double volume, double[] moments)
     {
+        if (!carries.TryGetValue(moments, out double[]? carry))
+            carries[moments] = carry = new double[moments.Length];
+
         Array.Clear(sums);
         for (int at = 0; at < vertices.Length; at++)
             sums[at % size] += vertices[at];
@@ -172,11 +192,13 @@ internal sealed class PieceMoments
                 for (int at = 0; at < vertices.Length; at += size)
                     products += vertices[at + i] * vertices[at + j];
 
-                moments[(i * size) + j] += volume * products / (size * (size + 1));
+                int entry = (i * size) + j;
+                double term = (volume * products / (size * (size + 1))) + carry[entry], sum = moments[entry] + term;
+                (moments[entry], carry[entry]) = (sum, term - (sum - moments[entry]));
             }
         }
     }
 
-    /// <summary>A simplex with the labels of the parts before <paramref name="Part"/>, inside that one's earlier faces.</summary>
-    private record struct Simplex(double[] Vertices, double Volume, int Part, int Face, bool[] Labels);
+    /// <summary>A simplex with the labels of the parts before <paramref name="Part"/>.</summary>
+    private record struct Simplex(double[] Vertices, double Volume, int Part, bool[] Labels);
 }

@@ -15,29 +15,12 @@ internal sealed record Branch(double Probability, int Drift, Interval[] Offset, 
     /// <summary>Encloses one variable's mean on a box as it was written, since collecting its terms rounds their coefficients.</summary>
     public FineInterval Mean(int variable, ReadOnlySpan<Interval> box) => Enclose(Next[variable], box);
 
-    private FineInterval Enclose(Expression node, ReadOnlySpan<Interval> box)
+    private FineInterval Enclose(Expression node, ReadOnlySpan<Interval> box) => node.Operation switch
     {
-        if (node.Left is null)
-        {
-            return FineInterval.Of(node.Operation switch
-            {
-                Operation.Number => node.Value,
-                Operation.State => box[node.Index],
-                Operation.Input => Inputs[node.Index],
-                _ => Interval.Entire,
-            });
-        }
-
-        FineInterval a = Enclose(node.Left, box), b = node.Right is null ? default : Enclose(node.Right, box);
-        return node.Operation switch
-        {
-            Operation.Add => a + b,
-            Operation.Subtract => a - b,
-            Operation.Multiply => a * b,
-            Operation.Divide => a / b,
-            Operation.Negate => -a,
-            _ => FineInterval.Of(
-                Calculus.Doubt(node, a.Rounded, b.Rounded) is null ? Calculus.Value(node, a.Rounded, b.Rounded) : Interval.Entire),
-        };
-    }
+        Operation.Number => FineInterval.Of(node.Value),
+        Operation.State => FineInterval.Of(box[node.Index]),
+        Operation.Input => FineInterval.Of(Inputs[node.Index]),
+        _ when node.Left is null => FineInterval.Of(Interval.Entire),
+        _ => FineCalculus.Value(node, Enclose(node.Left, box), node.Right is null ? default : Enclose(node.Right, box)),
+    };
 }

@@ -76,7 +76,7 @@ public class ManyFaceTests
         }
 
         Assert.Throws<OperationCanceledException>(() => PieceMoments.TryAdd(letters.FacesIn(grid.Box(0)), grid.Box(0), Interrupt, budget));
-        Assert.InRange(simplices, 1, 256);
+        Assert.InRange(simplices, 1, 32);
         Assert.Throws<OperationCanceledException>(() => letters.LettersOf(grid.Box(0)));
         Assert.Throws<OperationCanceledException>(() => new CellLetters(scene, grid, budget));
         Assert.Throws<OperationCanceledException>(() => initialStates.Cells(scene.Requirement.StateAt([0, 0]), grid).ToArray());
