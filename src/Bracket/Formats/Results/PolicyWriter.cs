@@ -26,9 +26,14 @@ internal sealed class PolicyWriter(ArchiveWriter archive)
         archive.Array($"{folder}/tables", [tables.Distinct.Count, policy.Grids.Sum(grid => grid.Count)], tables.Distinct);
 
         int[] pictured = [.. policy.Layers.Keys.Order()], shape = [pictured.Length, policy.Grids[0].Count];
-        archive.Array($"{folder}/lower", shape, pictured.Select(state => policy.Layers[state].Lower));
-        archive.Array($"{folder}/best", shape, pictured.Select(state => policy.Layers[state].Best));
-        archive.Array($"{folder}/gap", shape, pictured.Select(state => policy.Layers[state].Gap));
+        void WriteLayers(string name, Func<Layer, float[]> figure, Func<float, float, float> coarsen) =>
+            archive.Computed($"{folder}/{name}", shape, pictured.SelectMany(state => policy.Openings.ContainsKey(state)
+                ? figure(policy.Layers[state])
+                : figure(policy.Layers[state]).Zip(policy.Layers[state].Gap, coarsen)));
+
+        WriteLayers("lower", layer => layer.Lower, CoarseLayer.Lower);
+        WriteLayers("best", layer => layer.Best, CoarseLayer.Best);
+        WriteLayers("gap", layer => layer.Gap, (gap, _) => CoarseLayer.Gap(gap));
         return new Manifest.Policy(
             [.. policy.Grids.Select(grids.Add)],
             tables.Distinct.Count,
@@ -43,7 +48,7 @@ internal sealed class PolicyWriter(ArchiveWriter archive)
         archive.Vector($"{folder}/upper", opening.Upper);
         archive.Vector($"{folder}/best", opening.Best);
         if (opening.Shape is { } shape)
-            archive.Array($"{folder}/shape", [opening.Grid.Count, Quadratic.Terms(opening.Grid.Dimension) - 1], [shape]);
+            archive.Whole($"{folder}/shape", [opening.Grid.Count, Quadratic.Terms(opening.Grid.Dimension) - 1], shape);
 
         return new Manifest.Opening(state, grids.Add(opening.Grid), Shaped: opening.Shape is not null);
     }
@@ -51,18 +56,21 @@ internal sealed class PolicyWriter(ArchiveWriter archive)
     private Manifest.Grid WriteGrid(Grid grid, int index)
     {
         string folder = $"grid{index}";
-        archive.Vector<double>($"{folder}/edges", [.. Enumerable.Range(0, grid.Dimension).SelectMany(axis => grid.Edges(axis).ToArray())]);
+        var edges = Enumerable.Range(0, grid.Dimension)
+            .SelectMany(axis => Enumerable.Range(0, grid.Counts[axis] + 1).Select(index => grid.Edges(axis)[index]));
+        archive.Computed($"{folder}/edges", [grid.Counts.Sum() + grid.Dimension], edges);
         if (grid.Frame is { } frame)
         {
             archive.Array($"{folder}/to_grid", [grid.Dimension, grid.Dimension], [frame.ToGrid.Entries()]);
             archive.Array($"{folder}/to_state", [grid.Dimension, grid.Dimension], [frame.ToState.Entries()]);
         }
 
-        if (grid.Splits.ToArray() is { Length: > 0 } splits)
+        if (grid.Splits.Length is > 0 and int count)
         {
-            archive.Vector($"{folder}/split_cell", Array.ConvertAll(splits, split => split.Cell));
-            archive.Vector($"{folder}/split_axis", Array.ConvertAll(splits, split => split.Axis));
-            archive.Vector($"{folder}/split_at", Array.ConvertAll(splits, split => split.At));
+            var splits = Enumerable.Range(0, count).Select(index => grid.Splits[index]);
+            archive.Computed($"{folder}/split_cell", [count], splits.Select(split => split.Cell));
+            archive.Computed($"{folder}/split_axis", [count], splits.Select(split => split.Axis));
+            archive.Computed($"{folder}/split_at", [count], splits.Select(split => split.At));
         }
 
         return new Manifest.Grid(grid.Counts, Rotated: grid.Frame is not null, grid.Splits.Length);

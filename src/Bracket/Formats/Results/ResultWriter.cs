@@ -58,7 +58,7 @@ internal static class ResultWriter
         var (automaton, alphabet) = (requirement.Automaton, requirement.Automaton.Alphabet);
         byte[] Truths(int letter) => [.. requirement.Atoms.Select((_, atom) => (byte)(alphabet.Holds(letter, atom) ? 1 : 0))];
         archive.Array("automaton/letters", [alphabet.Count, requirement.Atoms.Count], Enumerable.Range(0, alphabet.Count).Select(Truths));
-        archive.Array("automaton/transitions", [automaton.StateCount, alphabet.Count], [automaton.Transitions.ToArray()]);
+        archive.Whole("automaton/transitions", [automaton.StateCount, alphabet.Count], automaton.Transitions);
         return new Manifest.Machine([.. requirement.Atoms], alphabet.Count, automaton.StateCount, automaton.Initial);
     }
 }

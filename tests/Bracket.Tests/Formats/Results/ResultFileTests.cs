@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.IO.Compression;
 using System.Text.Json;
+using Bracket.Control;
 using Bracket.Formats.Results;
 
 namespace Bracket.Tests.Formats.Results;
@@ -110,10 +111,68 @@ public sealed class ResultFileTests
             Assert.True(simulation.Low <= point.Upper && point.Lower <= simulation.High);
         }
 
-        // The tables and layers that were read are those in the file.
+        // The tables and layers that were read are those in the file. Saving again would round the later layers.
         var (stored, again) = (new Archive(File.ReadAllBytes(stem + ".zip")), Archive.Of(solution));
+        foreach (var (index, policy) in solution.Controller.Parts.Select(part => part.Policy).Distinct().Index())
+        {
+            Layer[] layers = [.. policy.Layers.OrderBy(layer => layer.Key).Select(layer => layer.Value)];
+            layers.SelectMany(layer => layer.Lower).ToArray().CopyTo(again.Data<float>($"policy{index}/lower"));
+            layers.SelectMany(layer => layer.Best).ToArray().CopyTo(again.Data<float>($"policy{index}/best"));
+            layers.SelectMany(layer => layer.Gap).ToArray().CopyTo(again.Data<float>($"policy{index}/gap"));
+        }
+
         Assert.All(stored.Entries.Where(entry => entry.Key.EndsWith(".npy", StringComparison.Ordinal)), entry =>
             Assert.Equal(entry.Value, again.Entries[entry.Key]));
+    }
+
+    [Theory]
+    [InlineData("taylor")]
+    [InlineData("curve")]
+    [InlineData("imdp, two grids")]
+    public void Pictures_of_later_steps_move_outward_by_at_most_an_eighth_of_their_gap(string name)
+    {
+        var saved = Specimens.Named(name).Controller.Parts[0].Policy;
+        var loaded = Archive.Of(Specimens.Named(name)).Load().Controller.Parts[0].Policy;
+        Assert.Equal(saved.Layers.Keys.Order(), loaded.Layers.Keys.Order());
+        Assert.Contains(saved.Layers, layer => !layer.Value.Lower.SequenceEqual(loaded.Layers[layer.Key].Lower));
+        foreach (var (state, exact) in saved.Layers)
+        {
+            var (lower, best, gap) = loaded.Layers[state];
+            for (int cell = 0; cell < gap.Length; cell++)
+            {
+                double room = saved.Openings.ContainsKey(state) ? 0 : gap[cell] / 8.0;
+                Assert.InRange((double)exact.Lower[cell] - lower[cell], 0, room);
+                Assert.InRange((double)best[cell] - exact.Best[cell], 0, room);
+                Assert.InRange((double)gap[cell] - exact.Gap[cell], 0, room);
+            }
+        }
+    }
+
+    [Theory]
+    [InlineData(0f, 0f, 0f, 0f)]
+    [InlineData(0.3f, 0f, 0.3f, 0.3f)]
+    [InlineData(0.3f, float.Epsilon, 0.3f, 0.3f)]
+    [InlineData(float.Epsilon, 0.5f, 0f, 0.0625f)]
+    [InlineData(0.99f, 0.99f, 0.875f, 1f)]
+    public void Rounding_a_picture_stays_a_probability(float bound, float gap, float lower, float best) =>
+        Assert.Equal((lower, best), (CoarseLayer.Lower(bound, gap), CoarseLayer.Best(bound, gap)));
+
+    [Fact]
+    public void Many_pictures_take_little_room_in_the_file_and_none_in_memory()
+    {
+        var solution = Specimens.Solve(Specimens.Oblique.Replace("U<=4", "U<=60", StringComparison.Ordinal), new()
+        {
+            Method = Method.Taylor,
+            Cells = [40],
+        });
+        long pictureBytes = solution.Controller.Parts[0].Policy.Layers.Values.Sum(layer => 3L * sizeof(float) * layer.Gap.Length);
+        using var zip = new ZipArchive(new MemoryStream(Specimens.Bytes(solution)));
+        string[] pictures = ["policy0/lower.npy", "policy0/best.npy", "policy0/gap.npy"];
+        Assert.InRange(pictures.Sum(name => zip.GetEntry(name)!.CompressedLength), 1, pictureBytes / 5);
+
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        ResultFile.Save(solution, Stream.Null);
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, pictureBytes);
     }
 
     [Fact]
