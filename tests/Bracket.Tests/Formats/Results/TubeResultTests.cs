@@ -1,4 +1,6 @@
+using System.Globalization;
 using System.Text;
+using System.Text.Json;
 using Bracket.Control;
 
 namespace Bracket.Tests.Formats.Results;
@@ -107,6 +109,51 @@ public sealed class TubeResultTests
 
         const string Law = "A: 1, B: 1, noise: { std: 0.08 }", Half = $"{{ probability: 0.5, {Law} }}";
         Refused("beside", Text("model.yaml", Law, $"mixture: [{Half}, {Half}]"), "cannot take a mixture");
+    }
+
+    [Theory]
+    [InlineData("observed")]
+    [InlineData("beside")]
+    [InlineData("box")]
+    public void A_version_2_result_opens_whole_with_the_figures_and_plans_of_its_solve(string name)
+    {
+        // Never regenerate these files: they stand for the results that people have kept.
+        string stem = Path.Combine(Repository.Root, "tests", "Bracket.Tests", "Formats", "Results", "Version2", name);
+        var printed = JsonElement.Parse(File.ReadAllText(stem + ".json")).GetProperty("points");
+        var (solution, cancellation) = (ResultFile.Load(stem + ".zip"), TestContext.Current.CancellationToken);
+        Assert.Equal(printed.GetArrayLength(), solution.Points.Count);
+        foreach (var (index, point) in solution.Points.Index())
+        {
+            double Printed(string key) => printed[index].GetProperty(key).GetDouble();
+            string? kind = printed[index].TryGetProperty("start", out var start) ? start.GetProperty("kind").GetString() : "point";
+            Assert.Equal(kind, point.Start.Kind.ToString(), ignoreCase: true);
+            Assert.Equal((Printed("lower"), Printed("upper"), Printed("best")), (point.Lower, point.Upper, point.Best));
+            Assert.Equal(printed[index].GetProperty("action").GetString(), point.Action?.ToString());
+            Assert.InRange(solution.SimulateFrom(index, new() { Runs = 2000 }, cancellation).High, point.Lower, 1);
+        }
+
+        using var plan = new StringWriter { NewLine = "\n" };
+        CsvExport.Write(solution, plan, CsvRows.Plan, cancellation);
+        Assert.Equal(File.ReadAllText(stem + ".csv"), plan.ToString());
+
+        var (stored, again) = (new Archive(File.ReadAllBytes(stem + ".zip")), Archive.Of(solution));
+        Assert.All(stored.Entries, entry => Assert.Equal(entry.Value, again.Entries[entry.Key]));
+        Assert.Equal(stored.Manifest["precedence"]!.ToJsonString(), again.Manifest["precedence"]!.ToJsonString());
+    }
+
+    [Fact]
+    public void The_manuals_NumPy_reads_a_plan()
+    {
+        string python = Programs.Python("numpy");
+        using var folder = new ScratchFolder();
+        var solution = Specimens.Named("observed");
+        ResultFile.Save(solution, folder["result.zip"]);
+        folder.Write("plan.py", Programs.Snippet("results.md", "python", index: 1) + "print(float(gains[2, 0, 1]))");
+
+        var law = solution.Controller.Dispatch.Tubes[0].Law;
+        string[] lines = Programs.Run(python, folder.Path, "plan.py").Trim().Split('\n');
+        Assert.Equal(law.Steps + 1, lines.Length);
+        Assert.Equal(law.Stages[2].Gain[0, 1], double.Parse(lines[^1], CultureInfo.InvariantCulture));
     }
 
     [Fact]
