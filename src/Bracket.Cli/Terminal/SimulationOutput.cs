@@ -4,9 +4,14 @@ using Outcome = (Bracket.PointBounds Bounds, Bracket.Simulation Simulation);
 
 namespace Bracket.Cli;
 
-/// <summary>What <c>simulate</c> prints: the simulated rate from each point, beside the bounds that were proved.</summary>
+/// <summary>What <c>simulate</c> prints: the rate from each point beside the bounds that were proved, and why runs fail.</summary>
 internal static class SimulationOutput
 {
+    // A smaller chance of failure reads better than a row of nines.
+    private const double Rare = 1e-3;
+
+    private const int MostCauses = 8;
+
     public static void PrintJson(Solution solution, Outcome[] outcomes, TextWriter output) => Json.Print(output, json =>
     {
         json.WriteVariables(solution.Problem.System);
@@ -22,6 +27,13 @@ internal static class SimulationOutput
             json.WriteNumber("high", simulation.High);
             json.WriteNumber("lower", bounds.Lower);
             json.WriteNumber("upper", bounds.Upper);
+            json.WriteObjects("failures", simulation.Failures, cause =>
+            {
+                json.WriteString("kind", Text.Name(cause.Kind));
+                json.WriteString("name", cause.Name);
+                json.WriteString("description", cause.Description);
+                json.WriteNumber("runs", cause.Runs);
+            });
         });
     });
 
@@ -33,12 +45,25 @@ internal static class SimulationOutput
         string runs = Text.Count(outcomes[0].Simulation.Runs, "run");
         string controller = solution.IsVerification ? "the controller that seemed worst" : "the saved controller";
         output.WriteLine(Text.Printable($"{runs} from each point for {solution.Problem.Property.Trim()}, under {controller}"));
-        output.WriteLine();
 
         bool someUndecided = outcomes.Any(outcome => outcome.Simulation.Undecided > 0);
         string from = $"from {Text.Variables(solution.Problem.System)}";
-        string[][] rows = [[from, "successes", "rate", "99.9% interval", "proved", "undecided"], .. outcomes.Select(Row)];
-        Text.Table(output, [.. rows.Select(row => someUndecided ? row : row[..^1])]);
+        foreach (var group in outcomes.GroupBy(outcome => 1 - outcome.Bounds.Lower is > 0 and < Rare))
+        {
+            string[] heading = [from, group.Key ? "failures" : "successes", "rate", "99.9% interval", "proved", "undecided"];
+            var rows = group.Select(outcome => group.Key ? RowOfFailures(outcome) : Row(outcome)).Prepend(heading);
+            output.WriteLine();
+            Text.Table(output, [.. rows.Select(row => someUndecided ? row : row[..^1])]);
+        }
+
+        if (outcomes.Any(outcome => outcome.Bounds.Start.Kind == StartKind.Box))
+            output.WriteLine("  The runs from a box start evenly within it, so they may do better than is proved of its worst start.");
+
+        if (outcomes.Any(outcome => outcome.Simulation.Failures.Count > 0))
+        {
+            output.WriteLine();
+            Text.Table(output, [[from, "failures", "because the run"], .. outcomes.SelectMany(Causes)]);
+        }
     }
 
     public static IEnumerable<string> Remarks(Outcome[] outcomes)
@@ -59,6 +84,34 @@ internal static class SimulationOutput
 
     private static string From(PointBounds point) => Text.Printable(Text.Start(point.Start));
 
+    private static string Whole(int count) => count.ToString("N0", CultureInfo.InvariantCulture);
+
+    private static IEnumerable<string[]> Causes(Outcome outcome)
+    {
+        var causes = outcome.Simulation.Failures;
+        foreach (var (index, cause) in causes.Take(MostCauses).Index())
+            yield return [index == 0 ? From(outcome.Bounds) : "", Whole(cause.Runs), cause.Description];
+
+        if (causes.Count > MostCauses)
+            yield return ["", Whole(causes.Skip(MostCauses).Sum(cause => cause.Runs)), "fails in another way, which --json lists"];
+    }
+
+    private static string[] RowOfFailures(Outcome outcome)
+    {
+        var (bounds, simulation) = outcome;
+        int failures = simulation.Runs - simulation.Successes - simulation.Undecided;
+        static string Between(double low, double high) => $"[{Outward.Small(1 - high, up: false)}, {Outward.Small(1 - low, up: true)}]";
+        return
+        [
+            From(bounds),
+            Whole(failures),
+            failures == 0 ? "0" : ((double)failures / simulation.Runs).ToString("0.00e0", CultureInfo.InvariantCulture),
+            Between(simulation.Low, simulation.High),
+            Between(bounds.Lower, bounds.Upper),
+            Whole(simulation.Undecided),
+        ];
+    }
+
     private static string[] Row(Outcome outcome)
     {
         var (bounds, simulation) = outcome;
@@ -67,11 +120,11 @@ internal static class SimulationOutput
         return
         [
             From(bounds),
-            simulation.Successes.ToString("N0", CultureInfo.InvariantCulture),
+            Whole(simulation.Successes),
             ((double)simulation.Successes / simulation.Runs).ToString($"F{decimals}", CultureInfo.InvariantCulture),
             Between(simulation.Low, simulation.High, decimals),
             Between(bounds.Lower, bounds.Upper, Outward.DecimalsFor(bounds.Upper - bounds.Lower)),
-            simulation.Undecided.ToString("N0", CultureInfo.InvariantCulture),
+            Whole(simulation.Undecided),
         ];
     }
 }

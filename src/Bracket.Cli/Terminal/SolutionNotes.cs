@@ -9,7 +9,7 @@ internal static class SolutionNotes
         " Singular noise allows only first-order bounds; if the plant has some noise on every variable, stating it gives far tighter ones.";
 
     public static IEnumerable<string> Of(Solution solution) =>
-        new[] { Shortfall(solution), Decision(solution), Naming(solution) }.OfType<string>();
+        new[] { Shortfall(solution), Decision(solution), Naming(solution), DomainNote.Of(solution) }.OfType<string>();
 
     /// <summary>What limited a solve that did not finish; null if it finished.</summary>
     private static string? Shortfall(Solution solution)

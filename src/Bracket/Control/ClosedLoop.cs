@@ -14,12 +14,41 @@ internal sealed class ClosedLoop(Controller controller, int? startIndex = null)
     private readonly Dictionary<Interval[,], Dense> sources = [];
     private readonly Tape?[] tapes = new Tape?[controller.System.Modes.Count];
 
+    /// <summary>Knows how the last run ended.</summary>
+    public Inquest Inquest { get; } = new(controller.Requirement, controller.System.Scope.Variables);
+
+    /// <summary>The work of one step, in rough nanoseconds.</summary>
+    public static double StepWork(Controller controller)
+    {
+        var system = controller.System;
+        double size = system.State.Count, seen = size + controller.Observed;
+        double operations = system.Laws.SelectMany(laws => laws)
+            .Max(law => law.Next.Sum(next => (double)next.Size) * (4 * law.Flow?.Substeps ?? 1));
+        double faces = controller.Requirement.Landscape.Faces.Sum(face => face.Axis < 0 ? size : 2);
+        return 120 + (30 * size) + (seen * (size + system.Inputs.Count)) + (3 * operations) + (2 * faces);
+    }
+
+    /// <summary>The work before the first step, in the same units. Most of it is the square root of a covariance.</summary>
+    public static double SetUpWork(Controller controller) => Math.Pow(controller.System.State.Count, 3) + (100 * StepWork(controller));
+
+    /// <summary>The tube that serves a run from the middle of a start; null if the tables do, or the run ends at once.</summary>
+    public Tube? TubeFrom(Start start)
+    {
+        double[] state = [.. start.Middle], reading = controller.System.Measurement is null ? state : new double[controller.Observed];
+        controller.System.Measurement?.C.Apply(state, reading);
+        run.Reset();
+        run.Advance(reading);
+        return run.Tube;
+    }
+
     /// <summary>Runs until the property is decided or the steps run out. The outcome depends only on the arguments.</summary>
     /// <param name="start">Where the initial state is drawn from.</param>
     /// <param name="random">The source of the noise.</param>
     /// <param name="maxSteps">The most steps to take.</param>
     /// <param name="trajectory">Receives every state, the initial one too.</param>
-    public PropertyStatus Run(Start start, RandomStream random, int maxSteps, List<double[]>? trajectory = null)
+    /// <param name="actions">Receives every action.</param>
+    public PropertyStatus Run(
+        Start start, RandomStream random, int maxSteps, List<double[]>? trajectory = null, List<ControlAction>? actions = null)
     {
         Span<double> state = stackalloc double[start.Box.Length], reading = stackalloc double[controller.Observed];
         for (int i = 0; i < state.Length; i++)
@@ -34,6 +63,7 @@ internal sealed class ClosedLoop(Controller controller, int? startIndex = null)
         for (int step = 0, progress = requirement.Automaton.Initial; ; step++)
         {
             trajectory?.Add(state.ToArray());
+            Inquest.Note(step, state, sensors is null ? run.AutomatonState : progress);
             sensors?.C.Apply(state, reading);
             AddNoise(sensors?.Noise.Covariance, reading, ref random);
             var status = run.Advance(sensors is null ? state : reading);
@@ -45,6 +75,7 @@ internal sealed class ClosedLoop(Controller controller, int? startIndex = null)
             if (status != PropertyStatus.Open || step == maxSteps)
                 return status;
 
+            actions?.Add(run.Tube is null ? controller.Combine(run.PartActions) : new(controller.System, run.Mode, [.. run.Inputs]));
             if (run.Tube is not null)
                 MoveWhole(step, state, ref random);
 

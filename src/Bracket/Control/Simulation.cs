@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Bracket.Control;
 using Bracket.Numerics;
 using MathNet.Numerics;
@@ -45,6 +46,9 @@ public sealed class Simulation
     /// <summary>The runs that were still open at the step limit.</summary>
     public int Undecided { get; }
 
+    /// <summary>Why the other runs failed, the commonest cause first. Each run counts once.</summary>
+    public IReadOnlyList<FailureCause> Failures { get; private init; } = [];
+
     /// <summary>The low end of the exact (Clopper-Pearson) 99.9% interval, counting undecided runs as failures.</summary>
     public double Low => LowEnd(Successes);
 
@@ -60,8 +64,12 @@ public sealed class Simulation
         if (options.Runs < 1 || options.MaxSteps < 0)
             throw new InputException("a simulation needs at least one run, and a step limit that is not negative");
 
+        if (SimulationDoubt.Of(controller, start, index) is { } doubt)
+            throw new InputException(char.ToLowerInvariant(doubt[0]) + doubt[1..].TrimEnd('.'));
+
         using var workers = new Workers(Workers.CountFor(options.Threads), new Budget(double.PositiveInfinity, cancellation));
         var loops = workers.Each(() => new ClosedLoop(controller, index));
+        var tallies = workers.Each(() => new Dictionary<Fault, int>());
         int stepLimit = StepLimit(controller, options);
         int[] counts = new int[3];
         workers.For(options.Runs, 64, (worker, first, end) =>
@@ -70,12 +78,19 @@ public sealed class Simulation
             {
                 var status = loops[worker].Run(start, new RandomStream(options.Seed, run), stepLimit);
                 Interlocked.Increment(ref counts[(int)status]);
+                if (status == PropertyStatus.Failed)
+                    CollectionsMarshal.GetValueRefOrAddDefault(tallies[worker], loops[worker].Inquest.Cause(), out _)++;
             }
 
             if (worker == 0)
                 options.Progress?.Report((double)end / options.Runs);
         });
-        return new Simulation(options.Runs, counts[(int)PropertyStatus.Met], counts[(int)PropertyStatus.Open]);
+        var failures = tallies.SelectMany(tally => tally)
+            .GroupBy(entry => entry.Key, entry => entry.Value, (fault, runs) => new FailureCause(fault, runs.Sum()));
+        return new Simulation(options.Runs, counts[(int)PropertyStatus.Met], counts[(int)PropertyStatus.Open])
+        {
+            Failures = [.. failures.OrderByDescending(cause => cause.Runs).ThenBy(cause => cause.Description, StringComparer.Ordinal)],
+        };
     }
 
     /// <summary>The chance of success at which this many successes or more have probability <see cref="MissChance"/>.</summary>
