@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Bracket.Logic;
 using Bracket.Models;
 using Bracket.Numerics;
@@ -5,7 +6,7 @@ using Bracket.Numerics;
 namespace Bracket.Reports;
 
 /// <summary>An automaton as a person would draw it: each countdown is one node, and what fails the property is left out.</summary>
-internal sealed class AutomatonSketch
+internal sealed partial class AutomatonSketch
 {
     private const int ShortestCountdown = 3;
     private const int MostNodes = 200;
@@ -17,7 +18,7 @@ internal sealed class AutomatonSketch
     private readonly Requirement requirement;
     private readonly Automaton automaton;
 
-    public AutomatonSketch(Requirement requirement, Timeline timeline)
+    public AutomatonSketch(Requirement requirement, Timeline timeline, Remainders remainders)
     {
         (this.requirement, automaton) = (requirement, requirement.Automaton);
         int[][] groups = [.. Fold(timeline.States), [Automaton.Met]];
@@ -25,24 +26,34 @@ internal sealed class AutomatonSketch
         foreach (var (node, members) in groups.Index())
             Array.ForEach(members, state => NodeOf[state] = node);
 
-        Nodes = [.. groups.Select(members => new Node(Name(members), members.Length))];
         Edges = [.. groups[..^1].Take(MostNodes).SelectMany(EdgesFrom)];
+        var shown = Edges.SelectMany(edge => (int[])[edge.From, edge.To]).Append(0).Append(groups.Length - 1).ToHashSet();
+        Nodes = [.. groups.Select((members, node) => shown.Contains(node) ? Describe(members, remainders) : null)];
     }
 
-    /// <summary>The initial state's node comes first, and that of success last.</summary>
-    public Node[] Nodes { get; }
+    /// <summary>The initial state's node comes first, and that of success last. One that no edge touches may be null.</summary>
+    public Node?[] Nodes { get; }
 
     /// <summary>The edges from the first nodes; from all, unless there are hundreds.</summary>
     public Edge[] Edges { get; }
 
     public int[] NodeOf { get; }
 
-    private static string Name(int[] members) => members switch
+    /// <summary>Where a countdown's first and last formulas differ only in their bounds, they are written as one.</summary>
+    private static Node Describe(int[] members, Remainders remainders)
     {
-        [Automaton.Met] => "met",
-        [var only] => $"q{only}",
-        _ => $"q{members[0]} … q{members[^1]}",
-    };
+        if (members is [var only])
+            return new(only == Automaton.Met ? "met" : remainders.Of(only), null, 1, only == Automaton.Met ? "" : $"q{only}");
+
+        string first = remainders.Of(members[0]), last = remainders.Of(members[^1]), numbers = $"q{members[0]} … q{members[^1]}";
+        var pieces = Digits().Split(first).Zip(Digits().Split(last), (from, to) => from == to ? from : $"{from}…{to}");
+        return Digits().Replace(first, "0") == Digits().Replace(last, "0")
+            ? new(string.Concat(pieces), null, members.Length, numbers)
+            : new(first, last, members.Length, numbers);
+    }
+
+    [GeneratedRegex("(?<=<=|[[,])([0-9]+)")]
+    private static partial Regex Digits();
 
     /// <summary>
     /// Groups states that treat the letters alike: those that follow one another, as while a time must be sat out, and those equally
@@ -116,8 +127,8 @@ internal sealed class AutomatonSketch
             int[] sources = [.. move.Select(step => step.State).Distinct()];
             string? note = move.Key.Counts ? "counts down"
                 : sources.Length == members.Length ? null
-                : sources is [var only] ? $"from q{only}"
-                : members.Except(sources).ToArray() is [var last] ? $"not from q{last}"
+                : sources.SequenceEqual(members.AsSpan(^1..)) ? "at the end"
+                : sources.SequenceEqual(members.AsSpan(..^1)) ? "before the end"
                 : "from some";
             yield return new Edge(NodeOf[members[0]], move.Key.To, Guard([.. move.Select(step => step.Letter)]), note);
         }
@@ -160,7 +171,12 @@ internal sealed class AutomatonSketch
     private bool Meets(int letter, List<(int Atom, bool Holds)> term) =>
         term.TrueForAll(literal => Holds(letter, literal.Atom) == literal.Holds);
 
-    internal sealed record Node(string Name, int States);
+    /// <summary>A state, or a countdown.</summary>
+    /// <param name="Name">What remains to be done.</param>
+    /// <param name="Last">What remains at the end of a countdown, unless the name says so.</param>
+    /// <param name="States">The number of states.</param>
+    /// <param name="Numbers">Their numbers, which tables and the exported C use.</param>
+    internal sealed record Node(string Name, string? Last, int States, string Numbers);
 
     internal sealed record Edge(int From, int To, string Guard, string? Note);
 }

@@ -42,8 +42,8 @@ internal sealed class Gallery
                 : Picture.Of(policy.Layers[state], policy.Grids[0], policy.Tables[state], CanvasFor(policy.Grids[0], most, false), domain);
         }
 
-        Dictionary<int, Picture[]> PaintAll(int[] states, bool isFirst) => states.ToDictionary(state => state, state =>
-            Policies.Items.Zip(domains, (policy, domain) => Paint(policy, domain, state, isFirst, share / states.Length)).ToArray());
+        Dictionary<int, IEnumerable<Picture>> PaintAll(int[] states, bool isFirst) => states.ToDictionary(state => state, state =>
+            Policies.Items.Zip(domains, (policy, domain) => Paint(policy, domain, state, isFirst, share / states.Length)));
         First = PaintAll(automaton.OpeningStates, isFirst: true);
         Later = PaintAll([.. shown.SelectMany(automaton.OpenSuccessors).Distinct()], isFirst: false);
     }
@@ -54,14 +54,14 @@ internal sealed class Gallery
 
     public bool OmitsMoments { get; }
 
-    /// <summary>For each state that the first letter leads to, a picture of each policy.</summary>
-    public Dictionary<int, Picture[]> First { get; }
+    /// <summary>For each state that the first letter leads to, a picture of each policy. Each is painted when it is read.</summary>
+    public Dictionary<int, IEnumerable<Picture>> First { get; }
 
     /// <summary>The same for the states that the later moments lead to.</summary>
-    public Dictionary<int, Picture[]> Later { get; }
+    public Dictionary<int, IEnumerable<Picture>> Later { get; }
 
-    /// <summary>Whether a canvas has fewer cells than the grid that it stands for.</summary>
-    public bool IsThinned => canvases.Any(canvas => canvas.Value.Count < canvas.Key.Solved.Count);
+    /// <summary>Whether a picture's canvas has fewer cells than the grid that it stands for.</summary>
+    public bool IsThinned(Grid canvas) => canvases.Any(entry => entry.Value == canvas && canvas.Count < entry.Key.Solved.Count);
 
     private Grid CanvasFor(Grid grid, int budget, bool shaped) =>
         canvases.TryGetValue((grid, budget, shaped), out var canvas)

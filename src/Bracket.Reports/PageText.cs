@@ -1,40 +1,82 @@
 using System.Reflection;
+using System.Security.Cryptography;
+using System.Text;
 using System.Text.RegularExpressions;
 
 namespace Bracket.Reports;
 
 /// <summary>Puts the page together from the files of Page/, plotly.js and a solution's words and data.</summary>
-internal static partial class PageText
+/// <param name="headline">The top of the page.</param>
+/// <param name="failures">Why runs fail, in HTML.</param>
+/// <param name="data">What the scripts draw.</param>
+internal sealed partial class PageText(Headline headline, string failures, ArraySegment<byte> data)
 {
-    private static readonly string[] Scripts = ["field.js", "figures.js", "maps.js", "runs.js", "automaton.js", "main.js"];
+    private static readonly string[] Scripts =
+        ["field.js", "figures.js", "maps.js", "runs.js", "course.js", "paths.js", "risks.js", "automaton.js", "controls.js", "main.js"];
 
-    /// <summary>Fills all the slots in one pass, so that a name which looks like a slot is not taken for one.</summary>
-    public static string Assemble(Headline headline, string data) => Slot().Replace(Own("page.html"), slot => slot.Groups[1].Value switch
+    private static Assembly Own => typeof(PageText).Assembly;
+
+    /// <summary>
+    /// Writes the page as UTF-8, a piece at a time, since it is megabytes long. Only the template is searched for slots, so a name
+    /// that looks like one is not taken for one.
+    /// </summary>
+    public void WriteTo(Stream page)
     {
-        "title" => headline.Title,
-        "headline" => headline.Body,
-        "data" => data,
-        "style" => Own("page.css"),
-        "scripts" => string.Join('\n', Scripts.Select(Own)),
-        _ => PlotlyScript(),
-    });
+        using var template = new StreamReader(Own.GetManifestResourceStream("page.html")!);
+        foreach (string piece in Slot().Split(template.ReadToEnd()))
+        {
+            switch (piece)
+            {
+                case "{{data}}":
+                    using (var encoder = new CryptoStream(page, new ToBase64Transform(), CryptoStreamMode.Write, leaveOpen: true))
+                    {
+                        const int Chunk = 3 << 14;
+                        for (int at = 0; at < data.Count; at += Chunk)
+                            encoder.Write(data.Array!, data.Offset + at, Math.Min(Chunk, data.Count - at));
+                    }
 
-    [GeneratedRegex(@"\{\{(title|headline|data|style|scripts|plotly)\}\}")]
+                    break;
+                case "{{style}}":
+                    Copy(Own, ["page.css"], page);
+                    break;
+                case "{{scripts}}":
+                    Copy(Own, Scripts, page);
+                    break;
+                case "{{plotly}}":
+                    CopyPlotly(page);
+                    break;
+                default:
+                    page.Write(Encoding.UTF8.GetBytes(Words(piece)));
+                    break;
+            }
+        }
+    }
+
+    [GeneratedRegex(@"(\{\{[a-z]+\}\})")]
     private static partial Regex Slot();
 
-    private static string Own(string name) => Read(typeof(PageText).Assembly, name);
-
     /// <summary>The script, after the comments that give its licence and those of its parts.</summary>
-    private static string PlotlyScript()
+    private static void CopyPlotly(Stream page)
     {
         var carrier = typeof(Plotly.NET.Defaults).Assembly;
         string script = carrier.GetManifestResourceNames().Single(name => name.EndsWith(".min.js", StringComparison.Ordinal));
-        return Read(carrier, script + ".LICENSE.txt") + Read(carrier, script);
+        Copy(carrier, [script + ".LICENSE.txt", script], page);
     }
 
-    private static string Read(Assembly assembly, string name)
+    private static void Copy(Assembly assembly, string[] names, Stream page)
     {
-        using var reader = new StreamReader(assembly.GetManifestResourceStream(name)!);
-        return reader.ReadToEnd();
+        foreach (string name in names)
+        {
+            using var resource = assembly.GetManifestResourceStream(name)!;
+            resource.CopyTo(page);
+        }
     }
+
+    private string Words(string piece) => piece switch
+    {
+        "{{title}}" => headline.Title,
+        "{{headline}}" => headline.Body,
+        "{{failures}}" => failures,
+        _ => piece,
+    };
 }

@@ -1,3 +1,4 @@
+using System.Text;
 using Bracket.Formats;
 using Bracket.Reports;
 
@@ -6,7 +7,7 @@ namespace Bracket;
 /// <summary>What a report simulates.</summary>
 public sealed record ReportOptions
 {
-    /// <summary>The initial states to report; by default the problem's, or one chosen point if it has none.</summary>
+    /// <summary>The initial states to report; by default the problem's starts, or one chosen point if it has none.</summary>
     public IReadOnlyList<IReadOnlyList<double>>? Points { get; init; }
 
     /// <summary>The runs from each point; by default 10,000, or fewer if that would take more than a few seconds.</summary>
@@ -25,15 +26,21 @@ public static class Report
     public static void Save(Solution solution, string path, ReportOptions? options = null, CancellationToken cancellation = default)
     {
         OutputFile.Check(path);
-        string page = Format(solution, options, cancellation);
-        OutputFile.WriteText(path, writer => writer.Write(page));
+        OutputFile.Write(path, Compose(solution, options, cancellation).WriteTo);
     }
 
     /// <summary>The page's text, to be stored or served as UTF-8.</summary>
     /// <exception cref="InputException">The options are refused.</exception>
     public static string Format(Solution solution, ReportOptions? options = null, CancellationToken cancellation = default)
     {
+        using var page = new MemoryStream();
+        Compose(solution, options, cancellation).WriteTo(page);
+        return Encoding.UTF8.GetString(page.GetBuffer(), 0, (int)page.Length);
+    }
+
+    private static PageText Compose(Solution solution, ReportOptions? options, CancellationToken cancellation)
+    {
         var trials = Trials.Run(solution, options ?? new(), cancellation);
-        return PageText.Assemble(new Headline(solution, trials), PageData.Pack(solution, trials, cancellation));
+        return new(new Headline(solution, trials), FailureTable.Of(solution, trials), PageData.Pack(solution, trials, cancellation));
     }
 }

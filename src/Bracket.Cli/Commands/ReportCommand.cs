@@ -19,6 +19,9 @@ internal sealed class ReportCommand(Shell shell)
         ProgressBar.While(shell, report =>
         {
             report("writing the report", 0);
+
+            // The solve's garbage is given back first, so that the report's memory does not come on top of it.
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
             Report.Save(solution, path, new ReportOptions { Points = points, Runs = runs, Seed = seed }, shell.Interruption);
             return path;
         });

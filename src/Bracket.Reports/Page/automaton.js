@@ -5,6 +5,8 @@ const LONGEST_GUARD = 44, CHARACTER_WIDTH = 7.4, NODE_HEIGHT = 40;
 // Past this, a table is easier to read.
 const isDrawable = ({ nodes, edges }) => nodes.length <= 10 && edges.length <= 24;
 
+const fullName = ({ name, last }) => last ? `${name}, down to ${last}` : name;
+
 function appendSvg(parent, tag, attributes, text) {
   const element = parent.appendChild(document.createElementNS('http://www.w3.org/2000/svg', tag));
   Object.entries(attributes).forEach(([name, value]) => element.setAttribute(name, value));
@@ -16,7 +18,8 @@ function listTransitions({ nodes, edges }) {
   const details = byId('transitions'), table = details.querySelector('table');
   for (const { from, guard, to, note } of edges) {
     const row = append(table, 'tr');
-    [nodes[from].name, guard, nodes[to].name, note ?? ''].forEach(textContent => append(row, 'td', { textContent }));
+    const cells = [nodes[from].numbers, fullName(nodes[from]), guard, fullName(nodes[to]), note ?? ''];
+    cells.forEach(textContent => append(row, 'td', { textContent }));
   }
   const listed = new Set(edges.map(edge => edge.from)).size;
   if (listed < nodes.length - 1) append(details, 'p', { textContent: `These are the first ${listed} of ${nodes.length - 1} nodes.` });
@@ -29,10 +32,12 @@ function placeNodes(nodes, edges) {
     .map(({ guard, note }) => Math.max(Math.min(guard.length, LONGEST_GUARD), note?.length ?? 0)));
   let right = 0, loopRight = 0;
   return nodes.map((node, index) => {
-    const half = Math.max(26, node.name.length * CHARACTER_WIDTH / 2 + 14), loop = widthOf(index, index) / 2;
+    const title = shorten(node.name, LONGEST_GUARD), end = node.last ? `, down to ${shorten(node.last)}` : '';
+    const count = node.states > 1 ? `${node.states.toLocaleString('en')} states${end}` : '';
+    const half = Math.max(26, Math.max(title.length, 0.8 * count.length) * CHARACTER_WIDTH / 2 + 16), loop = widthOf(index, index) / 2;
     const x = Math.max(right + widthOf(index - 1, index) + 48 + half, loopRight + loop + 16);
     [right, loopRight] = [x + half, x + loop];
-    return { ...node, x, half };
+    return { ...node, title, count, x, half };
   });
 }
 
@@ -80,8 +85,8 @@ function drawAutomaton({ nodes, edges }, current) {
     if (note) writeOnWhite(x, noteY, note, small);
   }
 
-  placed.forEach(({ x, half, name, states }, index) => {
-    const fill = index === current ? '#d9ecf8' : 'white', isMet = index === placed.length - 1;
+  placed.forEach((node, index) => {
+    const { x, half, title, count, states } = node, fill = index === current ? '#d9ecf8' : 'white', isMet = index === placed.length - 1;
     const box = (shift, inset) => appendSvg(svg, 'rect', {
       x: x - half + shift + inset, y: -rim + inset, width: 2 * (half - inset) - 2 * Math.abs(shift), height: 2 * (rim - inset),
       rx: states > 1 ? 8 : rim - inset, fill, stroke: INK, 'stroke-width': 1.2,
@@ -89,10 +94,13 @@ function drawAutomaton({ nodes, edges }, current) {
     box(0, 0);
     if (isMet) box(0, 3);
     if (states > 1) box(4, 0);
-    write(x, states > 1 ? -6 : 1, name, { 'font-weight': 600 });
-    if (states > 1) write(x, 10, `${states.toLocaleString('en')} states`, small);
+    appendSvg(write(x, states > 1 ? -6 : 1, title, { 'font-weight': 600 }), 'title', {}, fullName(node));
+    if (states > 1) write(x, 10, count, small);
   });
 
   const { x, y, width, height } = svg.getBBox(), size = { width: Math.ceil(width) + 20, height: Math.ceil(height) + 20 };
   Object.entries({ ...size, viewBox: `${x - 10} ${y - 10} ${size.width} ${size.height}` }).forEach(entry => svg.setAttribute(...entry));
+
+  // A drawing that would have to shrink past reading scrolls instead.
+  svg.style.minWidth = `${0.75 * size.width}px`;
 }

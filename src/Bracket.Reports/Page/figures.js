@@ -20,9 +20,11 @@ function shorten(text, longest = LONGEST_LABEL) {
 }
 
 // Plotly reads tags and %{...} in text. As character references they stay text.
-function plain(name) {
-  return shorten(name).replace(/[&<>%$]/g, character => `&#${character.charCodeAt(0)};`);
+function escaped(text) {
+  return text.replace(/[&<>%$]/g, character => `&#${character.charCodeAt(0)};`);
 }
+
+const plain = name => escaped(shorten(name));
 
 function axis(title, range, more = {}) {
   return {
@@ -43,6 +45,10 @@ function draw(id, traces, layout) {
   };
   const buttons = [['zoom2d', 'pan2d', 'resetScale2d']];
   return Plotly.react(id, traces, { ...shared, ...layout }, { responsive: true, displaylogo: false, modeBarButtons: buttons });
+}
+
+function scatter(places, more) {
+  return { x: places.map(([x]) => x), y: places.map(([, y]) => y), hoverinfo: 'x+y', ...more };
 }
 
 function label(text, place) {

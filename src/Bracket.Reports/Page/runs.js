@@ -7,23 +7,38 @@ const OUTCOMES = {
   open: { name: 'undecided', colour: MUTED, symbol: 'square-open' },
 };
 
-// On a plane with one variable, runs are drawn against time.
-function drawRuns(plane) {
-  const { data, across, up } = plane, overTime = up === undefined;
-  const place = (state, step) => overTime ? [step, state[across]] : [state[across], state[up]];
-  const scatter = (places, more) => ({ x: places.map(([x]) => x), y: places.map(([, y]) => y), hoverinfo: 'x+y', ...more });
-  const traces = Object.entries(OUTCOMES).flatMap(([outcome, { name, colour, symbol }]) => {
-    const runs = data.runs.filter(run => run.outcome === outcome);
-    const paths = runs.flatMap(({ states }) => [...states.map(place), [null, null]]);
-    const ends = runs.filter(run => run.isWhole).map(({ states }) => place(states.at(-1), states.length - 1));
+const START_MARK = { color: 'white', symbol: 'diamond', size: 10, line: { color: INK, width: 2 } };
+
+// The runs as lines, and unless `mark` is null, a mark where each ends.
+function runTraces(allRuns, placesOf, mark) {
+  return Object.entries(OUTCOMES).flatMap(([outcome, { name, colour, symbol }]) => {
+    const runs = allRuns.filter(run => run.outcome === outcome), paths = runs.flatMap(run => [...placesOf(run), [null, null]]);
+    const ends = mark ? runs.filter(run => run.isWhole).map(run => placesOf(run).at(-1)) : [];
     const opacity = paths.length > 600 ? 0.35 : 0.6, entry = { name: `${name} (${runs.length})`, legendgroup: name };
     return runs.length === 0 ? [] : [
       scatter(paths, { ...entry, mode: 'lines', line: { color: colour, width: 1 }, opacity, showlegend: ends.length === 0 }),
-      scatter(ends, { ...entry, mode: 'markers', marker: { color: colour, symbol, size: 8, line: { color: 'white', width: 0.5 } } }),
+      scatter(ends, { ...entry, mode: 'markers', marker: { color: colour, symbol, line: { color: 'white', width: 0.5 }, ...mark } }),
     ];
   }).sort((a, b) => a.mode.localeCompare(b.mode));
-  const startMark = { color: 'white', symbol: 'diamond', size: 10, line: { color: INK, width: 2 } };
-  traces.push(scatter(data.points.map(point => place(point.x, 0)), { name: 'start', mode: 'markers', marker: startMark }));
+}
+
+function runNote({ points, variables }) {
+  return sentences([
+    'These are the first runs from each point, not a selection. The dotted line is the edge of the state’s box.',
+    points.some(({ runs }) => runs.some(run => !run.isWhole)) && 'A long run is cut short, and has no mark at its end.',
+    variables.length > 2 && 'Runs are projected onto the axes, so one may fail out of sight. Regions are cut at the slice.',
+  ]);
+}
+
+// On a plane with one variable, runs are drawn against time.
+function drawRuns(plane) {
+  const { data, across, up } = plane, overTime = up === undefined;
+  if (data.points.length === 0) return undefined;
+  const place = (state, step) => overTime ? [step, state[across]] : [state[across], state[up]];
+  const traces = [
+    ...runTraces(data.points.flatMap(point => point.runs), run => run.states.map(place), { size: 8 }),
+    scatter(data.points.map(point => place(point.x, 0)), { name: 'start', mode: 'markers', marker: START_MARK }),
+  ];
 
   // A margin round the domain shows the runs that fail by leaving it.
   const padded = variable => {
@@ -39,16 +54,17 @@ function drawRuns(plane) {
 }
 
 // Each point has an axis of its own, since its intervals are often narrow beside the differences between points.
-function drawRates({ points }) {
-  const layout = { showlegend: true, annotations: [], margin: { l: 16, r: 24, t: 26, b: 40 } }, rows = Math.max(points.length, 2);
-  const traces = points.flatMap(({ label, proved, interval, successes, runs }, row) => {
-    const number = row === 0 ? '' : row + 1, rate = successes / runs, top = 1 - row / rows;
+function drawRates(points) {
+  const layout = { showlegend: true, annotations: [], margin: { l: 16, r: 24, t: 26, b: 8 } }, rows = points.length;
+  const traces = points.flatMap(({ label, box, rate: { asFailure, proved, interval, count, runs } }, row) => {
+    const number = row === 0 ? '' : row + 1, rate = count / runs, top = 1 - row / rows;
     const low = Math.min(proved[0], interval[0]), high = Math.max(proved[1], interval[1]), margin = 0.15 * (high - low);
-    const title = row === points.length - 1 ? 'probability of meeting the property' : undefined;
-    layout[`xaxis${number}`] = axis(title, [low - margin, high + margin], { anchor: `y${number}`, mirror: false });
+    const what = `probability of ${asFailure ? 'failure' : 'success'} from ${escaped(shorten(label, 48))}`;
+    layout[`xaxis${number}`] = axis('', [low - margin, high + margin], { anchor: `y${number}`, mirror: false, exponentformat: 'e' });
     layout[`yaxis${number}`] = { domain: [top - 0.68 / rows, top - 0.2 / rows], range: [-0.7, 1.7], visible: false, fixedrange: true };
     layout.annotations.push({
-      text: `from ${label}`, xref: 'paper', yref: 'paper', x: 0, y: top, xanchor: 'left', yanchor: 'top', showarrow: false,
+      text: box ? `${what}: proved of the worst, simulated on average` : what,
+      xref: 'paper', yref: 'paper', x: 0, y: top, xanchor: 'left', yanchor: 'top', showarrow: false,
     });
 
     const bar = (name, ends, y, color, width) => ({
@@ -59,9 +75,9 @@ function drawRates({ points }) {
     const simulated = bar('simulated, with 99.9% interval', interval, 0, INK, 1.5);
     return [bar('proved', proved, 1, BLUE, 10), simulated, {
       ...simulated, x: [rate], y: [0], mode: 'markers', marker: { color: INK, size: 8 }, showlegend: false,
-      hovertemplate: `${successes} of ${runs} runs<extra></extra>`,
+      hovertemplate: `${count} of ${runs} runs<extra></extra>`,
     }];
   });
-  byId('rates').style.minHeight = `${90 * rows + 66}px`;
+  byId('rates').style.height = `${100 * rows + 56}px`;
   return draw('rates', traces, layout);
 }

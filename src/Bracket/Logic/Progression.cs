@@ -37,6 +37,13 @@ internal sealed class Progression(Alphabet alphabet)
         return result;
     }
 
+    /// <summary>The formula of a pending obligation, and what is left of its window.</summary>
+    public (Obligation Formula, Window Window) Decode(long pending)
+    {
+        var (formula, from) = families[(int)Family(pending)];
+        return (formula, new Window(from, formula.Duty == Duty.Until ? Window.Forever - (int)pending : (int)pending));
+    }
+
     private static bool IsMet(long[][] remainder) => remainder is [[]];
 
     private static long Family(long pending) => pending >> 32;
@@ -81,9 +88,8 @@ internal sealed class Progression(Alphabet alphabet)
         if (!steps.TryGetValue((pending, letter), out var result))
         {
             Charge(24);
-            var (formula, from) = families[(int)Family(pending)];
-            int to = formula.Duty == Duty.Until ? Window.Forever - (int)pending : (int)pending;
-            steps[(pending, letter)] = result = Expand(formula, new Window(from, to), letter);
+            var (formula, window) = Decode(pending);
+            steps[(pending, letter)] = result = Expand(formula, window, letter);
         }
 
         return result;

@@ -2,6 +2,8 @@ using System.Globalization;
 using System.Text.RegularExpressions;
 using Bracket.Formats;
 using Bracket.Geometry;
+using Bracket.Logic;
+using Bracket.Models;
 using Bracket.Reports;
 using Bracket.Tests.Formats.Results;
 
@@ -16,6 +18,7 @@ public sealed partial class ReportTests
         string page = Report.Format(solution, new() { Runs = 300, Seed = 4 }, cancellation);
         string header = page[page.IndexOf("<header>", StringComparison.Ordinal)..page.IndexOf("</header>", StringComparison.Ordinal)];
         Assert.Contains("<code>!cold U&lt;=6 G&lt;=3 comfortable</code>", header, StringComparison.Ordinal);
+        Assert.Contains("Over the initial values of temperature that leave the property open", header, StringComparison.Ordinal);
         Assert.Contains("Method taylor, on 50 cells", header, StringComparison.Ordinal);
 
         string[][] rows = [.. Cell().Matches(header).Select(cell => cell.Groups[1].Value).Chunk(7)];
@@ -76,11 +79,36 @@ public sealed partial class ReportTests
     [InlineData("F (red & F green)", "1 1 1", "0>0 !red; 0>1 red; 1>1 !green; 1>2 green")]
     public void Countdowns_fold_and_guards_are_short(string property, string sizes, string edges)
     {
-        var requirement = Specimens.Switched(property).Requirement;
-        var sketch = new AutomatonSketch(requirement, new Timeline(requirement.Automaton));
-        Assert.Equal(sizes, string.Join(' ', sketch.Nodes.Select(node => node.States)));
+        var problem = Specimens.Switched(property);
+        var sketch = Sketch(problem, problem.Requirement);
+        Assert.Equal(sizes, string.Join(' ', sketch.Nodes.Select(node => node!.States)));
         var arrows = sketch.Edges.Select(edge => $"{edge.From}>{edge.To} {edge.Guard}");
         Assert.Equal(edges, string.Join("; ", arrows.Order(StringComparer.Ordinal)));
+    }
+
+    [Theory]
+    [InlineData("!red U green", "!red U green")]
+    [InlineData("G<=5000 !red", "G<=5000…0 !red")]
+    [InlineData("!red U<=900 green", "!red U<=900…0 green")]
+    [InlineData("F (red & F green)", "F (red & F green); F green")]
+    [InlineData("F[4,9] (red | green)", "F[4…1,9…6] (red | green); F<=5…0 (red | green)")]
+    [InlineData("X !(red U<=1 green)", "X !(red U<=1 green); !(red U<=1 green); !(red U<=0 green)")]
+    [InlineData("!F<=2 (red | green)", "G<=2…0 (!red & !green)")]
+    public void A_node_says_what_remains_to_be_done_however_the_automaton_is_numbered(string property, string names)
+    {
+        var problem = Specimens.Switched(property);
+        var own = problem.Requirement.Automaton;
+        int states = own.StateCount, letters = own.Alphabet.Count, atoms = problem.Requirement.Atoms.Count;
+        int Flip(int state) => Automaton.IsOpen(state) ? states + 1 - state : state;
+        bool[] Letter(int letter) => [.. Enumerable.Range(0, atoms).Reverse().Select(atom => own.Alphabet.Holds(letter, atom))];
+        int[] table = [.. Enumerable.Range(0, states * letters).Select(entry => Flip(own.Next(Flip(entry / letters), entry % letters)))];
+        var flipped = new Automaton(new Alphabet(Enumerable.Range(0, letters).Select(Letter)), states, Flip(own.Initial), table);
+        var stored = problem.Requirement.With([.. problem.Formula.Atoms.Reverse()], flipped);
+        foreach (var requirement in (Requirement[])[problem.Requirement, stored])
+        {
+            var nodes = Sketch(problem, requirement).Nodes.Select(node => node!.Last is null ? node.Name : $"{node.Name} to {node.Last}");
+            Assert.Equal($"{names}; met", string.Join("; ", nodes));
+        }
     }
 
     [Fact]
@@ -90,6 +118,9 @@ public sealed partial class ReportTests
         var timeline = new Timeline(automaton);
         Assert.Equal([0, 1, null, null], timeline.States.Select(timeline.StepOf));
     }
+
+    private static AutomatonSketch Sketch(Problem problem, Requirement requirement) =>
+        new(requirement, new Timeline(requirement.Automaton), new Remainders(problem.Formula, requirement.Automaton, requirement.Atoms));
 
     private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
 
