@@ -21,7 +21,7 @@ internal static class MethodChoice
     public static (IMethod Method, Resolution First)[] For(Job job, SolveOptions options, Resolution? grid)
     {
         var scene = job.Scene;
-        var taylor = new TaylorMethod();
+        IMethod taylor = new TaylorMethod().Objection(scene) is null ? new TaylorMethod() : new QuietMethod();
         var nested = new NestedMethod();
         var imdp = new ImdpMethod(options.Extrema ?? Extrema.Convex);
         IMethod[] all = [taylor, nested, imdp, new LipschitzMethod()];
@@ -41,8 +41,8 @@ internal static class MethodChoice
         if ((options.Extrema is not null || options.EdgeSize is not null) && imdp.Objection(scene) is null)
             return [Start(job, imdp, grid)];
 
-        if (taylor.Objection(scene) is not null)
-            return [Start(job, nested, grid)];
+        if (taylor is QuietMethod)
+            return grid is null ? [Start(job, taylor, null), Start(job, nested, null)] : [Start(job, nested, grid)];
 
         if (grid is not null)
             return [Start(job, FitsInMemory(job, taylor, grid) && TaylorMethod.Suits(scene, grid) ? taylor : nested, grid)];

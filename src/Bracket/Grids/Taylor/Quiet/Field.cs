@@ -1,0 +1,133 @@
+using System.Runtime.CompilerServices;
+using Bracket.Geometry;
+using Bracket.Numerics;
+
+namespace Bracket.Grids.Taylor;
+
+/// <summary>The cells of a <see cref="Field"/> along one axis. The first and the last reach to infinity.</summary>
+internal sealed unsafe class FieldAxis
+{
+    private const double Infinity = 1e150;
+    private const int BucketsPerCell = 3;
+
+    private readonly double[] edges, centres, inverseRadii;
+    private readonly int[] buckets;
+    private readonly double origin, scale, lastBucket;
+
+    /// <param name="finiteEdges">Two or more, increasing.</param>
+    public FieldAxis(double[] finiteEdges)
+    {
+        edges = Pinned.Copy<double>([-Infinity, .. finiteEdges, Infinity]);
+        Count = edges.Length - 1;
+        centres = Pinned.Copy<double>([.. Enumerable.Range(0, Count).Select(cell => Side(cell).Middle)]);
+        inverseRadii = Pinned.Copy<double>([.. Enumerable.Range(0, Count).Select(cell => 2 / Side(cell).Width)]);
+
+        // Each bucket names a cell that begins safely before it.
+        (origin, lastBucket) = (finiteEdges[0], BucketsPerCell * Count);
+        scale = lastBucket / (finiteEdges[^1] - origin);
+        buckets = Pinned.Copy<int>(
+            [.. Enumerable.Range(0, (int)lastBucket + 1).Select(i => Grid.IndexOn(edges, origin + ((i - 0.01) / scale)))]);
+        buckets[0] = 0;
+    }
+
+    public int Count { get; }
+
+    public ReadOnlySpan<double> FiniteEdges => edges.AsSpan(1..^1);
+
+    public double* Edges => edges.Start();
+
+    public double* Centres => centres.Start();
+
+    public double* InverseRadii => inverseRadii.Start();
+
+    public Interval Side(int cell) => new(edges[cell], edges[cell + 1]);
+
+    /// <summary>The cell with the last edge at or below a coordinate, which must be a number of moderate size.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public int Locate(double coordinate)
+    {
+        int cell = buckets.Start()[double.ConvertToIntegerNative<int>(double.ClampNative((coordinate - origin) * scale, 0, lastBucket))];
+        while (Edges[cell] > coordinate)
+            cell--;
+
+        return Advance(cell, coordinate);
+    }
+
+    /// <summary>The same, from a cell that is known not to be past it.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public int Advance(int cell, double coordinate)
+    {
+        while (Edges[cell + 1] <= coordinate)
+            cell++;
+
+        return cell;
+    }
+}
+
+/// <summary>
+/// A lower bound on a function over all of space. Each cell has a <see cref="Quadratic"/> below the function, then a constant below
+/// it, and then roughly the quadratic's greatest value, which only guides. An upper bound is kept as the lower bound of the negative.
+/// </summary>
+internal sealed unsafe class Field
+{
+    private readonly double[] records;
+
+    public Field(FieldAxis[] axes)
+    {
+        Axes = axes;
+        Length = RecordLength(axes.Length);
+        Strides = new nint[axes.Length];
+        nint stride = Length;
+        for (int axis = axes.Length - 1; axis >= 0; stride *= axes[axis--].Count)
+            Strides[axis] = stride;
+
+        records = Pinned.Array<double>(checked((int)stride));
+    }
+
+    public FieldAxis[] Axes { get; }
+
+    /// <summary>The numbers of one cell.</summary>
+    public int Length { get; }
+
+    /// <summary>The distance between neighbours along each axis, in numbers. The last axis is the fastest.</summary>
+    public nint[] Strides { get; }
+
+    public int Count => records.Length / Length;
+
+    public double* Records => records.Start();
+
+    [MethodImpl(Lanes.Inline)]
+    public static int RecordLength(int dimension) => Quadratic.Terms(dimension) + 2;
+
+    [MethodImpl(Lanes.Inline)]
+    public static void SetFlat(double* record, int dimension, double value)
+    {
+        int terms = Quadratic.Terms(dimension);
+        for (int term = 1; term < terms; term++)
+            record[term] = 0;
+
+        record[0] = record[terms] = record[terms + 1] = value;
+    }
+
+    /// <summary>
+    /// Completes a record from its quadratic and a constant that is known to be below the function. The constant takes the quadratic's
+    /// place if it is better on average, or if the quadratic is so steep that sums of it could round by more than is allowed for.
+    /// </summary>
+    [MethodImpl(Lanes.Inline)]
+    public static void Complete(double* record, int dimension, double floor)
+    {
+        const double WidestRange = 4;
+        int terms = Quadratic.Terms(dimension);
+        var quadratic = new ReadOnlySpan<double>(record, terms);
+        var range = Quadratic.Range(quadratic, dimension);
+        if (Quadratic.Mean(quadratic, dimension) > floor && range.Width < WidestRange)
+        {
+            record[terms] = double.MaxNative(floor, range.Low);
+            record[terms + 1] = range.High;
+        }
+        else
+        {
+            SetFlat(record, dimension, floor);
+        }
+    }
+}

@@ -1,0 +1,71 @@
+using Bracket.Geometry;
+using Bracket.Numerics;
+
+namespace Bracket.Grids.Taylor;
+
+/// <summary><see cref="Method.Taylor"/> where the cells do not resolve the noise on every axis. It takes every noise.</summary>
+internal sealed class QuietMethod : IMethod
+{
+    // The cells of a first grid, in one dimension and for each further one.
+    private const double FirstCount = 400, FirstGrowth = 6;
+
+    public Method Name => Method.Taylor;
+
+    /// <summary>Smooth stretches converge with the third power, and jumps across a quiet axis with the first.</summary>
+    public double Order => 1.5;
+
+    public string? Objection(Scene scene) => null;
+
+    /// <summary>Cells in proportion to how far noise moves each variable, by itself or within a few steps through the others.</summary>
+    public double[] FirstCells(Scene scene)
+    {
+        var (size, box) = (scene.Dimension, scene.Landscape.Box);
+        double[] spreads = [.. Enumerable.Range(0, size).Select(i => scene.Plant.Noises.Max(noise => Math.Sqrt(noise[i, i].Magnitude)))];
+        for (int step = 1; step < size; step++)
+        {
+            double Carried(int i) => scene.Slopes.Max(slopes => spreads.Select((spread, j) => j == i ? 0 : slopes[i, j] * spread).Max());
+            spreads = [.. spreads.Select((spread, i) => Math.Max(spread, double.IsFinite(Carried(i)) ? Carried(i) : 0))];
+        }
+
+        // The square root leaves room for features that noise has nothing to do with.
+        double[] shape = [.. spreads.Select((spread, i) => Math.Sqrt(Math.Clamp(box[i].Width / spread, 4, 2000)))];
+        double scale = Math.Pow(FirstCount * Math.Pow(FirstGrowth, size - 1) / Footprint.Entries(shape), 1.0 / size);
+        return [.. shape.Select((cells, i) => Math.Ceiling(cells * scale) + scene.Landscape.Crossings(i).Length)];
+    }
+
+    public Footprint Estimate(Scene scene, Resolution resolution)
+    {
+        double[] counts = QuietEdges.Counts(scene, resolution);
+        int terms = Quadratic.Terms(scene.Dimension), branches = scene.Plant.Actions.Sum(action => action.Length);
+        double cells = Footprint.Entries(counts), fields = 0, longest = 0, tables = 0, work = 0;
+        foreach (var noise in Enumerable.Range(0, scene.Plant.Noises.Length).Select(noise => new QuietNoise(scene, noise)))
+        {
+            double[] sides =
+                [.. counts.Select((count, axis) => (count * (noise.Shear is null ? 1 : 2)) + (noise.Deviations[axis] > 0 ? 28 : 2))];
+            (fields, longest) = (fields + (2 * Footprint.Entries(sides)), Math.Max(longest, Footprint.Entries(sides)));
+            foreach (var (axis, deviation) in noise.Deviations.Index().Where(axis => axis.Item > 0))
+            {
+                double perDeviation = deviation * counts[axis] / scene.Landscape.Box[axis].Width;
+                double taps = Math.Min(sides[axis], 4 + (2 * BlurTable.Cutoff * perDeviation));
+                sides[axis] = 28 + (counts[axis] / Math.Max(1, Math.Sqrt(perDeviation)));
+                (fields, tables) = (fields + Footprint.Entries(sides), tables + (sides[axis] * taps * BlurTable.Entries));
+                work += 0.1 * terms * (20 + taps) * Footprint.Entries(sides);
+            }
+        }
+
+        work += cells * terms * (6 + (Math.Pow(2, scene.Dimension) * (1 + (0.1 * branches))));
+        double images =
+            scene.Plant.Drifts.Length * (16 * scene.Dimension * cells / Math.Pow(Tiling.SideIn(scene.Dimension), scene.Dimension));
+        double bytes = (sizeof(double) * ((fields * Field.RecordLength(scene.Dimension)) + tables)) + images + (8 * cells)
+            + Math.Min(LossMap.MostBytes, LossMap.Bytes(scene, cells)) + (scene.Plant.IsLinear ? 0 : Math.Min(200e6, 20 * terms * cells));
+        return new Footprint(counts, cells, bytes, 2 * sizeof(double) * terms * cells, terms * cells, work, longest * (terms + 2));
+    }
+
+    public IGridAbstraction Build(Scene scene, Resolution resolution, Workers workers) => scene.Dimension switch
+    {
+        2 => new QuietAbstraction<TwoDimensions>(scene, resolution, workers),
+        3 => new QuietAbstraction<ThreeDimensions>(scene, resolution, workers),
+        4 => new QuietAbstraction<FourDimensions>(scene, resolution, workers),
+        _ => new QuietAbstraction<AnyDimension>(scene, resolution, workers),
+    };
+}

@@ -1,0 +1,157 @@
+using System.Runtime.CompilerServices;
+using Bracket.Control;
+using Bracket.Geometry;
+using Bracket.Logic;
+using Bracket.Numerics;
+using Bracket.Product;
+
+namespace Bracket.Grids.Taylor;
+
+/// <summary>
+/// Says where the next grid should be finer. The gap at a start is about the sum of what each step gives up along a run, so runs are
+/// simulated under each bound's own actions, and what they meet is added up along each axis.
+/// </summary>
+internal sealed class LossMap
+{
+    /// <summary>The most memory for the losses and actions of all automaton states. Past it, neighbouring states share theirs.</summary>
+    public const double MostBytes = 3e8;
+
+    private const int FewestSteps = 30_000, MostSteps = 600_000, LongestRun = 3000;
+
+    // The loss in a cell is taken to go with the 1.5th power of its width, so the best density goes with this power of the loss.
+    private const double Response = 0.4;
+
+    // No stretch gets less than this share of its present cells, or of an even spread, and no axis changes by more than this factor.
+    private const double LeastShare = 0.3, LeastOfEven = 0.12, MostChange = 1.6;
+
+    private readonly Scene scene;
+    private readonly Grid grid;
+    private readonly Resolution resolution;
+    private readonly int stride;
+    private readonly Dictionary<(int Group, Side Side), (byte[] Losses, ushort[] Actions)> kept = [];
+    private readonly Dictionary<double[], double> gaps = [];
+
+    public LossMap(Scene scene, Grid grid, Resolution resolution)
+    {
+        (this.scene, this.grid, this.resolution) = (scene, grid, resolution);
+        stride = (int)Math.Ceiling(Bytes(scene, grid.Count) / MostBytes);
+    }
+
+    public static double Bytes(Scene scene, double cells) => 2 * cells * (scene.Dimension + 2) * scene.Requirement.Automaton.StateCount;
+
+    /// <summary>Four steps for each doubling, from 2⁻⁶⁰, read off the bits of a float.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public static byte Code(double loss) => (byte)Math.Clamp((BitConverter.SingleToInt32Bits((float)loss) >> 21) - (67 * 4), 0, 255);
+
+    /// <summary>Cleared room for a code for each cell and axis.</summary>
+    public byte[] Losses(int state, Side side)
+    {
+        if (kept.TryGetValue((state / stride, side), out var room))
+            Array.Clear(room.Losses);
+        else
+            kept[(state / stride, side)] = room = (new byte[grid.Count * grid.Dimension], new ushort[grid.Count]);
+
+        return room.Losses;
+    }
+
+    public void KeepActions(int state, Side side, ushort[] actions) => actions.CopyTo(kept[(state / stride, side)].Actions, 0);
+
+    /// <summary>Notes the gaps at the points whose labels lead to a state.</summary>
+    public void Weigh(int state, Opening opening)
+    {
+        foreach (double[] point in resolution.Focus.Where(point => scene.Requirement.StateAt(point) == state))
+            gaps[point] = opening.At(point).Best - opening.At(point).Lower;
+    }
+
+    public Resolution Advise(Budget budget)
+    {
+        double[][] losses = [.. grid.Counts.Select(count => new double[count])];
+        double[][,] roots = [.. scene.Plant.Noises.Select(noise => Innovations.SquareRoot(noise.Middle()))];
+        double steps = Math.Clamp(0.03 * grid.Count * kept.Count, FewestSteps, MostSteps);
+        for (int run = 0; steps > 0; run++)
+        {
+            budget.ThrowIfSpent();
+            var random = new RandomStream(seed: 0, run);
+            steps -= 1 + Follow(Draw(ref random), run % 2 == 0 ? Side.Lower : Side.Upper, roots, losses, ref random);
+        }
+
+        // Where one bound is 0 and the other 1, their actions say little, and neither do their losses.
+        double trust = gaps.Count == 0 ? 1 : Math.Clamp(4 * (1 - gaps.Values.Max()), 0, 1);
+        var advice = losses.Select((loss, axis) => Regrade(axis, loss, trust)).ToArray();
+        double most = advice.Max(axis => axis.Loss);
+        double[] shifts =
+            [.. advice.Select(axis => most > 0 ? trust * Math.Max(Response * Math.Log(axis.Loss / most), -2 * Math.Log(MostChange)) : 0)];
+        return new Resolution([.. shifts.Select((shift, axis) => grid.Counts[axis] * Math.Exp(shift - shifts.Average()))])
+        {
+            Gradings = [.. advice.Select(axis => axis.Grading)],
+        };
+    }
+
+    /// <summary>A point, the likelier the wider its gap; without points, any state.</summary>
+    private double[] Draw(ref RandomStream random)
+    {
+        double draw = random.Uniform() * gaps.Values.Sum(gap => gap * gap);
+        foreach (var (point, gap) in gaps)
+        {
+            if ((draw -= gap * gap) <= 0)
+                return [.. point];
+        }
+
+        double[] state = new double[grid.Dimension];
+        for (int axis = 0; axis < state.Length; axis++)
+            state[axis] = grid.Extent(axis).Low + (random.Uniform() * grid.Extent(axis).Width);
+
+        return state;
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private int Follow(double[] point, Side side, double[][,] roots, double[][] losses, ref RandomStream random)
+    {
+        var (requirement, plant, size) = (scene.Requirement, scene.Plant, point.Length);
+        Span<double> mean = stackalloc double[size], source = stackalloc double[size];
+        int steps = 0;
+        for (int state = requirement.StateAt(point); steps < LongestRun && Automaton.IsOpen(state)
+            && kept.TryGetValue((state / stride, side), out var map); steps++)
+        {
+            int cell = grid.Locate(point);
+            for (int axis = size - 1, rest = cell; axis >= 0; rest /= grid.Counts[axis--])
+                losses[axis][rest % grid.Counts[axis]] += BitConverter.Int32BitsToSingle(
+                    (map.Losses[(cell * size) + axis] + (67 * 4)) << 21);
+
+            var branches = plant.Actions[map.Actions[cell]];
+            var branch = branches[^1];
+            double draw = random.Uniform();
+            for (int i = 0; i < branches.Length && draw >= 0; draw -= branches[i++].Probability)
+                branch = branches[i];
+
+            foreach (ref double sample in source)
+                sample = random.Normal();
+
+            plant.Drifts[branch.Drift].Evaluate(point, mean);
+            roots[branch.Noise].Apply(source, point);
+            for (int axis = 0; axis < size; axis++)
+                point[axis] += mean[axis] + branch.Offset[axis].Middle;
+
+            state = requirement.Automaton.Next(state, requirement.LetterAt(point));
+        }
+
+        return steps;
+    }
+
+    /// <summary>The same number of cells spread by their losses, and the loss that should then be left.</summary>
+    private (Grading Grading, double Loss) Regrade(int axis, double[] losses, double trust)
+    {
+        // Smoothing covers both the sampling and the way that features move from one grid to the next.
+        int count = losses.Length, width = 2 + (count / 40);
+        double[] smooth = [.. losses.Select((_, i) => Enumerable.Range(i - width, (2 * width) + 1)
+            .Sum(j => losses[Math.Clamp(j, 0, count - 1)] * (1 + width - Math.Abs(j - i))) / ((1 + width) * (1 + width)))];
+        double[] shares = [.. smooth.Select(loss => Math.Pow(loss + 1e-300, trust * Response))], widths = [.. grid.Widths(axis)];
+        double mean = shares.Average();
+        shares = [.. shares.Select(
+            (share, i) => Math.Max(Math.Max(share / mean, LeastShare), LeastOfEven * count * widths[i] / grid.Extent(axis).Width))];
+
+        double total = shares.Sum(), below = 0;
+        var grading = new Grading([.. grid.Edges(axis)], [0, .. shares[..^1].Select(share => (below += share) / total), 1]);
+        return (grading, smooth.Select((loss, i) => loss * Math.Pow(shares[i] * count / total, 1 - (1 / Response))).Sum() + 1e-300);
+    }
+}
