@@ -24,6 +24,9 @@ internal static class SolutionJson
         Write(json, "lower", solution.Lower, withMin: true);
         Write(json, "error", solution.Error, withMin: false);
         Write(json, "gap", solution.Gap, withMin: false);
+        if (solution.Controller.NeedsStart)
+            json.WriteBoolean("needs_start", true);
+
         json.WriteObjects("points", solution.Points, point =>
         {
             json.WriteNumbers("x", point.X);

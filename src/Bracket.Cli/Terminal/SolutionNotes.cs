@@ -5,9 +5,6 @@ namespace Bracket.Cli;
 /// <summary>What <c>solve</c> and <c>verify</c> say on standard error about how they ended, and what to do about it.</summary>
 internal static class SolutionNotes
 {
-    private const string SingularAdvice =
-        " Singular noise allows only first-order bounds; if the plant has some noise on every variable, stating it gives far tighter ones.";
-
     public static IEnumerable<string> Of(Solution solution) =>
         new[] { Shortfall(solution), Decision(solution), Naming(solution), DomainNote.Of(solution) }.OfType<string>();
 
@@ -38,12 +35,9 @@ internal static class SolutionNotes
         string aim = solution.Tolerance is { } tolerance && reached > tolerance
             ? string.Create(CultureInfo.InvariantCulture, $", short of {tolerance:0.############}")
             : "";
-        bool singular = solution.StopReason != StopReason.Interrupted
-            && solution.Controller.Parts.Any(part => part.Subsystem.Plant.IsSingular);
         return solution.IsBlank
             ? $"note: nothing was proved of this controller. {cause}."
-            : $"note: the {measure} is {Text.Width(reached)}{aim}. {cause}. The bounds printed hold all the same."
-                + (singular ? SingularAdvice : "");
+            : $"note: the {measure} is {Text.Width(reached)}{aim}. {cause}. The bounds printed hold all the same.";
     }
 
     private static string? Decision(Solution solution)

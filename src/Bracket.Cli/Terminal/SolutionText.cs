@@ -23,7 +23,9 @@ internal static class SolutionText
                 string.Create(CultureInfo.InvariantCulture, $"The property is read at the sampling instants, {sampling.Period:G6} apart."));
 
         PrintStarts(solution, output);
-        if (solution.HasSummary)
+
+        // A grid that was spent on the starts leaves the rest of the domain at [0, 1].
+        if (solution.HasSummary && !(solution.Over == GapMeasure.Points && solution.Gap.Max >= 1))
             PrintSummary(solution, output);
 
         string blocks = solution.Blocks > 1 ? $"{solution.Blocks} independent blocks, " : "";

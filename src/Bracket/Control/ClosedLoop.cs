@@ -9,7 +9,7 @@ namespace Bracket.Control;
 /// <param name="startIndex">The start that the controller is told it runs from, if any.</param>
 internal sealed class ClosedLoop(Controller controller, int? startIndex = null)
 {
-    private readonly ControllerRun run = startIndex is int index ? controller.Start(index) : controller.Start();
+    private readonly ControllerRun run = controller.Begin(startIndex);
     private readonly double[][][,] roots = [.. controller.Parts.Select(part => NoiseRoots(part.Subsystem.Plant))];
     private readonly Dictionary<Interval[,], Dense> sources = [];
     private readonly Tape?[] tapes = new Tape?[controller.System.Modes.Count];

@@ -12,6 +12,8 @@ public sealed class Controller
         Requirement = requirement;
         Parts = parts;
         Dispatch = dispatch ?? Dispatch.None;
+        NeedsStart = Dispatch.Tubes.Count > 0 && Dispatch.Starts.Count > 1
+            && (system.Measurement is not null || Dispatch.Starts.Any(start => start.Kind == StartKind.Gaussian));
         Actuators = Dispatch.Tubes.Count == 0 ? [] : [.. system.Inputs.Select(input => new Actuator(input))];
     }
 
@@ -19,8 +21,7 @@ public sealed class Controller
     /// Whether a run must be told which start it is from, by <see cref="Start(int)"/>, for that start's bounds to hold. That is so
     /// where there are several, and one is a Gaussian or the controller sees only measurements.
     /// </summary>
-    public bool NeedsStart => Dispatch.Tubes.Count > 0 && Dispatch.Starts.Count > 1
-        && (System.Measurement is not null || Dispatch.Starts.Any(start => start.Kind == StartKind.Gaussian));
+    public bool NeedsStart { get; }
 
     internal StochasticSystem System { get; }
 
@@ -40,7 +41,10 @@ public sealed class Controller
     internal int Observed => System.Measurement?.Count ?? System.State.Count;
 
     /// <summary>Begins a run. Give it the initial state first.</summary>
-    public ControllerRun Start() => new(this, null);
+    /// <exception cref="InvalidOperationException">The controller <see cref="NeedsStart"/>.</exception>
+    public ControllerRun Start() => NeedsStart
+        ? throw new InvalidOperationException("The controller cannot tell its starts apart, so a run must name its own: call Start(index).")
+        : Begin(null);
 
     /// <summary>Begins a run from one of the problem's starts, given by its index in <see cref="Problem.Starts"/>.</summary>
     /// <exception cref="ArgumentOutOfRangeException">There is no such start.</exception>
@@ -50,8 +54,11 @@ public sealed class Controller
         if (Dispatch.Tubes.Count > 0)
             ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(start, Dispatch.Starts.Count);
 
-        return new(this, NeedsStart ? Dispatch.TubeOf(start) : null);
+        return Begin(start);
     }
+
+    /// <summary>A run from a named start, or else one that goes by its first observation.</summary>
+    internal ControllerRun Begin(int? start) => new(this, start is int index && NeedsStart ? Dispatch.TubeOf(index) : null);
 
     /// <summary>The tube that serves a run with this first observation; null if the tables do.</summary>
     internal Tube? TubeAt(ReadOnlySpan<double> observation)

@@ -1,3 +1,5 @@
+using Bracket.Numerics;
+
 namespace Bracket.Control;
 
 /// <summary>Decides, at the first step of a run, whether a tube serves it, and which. The exported C decides alike.</summary>
@@ -6,24 +8,34 @@ namespace Bracket.Control;
 /// <param name="Tubes">The tubes, at most one for each start.</param>
 internal sealed record Dispatch(IReadOnlyList<Start> Starts, int[] Precedence, IReadOnlyList<Tube> Tubes)
 {
+    private readonly Dictionary<int, Tube> byStart = Tubes.ToDictionary(tube => tube.Start);
+
+    // Places in the precedence: of the first start at each point, and of the boxes.
+    private readonly Dictionary<double[], int> points = Precedence.Index().Where(start => Starts[start.Item].Kind == StartKind.Point)
+        .GroupBy(start => Starts[start.Item].Middle.ToArray(), SequenceComparer<double>.Instance)
+        .ToDictionary(same => same.Key, same => same.First().Index, SequenceComparer<double>.Instance);
+
+    private readonly int[] boxes =
+        [.. Enumerable.Range(0, Precedence.Length).Where(rank => Starts[Precedence[rank]].Kind == StartKind.Box)];
+
     public static Dispatch None { get; } = new([], [], []);
 
-    public Tube? TubeOf(int start) => Tubes.FirstOrDefault(tube => tube.Start == start);
+    public Tube? TubeOf(int start) => byStart.GetValueOrDefault(start);
 
     /// <summary>The point or box that decides at a state; -1 if none holds it.</summary>
     public int Holder(ReadOnlySpan<double> state)
     {
-        foreach (int start in Precedence)
+        int first = points.GetValueOrDefault([.. state], Precedence.Length);
+        foreach (int rank in boxes)
         {
-            bool holds = Starts[start].Kind != StartKind.Gaussian;
+            bool holds = rank < first;
             for (int i = 0; i < state.Length && holds; i++)
-                holds = Starts[start].Box[i].Contains(state[i]);
+                holds = Starts[Precedence[rank]].Box[i].Contains(state[i]);
 
-            if (holds)
-                return start;
+            first = holds ? rank : first;
         }
 
-        return -1;
+        return first < Precedence.Length ? Precedence[first] : -1;
     }
 
     /// <summary>The first of the tubes whose plans begin nearest to an observation.</summary>

@@ -91,7 +91,8 @@ internal sealed class GridProver : IProver
                 Summary.Product([.. solved.Select(part => part.Best.Summary)]),
                 solvers.MaxBy(Cells)!.Method,
                 solvers.Sum(Cells),
-                solvers.Sum(solver => solver.Best.Sweeps)),
+                solvers.Sum(solver => solver.Best.Sweeps),
+                solvers.All(solver => ReferenceEquals(solver.Best.Summary, Summary.Unknown))),
         };
     }
 

@@ -21,8 +21,9 @@ internal interface IProver
 /// <param name="Summary">Their bounds over the domain.</param>
 /// <param name="Method">The method of the largest block.</param>
 /// <param name="Cells">The cells of all distinct blocks.</param>
-/// <param name="Sweeps">Their sweeps; 0 if no grid is done.</param>
-internal sealed record Tables(Part[] Parts, Summary Summary, Method Method, long Cells, long Sweeps);
+/// <param name="Sweeps">Their sweeps.</param>
+/// <param name="IsBlank">Whether no grid is done yet.</param>
+internal sealed record Tables(Part[] Parts, Summary Summary, Method Method, long Cells, long Sweeps, bool IsBlank);
 
 /// <summary>All that has been proved: for the whole domain, and for single starts.</summary>
 internal sealed record Evidence(Tables? Tables, IReadOnlyList<(Tube Tube, Bounds Bounds)> Tubes);

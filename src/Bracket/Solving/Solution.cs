@@ -112,11 +112,11 @@ public sealed class Solution
 
     /// <summary>Whether no lower bound is worth the name, so that the controller may as well be arbitrary.</summary>
     internal bool GuaranteesNothing =>
-        (!HasSummary || Lower.Max < Trace) && Points.All(point => point.Action is null || point.Lower < Trace);
+        (!HasSummary || Lower.Max < Trace) && Points.All(point => IsDecided(point) || point.Lower < Trace);
 
     /// <summary>Whether the solve ended early with no guarantee, and without showing that there is little to be had.</summary>
     internal bool IsBlank =>
-        !Converged && GuaranteesNothing && Gap.Mean > 0.5 && Points.All(point => point.Action is null || point.Best > 0.5);
+        !Converged && GuaranteesNothing && Gap.Mean > 0.5 && Points.All(point => IsDecided(point) || point.Best > 0.5);
 
     /// <summary>
     /// The bounds at any initial state, read with its own true labels. Where a tube serves a state that is not one of the starts,
@@ -131,7 +131,7 @@ public sealed class Solution
 
         var bounds = TableBounds.At(Controller, point);
         var tube = bounds.Gap > 0 || Controller.Parts.Count > 0 ? Controller.TubeAt(Reading(point)) : null;
-        return Describe(Start.At(point), tube is null ? bounds : UnderTube(tube, point, bounds), Controller.Start());
+        return Describe(Start.At(point), tube is null ? bounds : UnderTube(tube, point, bounds), Controller.Begin(null));
     }
 
     /// <summary>Runs the true continuous system under the controller, many times and in parallel.</summary>
@@ -152,6 +152,8 @@ public sealed class Solution
         start >= 0 && start < Problem.Starts.Count
             ? Simulation.Run(Controller, Problem.Starts[start], start, options ?? new(), cancellation)
             : throw InputException.Because($"the problem has {Problem.Starts.Count} starts, numbered from 0, so there is no start {start}");
+
+    private static bool IsDecided(PointBounds point) => point is { Start.Kind: StartKind.Point, Action: null };
 
     /// <summary>The start that is this very point, if any.</summary>
     private int? StartAt(double[] point) => pointStarts.TryGetValue(point, out int start) ? start : null;

@@ -11,6 +11,9 @@ internal sealed class TubeProver : IProver
     // Beside a grid, more starts than this share the work of so many, and a first proof has this much work in all.
     private const double FullStarts = 4, FirstProofWork = 4e9;
 
+    // In all the Runge-Kutta stages of one step.
+    private const double MostOperations = 200_000;
+
     // A chance of failure that is known to this share of itself is not worth a tube.
     private const double WellKnown = 0.05;
 
@@ -54,9 +57,12 @@ internal sealed class TubeProver : IProver
         double size = (system.State.Count * (system.Measurement is null ? 1 : 3)) + system.Inputs.Count + system.Randoms.Count;
         bool varies = system.Inputs.Count > 0 || system.Modes.Count > 1;
         double bytes = (1.0 + (problem.Requirement.Horizon ?? 0)) * size * (varies ? 1000 + (200 * size) : 400);
+        double operations = system.Laws.Sum(laws => (4.0 * laws[0].Flow?.Substeps ?? 0) * laws[0].Next.Sum(next => (double)next.Size));
         return problem.Starts.Count == 0 ? "a problem without starts (give initial, or --at)"
             : system.Laws.Any(laws => laws.Length > 1) ? "a mixture, whose paths are not Gaussian"
             : verifies && system.Modes.Count > 1 ? "several modes under verify"
+            : operations > MostOperations ? FormattableString.Invariant(
+                $"Runge-Kutta steps of {operations:N0} operations, when {MostOperations:N0} are allowed (take fewer substeps)")
             : bytes > (options.MaxMemory ?? Limits.DefaultMemory) ? FormattableString.Invariant(
                 $"so long a horizon in so many variables within the memory budget (it needs about {bytes / 1e6:N0} MB)")
             : null;

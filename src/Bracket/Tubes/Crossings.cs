@@ -54,15 +54,12 @@ internal sealed class Crossings(Envelope envelope)
             : [.. parts.Select(part => part.Faces.Select(Of).DefaultIfEmpty(certain).MaxBy(excursion => excursion.Level))];
     }
 
-    /// <summary>An initial state may lie exactly on a face, so this test gives nothing away to rounding.</summary>
-    private bool StartsOn(HalfSpace face, bool inside)
-    {
-        var box = envelope.Start.Box;
-        if (face.Axis < 0 && box.Any(side => side.Width > 0))
-            return false;
-
-        return face.Contains([.. box.Select(side => side.Low)]) == inside && face.Contains([.. box.Select(side => side.High)]) == inside;
-    }
+    /// <summary>
+    /// An initial state may lie exactly on a face, so this is the controller's own test. Even in floating point it is monotone in each
+    /// coordinate, so one corner decides for a box.
+    /// </summary>
+    private bool StartsOn(HalfSpace face, bool inside) =>
+        face.Contains([.. envelope.Start.Box.Select((side, i) => face.Normal[i] > 0 == inside ? side.High : side.Low)]) == inside;
 
     /// <summary>The state is on the side asked for about where sign × form ≤ room.</summary>
     private (Form Form, int Sign, Interval Room) Measure(int step, HalfSpace face, bool inside)

@@ -88,6 +88,9 @@ internal sealed class Envelope
     /// <summary>Bounds each coordinate at a step; null if that fails.</summary>
     private Interval[]? Confine(int step, Link link)
     {
+        if (!Array.TrueForAll(Plan(step), double.IsFinite))
+            return null;
+
         Recursion.Add(link);
         var forms = Array.ConvertAll(axes, axis => Recursion.Project(step, axis));
         var sides = new Interval[forms.Length];

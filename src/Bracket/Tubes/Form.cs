@@ -26,7 +26,7 @@ internal sealed record Form(int Step, double[] Direction, Interval Shift, Interv
     public Excursion MustExceed(int sign, double limit)
     {
         double room = (limit - (sign * Shift)).High;
-        return new(this, sign, Deviation.High == 0 ? Certain(room) : Standardised(room).High);
+        return new(this, sign, Deviation.High == 0 ? Certain(double.IsNaN(room) ? 0 : room) : Standardised(room).High);
     }
 
     private static double Certain(double room) => room >= 0 ? double.PositiveInfinity : double.NegativeInfinity;

@@ -33,7 +33,7 @@ internal sealed class TubeProof(TubeScene scene, bool verifies, Effort effort)
     {
         List<Certificate> parts = [whole];
         var worst = whole;
-        while (divides && parts.Count < MostParts && worst.Lower < 1 - Unseen && ProofSearch.Halves(worst) is [var low, var high]
+        while (divides && parts.Count < MostParts && worst.Lower < 1 - Unseen && Halves(worst) is [var low, var high]
             && !effort.IsSpent)
         {
             parts.Remove(worst);
@@ -45,7 +45,7 @@ internal sealed class TubeProof(TubeScene scene, bool verifies, Effort effort)
         if (lower > 1 - Unseen)
             return new Bounds(lower, 1, 1);
 
-        var witness = ProofSearch.Witness(worst);
+        var witness = Witness(worst);
         var own = ReferenceEquals(witness, worst.Envelope.Start)
             ? worst.Envelope
             : new Envelope(scene, law, witness, worst.Envelope.Reach, verifies, effort);
@@ -57,6 +57,21 @@ internal sealed class TubeProof(TubeScene scene, bool verifies, Effort effort)
         bounds = holdsAll ? bounds.Below(bounds.Upper) : bounds;
         return scene.Tapes.Length == 1 && !holdsAll ? bounds.Below(UnderAnyInputs(witness)) : bounds;
     }
+
+    /// <summary>A box cut across the side that matters most; nothing if the start is no box.</summary>
+    private static Start[] Halves(Certificate certificate)
+    {
+        var box = certificate.Envelope.Start.Box;
+        double[] slopes = ProofSearch.Slopes(certificate);
+        int axis = Enumerable.Range(0, box.Length).MaxBy(i => box[i].Width * (Math.Abs(slopes[i]) + 1e-100));
+        Start With(double low, double high) => Start.Within([.. box.Select((side, i) => i == axis ? (low, high) : (side.Low, side.High))]);
+        return box[axis].Width > 0 ? [With(box[axis].Low, box[axis].Middle), With(box[axis].Middle, box[axis].High)] : [];
+    }
+
+    /// <summary>Of a box, the corner that seems worst; any other start stands for itself.</summary>
+    private static Start Witness(Certificate certificate) => certificate.Envelope.Start is { Kind: StartKind.Box, Box: var box }
+        ? Start.At([.. box.Zip(ProofSearch.Slopes(certificate), (side, slope) => slope > 0 ? side.High : side.Low)])
+        : certificate.Envelope.Start;
 
     /// <summary>
     /// With every input free to help, each face on its own, the envelope of a plant with one mode holds every controller.

@@ -40,7 +40,7 @@ internal sealed class LabelledView : IAbstractionView
         foreach (var (i, name) in surely.Index())
             names[i - 1] = (name, legal.Add("maybe_" + name));
 
-        var property = Obligation.Of(FormulaParser.Parse(problem.Property, [.. problem.Regions.Keys]));
+        var property = Obligation.Of(problem.Formula);
         (LowerPath, BestPath, SuitsTool) = (Spell(property, Side.Lower), Spell(property, Side.Upper), Suits(property, format));
         homeless = format == IntervalMdpFormat.Drn ? [.. names.Keys.Where(atom => !StatesWith(atom, surely: true).Any())] : [];
     }

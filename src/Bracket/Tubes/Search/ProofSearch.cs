@@ -2,7 +2,7 @@ using Bracket.Control;
 
 namespace Bracket.Tubes;
 
-/// <summary>Makes the choices that a proof leaves free: the reach, the corridor, where to divide a box, and its worst state.</summary>
+/// <summary>Makes the choices that a proof leaves free: the reach, the corridor, and what matters in a box.</summary>
 internal static class ProofSearch
 {
     public const double UsualReach = 6;
@@ -33,27 +33,8 @@ internal static class ProofSearch
         return (best!.Value.Envelope, best.Value.Failures);
     }
 
-    /// <summary>A box cut across the side that matters most; nothing if the start is no box.</summary>
-    public static Start[] Halves(Certificate certificate)
-    {
-        var box = certificate.Envelope.Start.Box;
-        double[] slopes = Slopes(certificate);
-        int axis = Enumerable.Range(0, box.Length).MaxBy(i => box[i].Width * (Math.Abs(slopes[i]) + 1e-100));
-        Start With(double low, double high) => Start.Within([.. box.Select((side, i) => i == axis ? (low, high) : (side.Low, side.High))]);
-        return box[axis].Width > 0 ? [With(box[axis].Low, box[axis].Middle), With(box[axis].Middle, box[axis].High)] : [];
-    }
-
-    /// <summary>Of a box, the corner that seems worst; any other start stands for itself.</summary>
-    public static Start Witness(Certificate certificate)
-    {
-        var start = certificate.Envelope.Start;
-        return start.Kind == StartKind.Box
-            ? Start.At([.. start.Box.Zip(Slopes(certificate), (side, slope) => slope > 0 ? side.High : side.Low)])
-            : start;
-    }
-
     /// <summary>How the likeliest failure depends on the initial state.</summary>
-    private static double[] Slopes(Certificate certificate)
+    public static double[] Slopes(Certificate certificate)
     {
         var envelope = certificate.Envelope;
         var crossings = new Crossings(envelope);

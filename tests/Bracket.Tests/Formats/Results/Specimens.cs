@@ -95,7 +95,7 @@ internal static class Specimens
     public static List<long> Decisions(Solution solution, int? start, List<double[]> observations)
     {
         List<long> decisions = [];
-        var run = start is int index ? solution.Controller.Start(index) : solution.Controller.Start();
+        var run = solution.Controller.Begin(start);
         foreach (double[] observation in observations)
         {
             var action = run.Step(observation);
