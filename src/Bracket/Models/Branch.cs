@@ -17,7 +17,7 @@ internal sealed record Branch(double Probability, int Drift, Interval[] Offset, 
 
     private FineInterval Enclose(Expression node, ReadOnlySpan<Interval> box) => node.Operation switch
     {
-        Operation.Number => FineInterval.Of(node.Value),
+        Operation.Number => node.Fine,
         Operation.State => FineInterval.Of(box[node.Index]),
         Operation.Input => FineInterval.Of(Inputs[node.Index]),
         _ when node.Left is null => FineInterval.Of(Interval.Entire),

@@ -16,6 +16,7 @@ public class ConvergingVariableTests
     [InlineData("y + 0.1*(1 - y)", "[0, 2]", "!above", 0.5)]
     [InlineData("y + 0.1*(1 - y)", "[0, 2]", "!below", 1.5)]
     [InlineData("y + 0.1*(1 - y)", "[0, 2]", "(below & !above)", 0.5)]
+    [InlineData("0.3*y + (1 - 0.3)*25", "[15, 25]", "domain", 20)]
     [InlineData("0.7*y + 0.3", "[0, 1]", "domain", 0.5)]
     [InlineData("min(1, y + 0.1)", "[0, 2]", "below", 0.5)]
     public void It_stays_on_its_side_for_ever(string next, string range, string inside, double start)

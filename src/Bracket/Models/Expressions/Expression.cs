@@ -34,6 +34,9 @@ internal sealed record Expression(Operation Operation, Expression? Left = null, 
     /// <summary>For a number, an interval that holds it; π and folded constants are not doubles.</summary>
     public Interval Value { get; private init; }
 
+    /// <summary>The same number to twice the precision, which keeps a folded constant such as (1 - a) × 25 exact.</summary>
+    public FineInterval Fine { get; private init; }
+
     /// <summary>For a state variable, an input or a random variable, its index.</summary>
     public int Index { get; private init; }
 
@@ -49,7 +52,7 @@ internal sealed record Expression(Operation Operation, Expression? Left = null, 
         Operation == Operation.Power && Right is { IsNumber: true, Value: var exponent } && exponent.Width == 0
         && double.IsInteger(exponent.Low) && exponent.Magnitude < 1e9 ? (int)exponent.Low : null;
 
-    public static Expression Number(Interval value) => new(Operation.Number) { Value = value };
+    public static Expression Number(Interval value) => new(Operation.Number) { Value = value, Fine = FineInterval.Of(value) };
 
     public static Expression State(int index) => new(Operation.State) { Index = index };
 
@@ -78,7 +81,9 @@ internal sealed record Expression(Operation Operation, Expression? Left = null, 
             return node;
 
         Interval a = node.Left.Value, b = node.Right?.Value ?? 0;
-        return Calculus.Doubt(node, a, b) is null && Calculus.Value(node, a, b) is { IsFinite: true } value ? Number(value) : node;
+        return Calculus.Doubt(node, a, b) is null && Calculus.Value(node, a, b) is { IsFinite: true } value
+            ? Number(value) with { Fine = FineCalculus.Value(node, node.Left.Fine, node.Right?.Fine ?? default) }
+            : node;
     }
 
     public Expression WithInputs(IReadOnlyList<double> inputs) =>
