@@ -42,7 +42,7 @@ internal sealed record Trials(
     private const int UsualSteps = 300, FewestSteps = 20, MostSteps = 3000;
 
     // When the number of runs is left open, the work of them all, in the units of ClosedLoop.StepWork.
-    private const double Work = 2e9;
+    private const double Work = 1.2e9;
 
     public static Trials Run(Solution solution, ReportOptions options, CancellationToken cancellation)
     {

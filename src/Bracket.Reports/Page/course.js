@@ -1,7 +1,7 @@
 // One start's plan, tube and runs: what its figures share, and each variable and input against time.
 
-const PANELS_AT_ONCE = 12;
-const TUBE = 'rgba(86,180,233,0.35)', BEYOND = '#e9ecf0';
+const PANELS_AT_ONCE = 12, FAR = 2;
+const TUBE = 'rgba(86,180,233,0.35)', BEYOND = '#e3e7ec';
 const ROLES = {
   goal: { line: '#007a59', fill: 'rgba(0,158,115,0.16)' },
   obstacle: { line: '#8a3d00', fill: 'rgba(213,94,0,0.2)' },
@@ -17,7 +17,7 @@ class Course {
     this.view = data.variables.map(({ name }, variable) => ({ name, ...this.extent(variable) }));
   }
 
-  // The variable's range with a margin. An infinite end gives way to what there is to see.
+  // What there is to see of a variable, with a margin, and the ends of its range unless they are so far that they would squash it.
   extent(variable) {
     const { low, high } = this.data.variables[variable];
     const faces = this.data.scenery.flatMap(region => region.steps.flat(2))
@@ -25,13 +25,15 @@ class Course {
     const states = [...this.plan, ...this.runs.flatMap(run => run.states)].map(state => state[variable]);
     const within = at => at !== null && at >= (low ?? -1e100) && at <= (high ?? 1e100);
     const span = places => places.reduce(([from, to], at) => [Math.min(from, at), Math.max(to, at)], [Infinity, -Infinity]);
-    const sights = [low, high, ...this.point.box?.[variable] ?? [], ...faces, ...states].filter(within);
+    const sights = [...this.point.box?.[variable] ?? [], ...faces, ...states].filter(within);
     let [from, to] = span([this.point.x[variable], ...sights]);
 
     // A tube that has grown without bound must not squash the rest.
     const reach = to - from || Math.abs(to) || 1;
     const sides = this.widths.flatMap((_, step) => this.sides(step, variable, reach));
     [from, to] = span([from, to, ...sides.filter(within)]);
+    const isNear = end => end !== null && Math.max(from - end, end - to) <= FAR * (to - from || Infinity);
+    [from, to] = span([from, to, ...[low, high].filter(isNear)]);
     const margin = 0.06 * (to - from || reach);
     return { low: from - margin, high: to + margin };
   }
@@ -67,21 +69,27 @@ const rectangle = ([x0, x1], [y0, y1]) => [[x0, y0], [x1, y0], [x1, y1], [x0, y1
 
 // The variables, and then what the controller sets.
 function panelsOf({ variables, inputs, modes }) {
+  const end = (at, endless) => at === null ? endless : Number(at.toPrecision(10));
+  const panel = drawOne => ({ name, low, high }, index) => ({
+    name, range: low === null && high === null ? '' : ` in [${end(low, '-∞')}, ${end(high, '∞')}]`,
+    draw: (id, course) => drawOne(id, course, index),
+  });
   return [
-    ...variables.map(({ name }, index) => ({ name, draw: (id, course) => drawVariable(id, course, index) })),
-    ...inputs.map(({ name }, index) => ({ name, draw: (id, course) => drawInput(id, course, index) })),
-    ...modes.length > 1 ? [{ name: 'mode', draw: drawMode }] : [],
+    ...variables.map(panel(drawVariable)),
+    ...inputs.map(panel(drawInput)),
+    ...modes.length > 1 ? [{ name: 'mode', range: '', draw: drawMode }] : [],
   ];
 }
 
 function drawPanel(id, course, traces, yaxis, [low, high]) {
   const xaxis = axis('step', [-0.5, course.lastStep + 0.5], course.lastStep < 8 ? { dtick: 1 } : {});
   const wide = (type, y0, y1, more) => ({ type, xref: 'paper', x0: 0, x1: 1, y0, y1, ...more });
-  const shapes = [
-    wide('rect', low ?? yaxis.range[0], high ?? yaxis.range[1], { layer: 'below', fillcolor: 'white', line: { width: 0 } }),
-    ...[low, high].filter(at => at !== null).map(at => wide('line', at, at, { line: { color: MUTED, width: 1, dash: 'dot' } })),
-  ];
-  return draw(id, traces, { xaxis, yaxis, shapes, plot_bgcolor: BEYOND, margin: { l: 48, r: 12, t: 20, b: 36 } });
+  const depth = 10 * (yaxis.range[1] - yaxis.range[0]);
+  const shapes = [[low, -depth], [high, depth]].filter(([at]) => at !== null).flatMap(([at, outward]) => [
+    wide('rect', at, at + outward, { layer: 'below', fillcolor: BEYOND, line: { width: 0 } }),
+    wide('line', at, at, { line: { color: MUTED, width: 1, dash: 'dot' } }),
+  ]);
+  return draw(id, traces, { xaxis, yaxis, shapes, margin: { l: 48, r: 12, t: 20, b: 36 } });
 }
 
 // Where the variable would be in each region if the others kept to the plan. Equal steps are joined.
@@ -142,9 +150,9 @@ function drawPanels(course, page) {
   holder.replaceChildren();
 
   // Every figure is placed before any is drawn, so that each knows its width.
-  panels.forEach(({ name }, index) => {
+  panels.forEach(({ name, range }, index) => {
     const figure = append(holder, 'figure');
-    append(figure, 'figcaption', { textContent: shorten(name) });
+    append(figure, 'figcaption', { textContent: shorten(name) + range });
     append(figure, 'div', { id: `panel-${index}`, className: 'plot' });
     addSaveButtons(figure, course.data.title);
   });

@@ -12,17 +12,19 @@ function defaultAxes({ variables, scenery, cut }) {
 
 const isWithin = (across, up) => ({ terms }) => terms.every(([variable]) => variable === across || variable === up);
 
-function domainCorners(course, plane) {
+// What lies beyond each face of the domain.
+function beyondDomain(course, plane) {
   const ends = [[plane.across, 'a'], [plane.up, 'b']].flatMap(([variable, factor]) => {
     const { low, high } = course.data.variables[variable], end = (sign, at) => ({ a: 0, b: 0, [factor]: sign, c: sign * at });
     return [...low === null ? [] : [end(-1, low)], ...high === null ? [] : [end(1, high)]];
   });
-  return plane.cut ? plane.polygon([...ends, ...plane.cut]) : [];
+  const outsides = plane.cut ? [...ends, ...plane.cut].map(({ a, b, c }) => [{ a: -a, b: -b, c: -c }]) : [[]];
+  return outsides.map(lines => plane.polygon(lines)).filter(corners => corners.length > 0).slice(0, MOST_OUTLINES);
 }
 
 function regionShapes(course, across, up, step) {
   const shape = (corners, more) => ({ type: 'path', layer: 'below', path: `M${corners.join('L')}Z`, ...more });
-  const plane = course.plane(across, up, step), met = course.polygons(plane), domain = domainCorners(course, plane);
+  const plane = course.plane(across, up, step), met = course.polygons(plane);
   const shadows = course.polygons(course.plane(across, up, step, isWithin(across, up)));
   const outlined = new Set(met.map(({ corners }) => `${corners}`));
   const missed = shadows.filter(({ corners }) => !outlined.has(`${corners}`) && outlined.add(`${corners}`));
@@ -34,7 +36,7 @@ function regionShapes(course, across, up, step) {
   const mean = values => values.reduce((a, b) => a + b) / values.length, [bottom, top] = plane.range(up);
   return {
     shapes: [
-      ...domain.length ? [shape(domain, { fillcolor: 'white', line: { color: MUTED, width: 1, dash: 'dot' } })] : [],
+      ...beyondDomain(course, plane).map(corners => shape(corners, { fillcolor: BEYOND, line: { width: 0 } })),
       ...ghosts.map(({ corners, role }) => shape(corners, { name: 'ghost', opacity: 0.3, line: { color: role.line, width: 1 } })),
       ...missed.map(({ corners, role }) => shape(corners, { name: 'shadow', line: { color: role.line, width: 1, dash: 'dash' } })),
       ...met.map(({ corners, role }) => shape(corners, { name: 'region', fillcolor: role.fill, line: { color: role.line, width: 1.2 } })),
@@ -64,7 +66,7 @@ function drawPath(course, across, up, step) {
   const plane = course.plane(across, up, step);
   return draw('path', traces.filter(Boolean), {
     xaxis: variableAxis(plane, across, { showgrid: false }), yaxis: variableAxis(plane, up, { showgrid: false }),
-    plot_bgcolor: BEYOND, showlegend: true, ...regionShapes(course, across, up, step),
+    showlegend: true, ...regionShapes(course, across, up, step),
   });
 }
 
@@ -74,6 +76,7 @@ function tubeNote({ tube, widths, plan }) {
       : widths.length === 0 ? 'Nothing was proved along this plan, so it has no tube.'
         : 'At each step the tube reaches, along each variable, three standard deviations from the plan, plus all that a box of starts, '
           + 'nonlinearity and rounding can add. It is a guide to the eye: a run may leave it and still succeed.',
+    tube?.causes.length > 0 && causesOf(tube).length === 0 && `No risk along it is above ${NEGLIGIBLE}.`,
     tube?.owner && `This point follows the plan made for the start ${tube.owner}; the tube and the risks are those of that start.`,
     widths.length > 0 && widths.length < plan.length && `The proof follows the plan to step ${widths.length - 1}.`,
     tube && !tube.isWhole && `Only the first ${plan.length - 1} steps are drawn.`,

@@ -2,6 +2,10 @@
 
 const MOST_CAUSES_LISTED = 8, MOST_CAUSES_COLOURED = 5, OTHER_CAUSES = '#aab2bd';
 
+// Beside the rounding of the bound itself, risks this small explain nothing.
+const NEGLIGIBLE = 1e-20;
+
+const causesOf = tube => tube?.causes[0]?.total > NEGLIGIBLE ? tube.causes : [];
 const heaviest = terms => terms.reduce((most, term) => term[1] > most[1] ? term : most);
 
 function sumByStep(causes) {
@@ -11,7 +15,7 @@ function sumByStep(causes) {
 }
 
 function riskiestStep(tube) {
-  return tube?.causes.length ? heaviest(sumByStep(tube.causes))[0] : undefined;
+  return causesOf(tube).length > 0 ? heaviest(sumByStep(tube.causes))[0] : undefined;
 }
 
 function listRisks(causes) {
@@ -32,7 +36,7 @@ function listRisks(causes) {
 }
 
 function drawRisks(course) {
-  const causes = course.tube?.causes ?? [];
+  const causes = causesOf(course.tube);
   byId('risks').hidden = causes.length === 0;
   if (causes.length === 0) return undefined;
   listRisks(causes);
