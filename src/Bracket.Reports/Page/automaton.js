@@ -1,11 +1,18 @@
 // The automaton, with its nodes in a row: loops above them, and arrows that skip or go back below.
 
-const LONGEST_GUARD = 44, CHARACTER_WIDTH = 7.4, NODE_HEIGHT = 40;
+const LONGEST_GUARD = 44, CHARACTER_WIDTH = 7.4, BOLD_WIDTH = 8.6, LONGEST_LINE = 20, NODE_HEIGHT = 56;
 
 // Past this, a table is easier to read.
 const isDrawable = ({ nodes, edges }) => nodes.length <= 10 && edges.length <= 24;
 
 const fullName = ({ name, last }) => last ? `${name}, down to ${last}` : name;
+
+// A long formula takes two lines, and breaks before the connective that is nearest to its middle.
+function linesOf(name) {
+  const text = shorten(name, 3 * LONGEST_LINE), distance = at => Math.abs(at - text.length / 2);
+  const [at] = [...text.matchAll(/ [|&] /g)].map(match => match.index).sort((a, b) => distance(a) - distance(b));
+  return text.length > LONGEST_LINE && at ? [text.slice(0, at), text.slice(at + 1)] : [text];
+}
 
 function appendSvg(parent, tag, attributes, text) {
   const element = parent.appendChild(document.createElementNS('http://www.w3.org/2000/svg', tag));
@@ -32,12 +39,13 @@ function placeNodes(nodes, edges) {
     .map(({ guard, note }) => Math.max(Math.min(guard.length, LONGEST_GUARD), note?.length ?? 0)));
   let right = 0, loopRight = 0;
   return nodes.map((node, index) => {
-    const title = shorten(node.name, LONGEST_GUARD), end = node.last ? `, down to ${shorten(node.last)}` : '';
+    const lines = linesOf(node.name), end = node.last ? `, down to ${shorten(node.last)}` : '';
     const count = node.states > 1 ? `${node.states.toLocaleString('en')} states${end}` : '';
-    const half = Math.max(26, Math.max(title.length, 0.8 * count.length) * CHARACTER_WIDTH / 2 + 16), loop = widthOf(index, index) / 2;
+    const width = Math.max(...lines.map(line => line.length * BOLD_WIDTH), 0.85 * count.length * CHARACTER_WIDTH);
+    const half = Math.max(30, width / 2 + 16), loop = widthOf(index, index) / 2;
     const x = Math.max(right + widthOf(index - 1, index) + 48 + half, loopRight + loop + 16);
     [right, loopRight] = [x + half, x + loop];
-    return { ...node, title, count, x, half };
+    return { ...node, lines, count, x, half };
   });
 }
 
@@ -86,7 +94,7 @@ function drawAutomaton({ nodes, edges }, current) {
   }
 
   placed.forEach((node, index) => {
-    const { x, half, title, count, states } = node, fill = index === current ? '#d9ecf8' : 'white', isMet = index === placed.length - 1;
+    const { x, half, lines, count, states } = node, fill = index === current ? '#d9ecf8' : 'white', isMet = index === placed.length - 1;
     const box = (shift, inset) => appendSvg(svg, 'rect', {
       x: x - half + shift + inset, y: -rim + inset, width: 2 * (half - inset) - 2 * Math.abs(shift), height: 2 * (rim - inset),
       rx: states > 1 ? 8 : rim - inset, fill, stroke: INK, 'stroke-width': 1.2,
@@ -94,13 +102,14 @@ function drawAutomaton({ nodes, edges }, current) {
     box(0, 0);
     if (isMet) box(0, 3);
     if (states > 1) box(4, 0);
-    appendSvg(write(x, states > 1 ? -6 : 1, title, { 'font-weight': 600 }), 'title', {}, fullName(node));
-    if (states > 1) write(x, 10, count, small);
+    const heightOf = row => 1 + 15 * (row - (lines.length - (count ? 0 : 1)) / 2);
+    lines.forEach((line, row) => appendSvg(write(x, heightOf(row), line, { 'font-weight': 600 }), 'title', {}, fullName(node)));
+    if (count) write(x, heightOf(lines.length), count, small);
   });
 
   const { x, y, width, height } = svg.getBBox(), size = { width: Math.ceil(width) + 20, height: Math.ceil(height) + 20 };
   Object.entries({ ...size, viewBox: `${x - 10} ${y - 10} ${size.width} ${size.height}` }).forEach(entry => svg.setAttribute(...entry));
 
   // A drawing that would have to shrink past reading scrolls instead.
-  svg.style.minWidth = `${0.75 * size.width}px`;
+  svg.style.minWidth = `${0.7 * size.width}px`;
 }

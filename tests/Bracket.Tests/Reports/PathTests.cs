@@ -91,7 +91,8 @@ public sealed class PathTests(Browser browser) : IClassFixture<Browser>
         var tables = Specimens.Solve(Line, new() { Method = Method.Nested, Cells = [20] });
         var (problem, dispatch) = (tables.Problem, Specimens.Solve(Line, new() { Method = Method.Tube }).Controller.Dispatch);
         Tube[] tubes = [dispatch.Tubes[1] with { Deviations = [], Shifts = [], Risks = [] }];
-        var controller = new Controller(problem.System, problem.Requirement, tables.Controller.Parts, dispatch with { Tubes = tubes });
+        dispatch = new Dispatch(dispatch.Starts, dispatch.Precedence, tubes);
+        var controller = new Controller(problem.System, problem.Requirement, tables.Controller.Parts, dispatch);
         await using var report = await browser.Open(new Solution(problem, controller) { Sweeps = 3 });
         var page = report.Page;
         AssertNear(Enumerable.Range(0, 4).Select(step => 0.5 * Math.Exp(-0.5 * step)), await Trace(report, "panel-0", "plan", "y"));
