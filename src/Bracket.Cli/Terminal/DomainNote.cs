@@ -10,7 +10,7 @@ internal static class DomainNote
     private const int MostStarts = 3, MostRuns = 1000, FewestFailures = 10;
 
     // For all the starts together, in the units of ClosedLoop.StepWork. Work is counted, so the note does not depend on the machine.
-    private const double Work = 1.5e7;
+    private const double Work = 8e6;
 
     /// <summary>The note, about the worst start that it is true of; null if there is nothing to say.</summary>
     public static string? Of(Solution solution)
