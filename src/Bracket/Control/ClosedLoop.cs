@@ -81,6 +81,8 @@ internal sealed class ClosedLoop(Controller controller, int? startIndex = null)
 
             for (int part = 0; part < roots.Length && run.Tube is null; part++)
                 Move(part, state, ref random);
+
+            controller.System.Land(state);
         }
     }
 

@@ -22,13 +22,14 @@ public sealed class ControllerRun
     private readonly Controller controller;
     private readonly Tube? named;
     private readonly int[] actions;
-    private readonly double[] projection, memory, inputs;
+    private readonly double[] admitted, projection, memory, inputs;
     private int step;
 
     internal ControllerRun(Controller controller, Tube? named)
     {
         (this.controller, this.named) = (controller, named);
         actions = new int[controller.Parts.Count];
+        admitted = new double[controller.Observed];
         projection = new double[controller.System.State.Count];
         memory = new double[controller.System.State.Count];
         inputs = new double[controller.System.Inputs.Count];
@@ -55,6 +56,7 @@ public sealed class ControllerRun
     /// <summary>
     /// Reads the state, or the measurements if the system has a <see cref="StochasticSystem.Measurement"/>. Returns the action to apply,
     /// or null once the property is met or failed. A state outside the domain, a NaN or an infinity fails an open property.
+    /// A variable that wraps or clips is first brought into its range.
     /// </summary>
     /// <exception cref="ArgumentException">The state has the wrong number of coordinates.</exception>
     public ControlAction? Step(params ReadOnlySpan<double> state)
@@ -84,6 +86,13 @@ public sealed class ControllerRun
     /// <summary><see cref="Step"/> without allocating.</summary>
     internal PropertyStatus Advance(ReadOnlySpan<double> observation)
     {
+        if (controller.System.Folded.Length > 0)
+        {
+            observation.CopyTo(admitted);
+            controller.System.Admit(admitted);
+            observation = admitted;
+        }
+
         if (Status != PropertyStatus.Open || (Status = Read(observation)) != PropertyStatus.Open)
             return Status;
 

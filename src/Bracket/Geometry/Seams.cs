@@ -33,6 +33,9 @@ internal sealed class Seams
                 if ((line[i] == line[i - 1] || wanted[axis].Contains(line[i])) && Math.BitIncrement(line[i]) < line[i + 1])
                     line[i] = Raise(axis, line[i]);
             }
+
+            if (line[^1] == line[^2])
+                line[^1] = Raise(axis, line[^1]);
         }
 
         Split[] splits = [.. grid.Splits];

@@ -11,6 +11,12 @@ internal sealed record Scene(Plant Plant, Requirement Requirement)
 
     public int Dimension => Plant.Dimension;
 
+    /// <summary>What happens past the ends of each axis of the landscape's box, which is finite.</summary>
+    public IReadOnlyList<Ends> Boundaries => Plant.Boundaries;
+
+    /// <summary>The first axis with an end that does not fail, as a noun phrase; null if there is none.</summary>
+    public string? EndObjection => Boundaries.Select(ends => ends.Objection).FirstOrDefault(objection => objection is not null);
+
     /// <summary>The typical slopes of each drift.</summary>
     public double[][,] Slopes => field ??= [.. Plant.Drifts.Select(drift => drift.TypicalSlopes(Landscape.Box))];
 

@@ -15,9 +15,9 @@ internal sealed class Plant
     private readonly IReadOnlyList<Interval> box;
     private readonly Lazy<string?> roundingDoubt;
 
-    public Plant(IReadOnlyList<Interval> box, IReadOnlyList<Law[]> modes, ActionSet actions)
+    public Plant(IReadOnlyList<Interval> box, IReadOnlyList<Ends> boundaries, IReadOnlyList<Law[]> modes, ActionSet actions)
     {
-        this.box = box;
+        (this.box, Boundaries) = (box, boundaries);
         roundingDoubt = new(FindRoundingDoubt);
         int size = Dimension = box.Count;
         var noises = new Numbering<Interval[]>(SequenceComparer<Interval>.Instance);
@@ -59,6 +59,9 @@ internal sealed class Plant
 
     public int Dimension { get; }
 
+    /// <summary>What happens past the ends of each variable's side of the box.</summary>
+    public IReadOnlyList<Ends> Boundaries { get; }
+
     /// <summary>The branches of each action.</summary>
     public Branch[][] Actions { get; }
 
@@ -88,9 +91,18 @@ internal sealed class Plant
     /// <summary>Whether some action may move a variable without any noise.</summary>
     public bool IsNoiseless(int variable) => Noises.Any(covariance => covariance[variable, variable].Low <= 0);
 
-    /// <summary>A lower bound on the standard deviation of the noise across a face, under every action.</summary>
+    /// <summary>
+    /// A lower bound on the standard deviation of the noise across a face, under every action. It is 0 where that says nothing of
+    /// contact: on an end that clips, and across an oblique face that involves a variable which wraps or clips.
+    /// </summary>
     public double LeastDeviation(HalfSpace face)
     {
+        bool IsOnClippedEnd(int axis) => Boundaries[axis].Low == End.Clip
+            && face.Offset * face.Normal[axis] is var at && (at == box[axis].Low || at == box[axis].High);
+        bool IsFolded(int axis) => face.Normal[axis] != 0 && Boundaries[axis].Folds;
+        if (face.Axis >= 0 ? IsOnClippedEnd(face.Axis) : Enumerable.Range(0, Dimension).Any(IsFolded))
+            return 0;
+
         Interval[] normal = [.. face.Normal.ToArray().Select(entry => (Interval)entry)];
         return Noises.Min(covariance => IntervalMath.Sqrt(VarianceAlong(normal, covariance)).Low);
     }
@@ -132,7 +144,7 @@ internal sealed class Plant
         double deviation = Math.Sqrt(Noises[branch.Noise][variable, variable].Magnitude);
         var near = box[variable].Widen(NoiseReach * deviation);
         bool isLarge = mean.Width > Math.Max(ShareOfNoise * deviation, ShareOfRange * box[variable].Width);
-        return isLarge && mean.Low <= near.High && mean.High >= near.Low ? mean.Width : 0;
+        return isLarge && (Boundaries[variable].Low == End.Wrap || (mean.Low <= near.High && mean.High >= near.Low)) ? mean.Width : 0;
     }
 
     private double MeanErrorOf(int variable)

@@ -107,7 +107,7 @@ public sealed class Problem
     /// <summary>The same problem with other starts to report: points, boxes or Gaussians.</summary>
     public Problem WithStarts(params IEnumerable<Start> starts) => new(this, starts);
 
-    /// <summary>Refuses a point that is not a state. One outside the domain is a state, with probability 0.</summary>
+    /// <summary>Refuses a point that is not a state, and wraps or clips one. Outside the domain a state has probability 0.</summary>
     internal double[] CheckPoint(IReadOnlyList<double> point)
     {
         var names = System.Scope.Variables;
@@ -115,12 +115,14 @@ public sealed class Problem
             throw InputException.Because($"a point has {point.Count} coordinates, but must have {names.Count}: {Spelling.List(names)}");
 
         Check.Numbers(point, "a point");
-        return [.. point];
+        double[] state = [.. point];
+        System.Admit(state);
+        return state;
     }
 
     private (Start[] Starts, IReadOnlyList<double>[] Middles) Named(IEnumerable<Start> starts)
     {
-        Start[] named = [.. starts.Select(start => start.Named(System.Scope.Variables))];
+        Start[] named = [.. starts.Select(start => start.For(System))];
         return (named, Array.ConvertAll(named, IReadOnlyList<double> (start) => start.Middle.ToArray()));
     }
 }

@@ -76,15 +76,21 @@ public sealed class Start
             : Invariant($"{name} = {side.Low:G6}");
     }));
 
-    /// <summary>The same start for a state with these variables.</summary>
-    internal Start Named(IReadOnlyList<string> variables)
+    /// <summary>The same start for a system, with its names, and wrapped or clipped into its ranges.</summary>
+    internal Start For(StochasticSystem system)
     {
+        var variables = system.Scope.Variables;
         string noun = Kind == StartKind.Point ? "a point" : "a start";
         int size = variables.Count;
         return Box.Length == size
-            ? new(Box, Spread, variables)
+            ? new(Spread is null ? [.. Box.Zip(system.State, Admit)] : Box, Spread, variables)
             : throw InputException.Because($"{noun} has {Box.Length} coordinates, but must have {size}: {Spelling.List(variables)}");
     }
+
+    private static Interval Admit(Interval side, Variable variable) =>
+        variable.Boundary == Boundary.Wrap && side.Width > 0 && (side.Low < variable.Low || side.High > variable.High)
+            ? throw new InputException($"a box of starts passes an end of {variable.Name}, which wraps; give a box on each side of it")
+            : new(variable.Admit(side.Low), variable.Admit(side.High));
 
     private static Interval[] Exactly(IReadOnlyList<double> point, string owner)
     {

@@ -68,6 +68,10 @@ public sealed class StochasticSystem
         if (Measurement is not null)
             Check.Shape(Measurement.C, "C", Measurement.Count, State.Count, "a column for each state variable");
 
+        Folded = [.. Enumerable.Range(0, State.Count).Where(i => State[i].Boundary != Boundary.Fail)];
+        if (Measurement is not null && Folded is [var first, ..])
+            throw new InputException(Check.Unmeasurable(State[first]));
+
         Scope = new Scope(
             [.. State.Select(variable => variable.Name)], [.. Inputs.Select(input => input.Name)], Constants,
             [.. Randoms.Select(random => random.Name)], Clock);
@@ -134,6 +138,23 @@ public sealed class StochasticSystem
     internal Interval[] Box { get; }
 
     internal Polytope Cut { get; }
+
+    /// <summary>The indices of the variables that wrap or clip.</summary>
+    internal int[] Folded { get; }
+
+    /// <summary>Wraps or clips a start or an observation.</summary>
+    internal void Admit(Span<double> state)
+    {
+        foreach (int i in Folded)
+            state[i] = State[i].Admit(state[i]);
+    }
+
+    /// <summary>Ends a step by wrapping or clipping.</summary>
+    internal void Land(Span<double> state)
+    {
+        foreach (int i in Folded)
+            state[i] = State[i].Land(state[i]);
+    }
 
     /// <summary>Refuses a property's horizon if the clock cannot run that far.</summary>
     internal void CheckHorizon(int? horizon)

@@ -13,17 +13,19 @@ internal sealed class Subsystem
     /// <param name="variables">Indices of its state variables, in increasing order.</param>
     /// <param name="inputs">Indices of its inputs, in increasing order.</param>
     /// <param name="choosesMode">Whether the mode is this subsystem's to choose. Otherwise its variables move alike in every mode.</param>
-    public Subsystem(StochasticSystem system, int[] variables, int[] inputs, bool choosesMode)
+    /// <param name="window">For a system with an infinite end, the finite box of its whole state that grids cover.</param>
+    public Subsystem(StochasticSystem system, int[] variables, int[] inputs, bool choosesMode, Interval[]? window = null)
     {
         Variables = variables;
         Inputs = inputs;
         ChoosesMode = choosesMode;
-        Box = [.. variables.Select(variable => system.Box[variable])];
+        Box = [.. variables.Select(variable => (window ?? system.Box)[variable])];
+        Boundaries = [.. variables.Select(variable => Ends.Of(system.State[variable]))];
         Actions = new ActionSet(choosesMode ? system.Modes.Count : 1, [.. inputs.Select(input => system.Inputs[input])]);
         Laws = choosesMode
             ? [.. system.Laws.Select(laws => laws.Select(Restrict).ToArray())]
             : [[Restrict(system.Laws[0][0]) with { Probability = 1 }]];
-        plant = new(() => new Plant(Box, Laws, Actions));
+        plant = new(() => new Plant(Box, Boundaries, Laws, Actions));
     }
 
     public int[] Variables { get; }
@@ -32,7 +34,10 @@ internal sealed class Subsystem
 
     public bool ChoosesMode { get; }
 
+    /// <summary>The variables' ranges, with a window in place of an infinite one.</summary>
     public Interval[] Box { get; }
+
+    public Ends[] Boundaries { get; }
 
     public ActionSet Actions { get; }
 
@@ -41,8 +46,8 @@ internal sealed class Subsystem
 
     public Plant Plant => plant.Value;
 
-    public static Subsystem Whole(StochasticSystem system) =>
-        new(system, [.. Enumerable.Range(0, system.State.Count)], [.. Enumerable.Range(0, system.Inputs.Count)], choosesMode: true);
+    public static Subsystem Whole(StochasticSystem system, Interval[]? window = null) =>
+        new(system, [.. Enumerable.Range(0, system.State.Count)], [.. Enumerable.Range(0, system.Inputs.Count)], choosesMode: true, window);
 
     /// <summary>Picks this subsystem's variables out of a whole state.</summary>
     public void Project(ReadOnlySpan<double> state, Span<double> part)

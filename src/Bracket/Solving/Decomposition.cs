@@ -128,6 +128,7 @@ internal static class Decomposition
 
     private static bool AreEqual(StochasticSystem system, Subsystem a, Subsystem b) =>
         !a.ChoosesMode && !b.ChoosesMode && a.Box.SequenceEqual(b.Box) && a.Inputs.Length == b.Inputs.Length
+        && a.Boundaries.Zip(b.Boundaries).All(pair => (pair.First.Low, pair.First.High) == (pair.Second.Low, pair.Second.High))
         && a.Inputs.Zip(b.Inputs).All(pair => system.Inputs[pair.First].Values.SequenceEqual(system.Inputs[pair.Second].Values))
         && a.Laws[0][0].Next.SequenceEqual(b.Laws[0][0].Next)
         && a.Laws[0][0].Covariance.Entries().SequenceEqual(b.Laws[0][0].Covariance.Entries());

@@ -5,7 +5,7 @@ namespace Bracket.Formats.ModelFiles;
 /// <summary>Reads one state variable, input, random variable or period. Each gives null after noting a fault.</summary>
 internal sealed class DeclarationReader(Findings findings, NumberReader numbers)
 {
-    public static readonly string[] VariableKeys = ["range"];
+    public static readonly string[] VariableKeys = ["range", "boundary"];
     public static readonly string[] InputKeys = ["range", "points", "values"];
     public static readonly string[] LawKeys = ["normal"];
     public static readonly string[] NormalKeys = ["mean", "std", "variance"];
@@ -16,12 +16,17 @@ internal sealed class DeclarationReader(Findings findings, NumberReader numbers)
     public Variable? Variable(Entry entry)
     {
         var range = entry;
+        Boundary? boundary = Boundary.Fail;
         if (entry.Value is Mapping)
         {
-            if (RefusesAny(entry.Value, ["boundary", "values"], key => $"'{key}' is not supported for a state variable; give its range"))
+            if (RefusesAny(entry.Value, ["values"], key => $"'{key}' is not supported for a state variable; give its range"))
                 return null;
 
             var fields = Fields.Read(findings, entry.Value, entry.Key, "a state variable", VariableKeys)!;
+            if (fields.IsBlank("boundary"))
+                fields.Missing("boundary needs one of fail, wrap and clip", "boundary");
+
+            boundary = fields["boundary"] is { } rule ? BoundaryOf(rule) : boundary;
             if ((range = fields["range"]) is null)
             {
                 fields.Missing($"the variable {entry.Name} needs a range, such as [-1, 1]", "range");
@@ -29,8 +34,8 @@ internal sealed class DeclarationReader(Findings findings, NumberReader numbers)
             }
         }
 
-        return numbers.Range(range, entry.Name, mayBeInfinite: true) is var (low, high)
-            ? findings.Try(range.Place, () => new Variable(entry.Name, low, high))
+        return numbers.Range(range, entry.Name, mayBeInfinite: true) is var (low, high) && boundary is { } known
+            ? findings.Try(range.Place, () => new Variable(entry.Name, low, high, known))
             : null;
     }
 
@@ -111,6 +116,18 @@ internal sealed class DeclarationReader(Findings findings, NumberReader numbers)
         else if ((numbers.Number(period), substeps) is (double time, int count))
             return findings.Try(period.Place, () => new Sampling(time, count));
 
+        return null;
+    }
+
+    private Boundary? BoundaryOf(Entry entry)
+    {
+        foreach (var boundary in Enum.GetValues<Boundary>())
+        {
+            if (entry.Value is Scalar word && word.Text.Equals(boundary.ToString(), StringComparison.OrdinalIgnoreCase))
+                return boundary;
+        }
+
+        findings.Refuse(entry.Value, $"boundary is {entry.Value.Description}, but must be fail, wrap or clip");
         return null;
     }
 

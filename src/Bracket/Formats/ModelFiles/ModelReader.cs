@@ -53,6 +53,9 @@ internal sealed class ModelReader(Findings findings)
                 own = new StartReader(findings, declarations.Numbers, scope).Read(section.Value);
         }
 
+        if (system is not null)
+            own = own.ConvertAll(start => (start.Place, findings.Try(start.Place, () => start.Start.For(system)) ?? start.Start));
+
         Problem? problem = null;
         if (formula is not null && system is not null && regions.Count == entries.Count && findings.Count == 0)
         {

@@ -17,7 +17,7 @@ internal sealed class ModelWriter(StochasticSystem system)
             writer.Line("", $"name: {Quoted(problem.Name)}");
 
         writer.Section("constants", system.Constants.Select(constant => $"{Name(constant.Key)}: {Number(constant.Value)}"));
-        writer.Section("state", system.State.Select(variable => $"{Name(variable.Name)}: {List([variable.Low, variable.High])}"));
+        writer.Section("state", system.State.Select(variable => $"{Name(variable.Name)}: {Range(variable)}"));
         if (system.Domain is not null)
             writer.Line("", $"domain: {Quoted(system.Domain)}");
 
@@ -76,6 +76,10 @@ internal sealed class ModelWriter(StochasticSystem system)
 
         return quoted.Append('"').ToString();
     }
+
+    private static string Range(Variable variable) => variable.Boundary == Boundary.Fail
+        ? List([variable.Low, variable.High])
+        : $"{{ range: {List([variable.Low, variable.High])}, boundary: {(variable.Boundary == Boundary.Wrap ? "wrap" : "clip")} }}";
 
     private static string Law(RandomVariable random) =>
         $"{{ normal: {{ mean: {Number(random.Mean)}, {random.Form}: {Number(random.Spread)} }} }}";

@@ -182,6 +182,9 @@ internal sealed class SystemReader
         if (Fields.Read(findings, section.Value, section.Key, "the measurement", MeasurementKeys) is not { } fields)
             return null;
 
+        if (variables.Find(variable => variable.Boundary != Boundary.Fail) is { } folded)
+            findings.Refuse(section.Key, $"{Check.Unmeasurable(folded)}");
+
         if (fields["C"] is null)
             fields.Missing("the measurement needs C: a row for each sensor and a column for each state variable", "C");
 

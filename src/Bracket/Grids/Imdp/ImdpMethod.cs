@@ -18,7 +18,8 @@ internal class ImdpMethod(Extrema extrema) : IMethod
     protected virtual bool FromWholeCells => true;
 
     public virtual string? Objection(Scene scene) =>
-        scene.Plant.IsSingular ? "singular noise"
+        scene.EndObjection is { } end ? end
+        : scene.Plant.IsSingular ? "singular noise"
         : scene.Plant.HasMixture ? "a mixture"
         : extrema == Extrema.Kkt && scene.Dimension > MostKktDimensions
             ? $"more than {MostKktDimensions} dimensions with the kkt extrema (convex has no such limit)"

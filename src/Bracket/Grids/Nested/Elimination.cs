@@ -16,11 +16,12 @@ internal sealed unsafe class Elimination
 
     private readonly Grid grid;
     private readonly Workers workers;
+    private readonly IReadOnlyList<Ends> boundaries;
     private readonly Level[] levels;
     private readonly int[] leafOf;
     private readonly double[] leaves;
 
-    // The values still to be eliminated at each level, with the axes in the levels' order and a row of zeros at each end.
+    // The values still to be eliminated at each level, with the axes in the levels' order and a row for what is beyond each end.
     // The first level's are shared; each worker has its own for the rest.
     private readonly double[][][] tensors;
     private readonly RangeBody descend;
@@ -29,6 +30,7 @@ internal sealed unsafe class Elimination
     {
         this.grid = grid;
         this.workers = workers;
+        boundaries = scene.Boundaries;
         int size = grid.Dimension;
         int items = grid.Count * branches.Count;
         double[] counts = [.. grid.Counts.Select(count => (double)count)];
@@ -37,7 +39,8 @@ internal sealed unsafe class Elimination
 
         // Without noise a state can land on an edge, so it matters which cell holds that.
         Grid Along(int axis) => innovations.Deviations[axis] > 0 ? grid : seams.Stored;
-        NestedAxis NewAxis(int axis) => new(Along(axis).Edges(axis), innovations.Deviations[axis], IsConditional(innovations, axis));
+        NestedAxis NewAxis(int axis) =>
+            new(Along(axis).Edges(axis), new Unrolling(scene, noise, innovations, axis, counts[axis]), IsConditional(innovations, axis));
         NestedAxis[] axes = [.. Enumerable.Range(0, size).Select(NewAxis)];
         int[][] numbers = new int[size][];
         workers.For(size, 1, (_, axis, _) => numbers[axis] = axes[axis].Number(items, item => means.Of(item, axis), workers.Budget));
@@ -85,6 +88,20 @@ internal sealed unsafe class Elimination
     /// <summary>Eliminates every axis from <paramref name="sign"/> times the arrivals.</summary>
     public void Run(double[] arrivals, double sign)
     {
+        foreach (double[][] tensor in tensors)
+        {
+            for (int depth = 0; depth < levels.Length; depth++)
+            {
+                // Past an end that does not fail nothing is known, and sign × U is at least the lesser of sign and 0.
+                var (ends, lines) = (boundaries[levels[depth].Index], levels[depth].Lines);
+                if (ends.Low != End.Fail)
+                    new Span<double>(tensor[depth].Start(), lines).Fill(Math.Min(sign, 0));
+
+                if (ends.High != End.Fail)
+                    new Span<double>(tensor[depth].Start() + ((levels[depth].Axis.Cells + 1) * lines), lines).Fill(Math.Min(sign, 0));
+            }
+        }
+
         double* target = tensors[0][0].Start() + levels[0].Lines;
         Permute(arrivals, sign, 0, 0, ref target);
         workers.For(levels[0].IntervalOf.Length, 1 + (256 / levels[0].Lines), descend);
@@ -139,6 +156,20 @@ internal sealed unsafe class Elimination
         return (items, next);
     }
 
+    /// <summary>For each line, what landing in its cells along the later axes adds to the mean along this one.</summary>
+    private static Interval[] Shifts(Innovations innovations, int axis, int[] later, NestedAxis[] axes)
+    {
+        Interval[] shifts = [0];
+        foreach (int other in later)
+        {
+            Interval Term(int cell) => innovations.Rows[axis, other] * new Interval(axes[other].Edges[cell], axes[other].Edges[cell + 1]);
+            Interval[] terms = [.. Enumerable.Range(0, axes[other].Cells).Select(Term)];
+            shifts = [.. shifts.SelectMany(shift => terms.Select(term => shift - term))];
+        }
+
+        return shifts;
+    }
+
     /// <summary>Makes a level for each axis, and moves every item from the root to its leaf.</summary>
     private Level[] GrowTree(Innovations innovations, int[] order, NestedAxis[] axes, int[][] numbers)
     {
@@ -150,27 +181,13 @@ internal sealed unsafe class Elimination
             axes[axis].BuildStencils(workers);
             var (intervalOf, firstChild) = Refine(leafOf, parents, numbers[axis], axes[axis].IntervalCount);
             int[] later = order[(depth + 1)..];
-            int lines = later.Aggregate(1, (product, other) => product * grid.Counts[other]);
-            var shifts = IsConditional(innovations, axis) ? Shifts(innovations, axis, later) : [];
+            int lines = later.Aggregate(1, (product, other) => checked(product * axes[other].Cells));
+            var shifts = IsConditional(innovations, axis) ? Shifts(innovations, axis, later, axes) : [];
             tree[depth] = new Level(axis, axes[axis], lines, intervalOf, firstChild, shifts);
             parents = intervalOf.Length;
         }
 
         return tree;
-    }
-
-    /// <summary>For each line, what landing in its cells along the later axes adds to the mean along this one.</summary>
-    private Interval[] Shifts(Innovations innovations, int axis, int[] later)
-    {
-        Interval[] shifts = [0];
-        foreach (int other in later)
-        {
-            Interval Term(int cell) => innovations.Rows[axis, other] * new Interval(grid.Edges(other)[cell], grid.Edges(other)[cell + 1]);
-            Interval[] terms = [.. Enumerable.Range(0, grid.Counts[other]).Select(Term)];
-            shifts = [.. shifts.SelectMany(shift => terms.Select(term => shift - term))];
-        }
-
-        return shifts;
     }
 
     [MethodImpl(Lanes.Hot)]
@@ -181,12 +198,12 @@ internal sealed unsafe class Elimination
         for (int later = axis + 1; later < levels.Length; later++)
             stride *= grid.Counts[later];
 
-        for (int cell = 0; cell < grid.Counts[axis]; cell++, source += stride)
+        foreach (int cell in levels[depth].Axis.Sources)
         {
             if (depth + 1 < levels.Length)
-                Permute(arrivals, sign, depth + 1, source, ref target);
+                Permute(arrivals, sign, depth + 1, source + (cell * stride), ref target);
             else
-                *target++ = sign * arrivals[source];
+                *target++ = sign * arrivals[source + (cell * stride)];
         }
     }
 

@@ -15,6 +15,7 @@ internal sealed class InnovationMeans
 
     private readonly Grid grid;
     private readonly Seams seams;
+    private readonly IReadOnlyList<Ends> boundaries;
     private readonly Source[] sources;
 
     // For each axis; null unless it has no noise at all.
@@ -24,6 +25,7 @@ internal sealed class InnovationMeans
     {
         this.grid = grid;
         this.seams = seams;
+        boundaries = scene.Boundaries;
         var plant = scene.Plant;
         var rows = innovations.Rows.Exactly();
         int[] axes = [.. Enumerable.Range(0, grid.Dimension)];
@@ -60,11 +62,12 @@ internal sealed class InnovationMeans
         var source = sources[branch];
         if (source.Stays[axis])
         {
-            // A variable that never changes stays in its cell.
+            // A variable that never changes stays in its cell, unless it starts on a high end that wraps.
             for (int j = grid.Dimension - 1; j > axis; j--)
                 cell /= grid.Counts[j];
 
-            return seams.Stored.Edges(axis)[cell % grid.Counts[axis]];
+            var edges = seams.Stored.Edges(axis)[(cell % grid.Counts[axis])..];
+            return edges.Length == 2 && boundaries[axis].High == End.Wrap ? new Interval(edges[0], edges[1]) : edges[0];
         }
 
         var means = Enclose(source, cell, axis);

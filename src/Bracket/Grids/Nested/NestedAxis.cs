@@ -23,6 +23,7 @@ internal sealed unsafe class NestedAxis
     // A finer lattice would tighten nothing, and need more windows.
     private const int MostStepsPerDeviation = 4096;
 
+    private readonly Unrolling unrolling;
     private readonly double[] edges;
     private readonly double deviation, step;
     private readonly Interval near;
@@ -33,19 +34,18 @@ internal sealed unsafe class NestedAxis
     private Interval[] intervals = [];
     private Stencil[] stencils = [];
 
-    /// <param name="edges">The grid's edges; without noise, those of <see cref="Seams.Stored"/>.</param>
-    /// <param name="deviation">The noise's standard deviation, given the axes that are eliminated later.</param>
+    /// <param name="own">The grid's edges; without noise, those of <see cref="Seams.Stored"/>.</param>
+    /// <param name="unrolling">The ends, and the noise's standard deviation given the axes that are eliminated later.</param>
     /// <param name="conditional">Whether the mean also depends on where the state lands along those axes.</param>
-    public NestedAxis(ReadOnlySpan<double> edges, double deviation, bool conditional)
+    public NestedAxis(ReadOnlySpan<double> own, Unrolling unrolling, bool conditional)
     {
-        this.edges = edges.ToArray();
-        this.deviation = deviation;
-        this.conditional = conditional;
+        (edges, Sources) = unrolling.Lay(own);
+        (this.unrolling, deviation, this.conditional) = (unrolling, unrolling.Deviation, conditional);
 
-        // Every mean beyond this gives 0, but for the cut mass.
+        // Every mean beyond this gives the value past that end, but for the cut mass.
         var range = new Interval(edges[0], edges[^1]);
         near = range.Widen((Stencil.Cutoff * deviation) + (range.Width / edges.Length));
-        step = Math.Max(range.Width / (StepsPerCell * Cells), deviation / MostStepsPerDeviation);
+        step = Math.Max(unrolling.CellWidth / StepsPerCell, deviation / MostStepsPerDeviation);
         if (conditional && deviation > 0)
         {
             int points = (int)(near.Width / step) + 3;
@@ -54,13 +54,20 @@ internal sealed unsafe class NestedAxis
         }
     }
 
+    /// <summary>The unrolled cells.</summary>
     public int Cells => edges.Length - 1;
+
+    public ReadOnlySpan<double> Edges => edges;
+
+    /// <summary>For each unrolled cell, the grid's own cell that it stands for.</summary>
+    public int[] Sources { get; }
 
     /// <summary>
     /// What eliminating this axis gives up: the cut tails, and for each edge within a stencil's reach the error of its weights,
     /// which is that of a tail and less than that of its argument.
     /// </summary>
-    public double Allowance => (2 * Stencil.CutMass) + (deviation == 0 ? 0 : EdgesInReach() * ErrorPerEdge());
+    public double Allowance =>
+        (2 * Stencil.CutMass) + (unrolling.Wraps ? Unrolling.UniformError : 0) + (deviation == 0 ? 0 : EdgesInReach() * ErrorPerEdge());
 
     public int IntervalCount => intervals.Length;
 
@@ -119,7 +126,7 @@ internal sealed unsafe class NestedAxis
         return Math.Min(edges.Length, 2 + (reach / narrowest));
     }
 
-    private double ErrorPerEdge() => Gaussian.TailError + (16 * Rounding.Epsilon * near.Magnitude / deviation);
+    private double ErrorPerEdge() => Gaussian.TailError + (16 * Rounding.Epsilon * near.Hull(unrolling.Range).Magnitude / deviation);
 
     /// <summary>Numbers the intervals, rounded outward to a unit. Gives up once there are more than <paramref name="most"/>.</summary>
     private bool TryNumber(int[] numbers, Func<int, Interval> meansOf, double unit, int most, Budget budget)
@@ -154,10 +161,8 @@ internal sealed unsafe class NestedAxis
     private Stencil Window(int level, int start) =>
         windows[level][start] ??= Stencil.Create(edges, Stretch(near.Low, step, start, start + (1 << level)), deviation);
 
-    /// <summary>Moves distant means in. An end that is NaN may be anywhere.</summary>
-    private Interval Near(Interval means) => new(
-        means.Low > near.Low ? double.MinNative(means.Low, near.High) : near.Low,
-        means.High < near.High ? double.MaxNative(means.High, near.Low) : near.High);
+    [MethodImpl(Lanes.Inline)]
+    private Interval Near(Interval means) => Stencil.MoveIn(unrolling.Reduce(means), near);
 
     /// <summary>An interval that touches the same cells, and is the same for all that do.</summary>
     private Interval Touched(Interval means)
@@ -174,8 +179,9 @@ internal sealed unsafe class NestedAxis
     /// <summary>Rounds outward onto a lattice through the grid's first edge, so that a mean that stays put is not widened.</summary>
     private Interval Snap(Interval means, double unit)
     {
-        double from = Math.Floor(((means.Low - edges[0]) / unit) + Grace);
-        double to = Math.Ceiling(((means.High - edges[0]) / unit) - Grace);
-        return Stretch(edges[0], unit, from, to).Hull(means);
+        double origin = unrolling.Range.Low;
+        double from = Math.Floor(((means.Low - origin) / unit) + Grace);
+        double to = Math.Ceiling(((means.High - origin) / unit) - Grace);
+        return Stretch(origin, unit, from, to).Hull(means);
     }
 }

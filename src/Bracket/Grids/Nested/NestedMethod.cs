@@ -45,6 +45,7 @@ internal sealed class NestedMethod : IMethod
             {
                 bytes += level.Bytes;
                 work += level.Work;
+                longest = Math.Max(longest, level.Entries);
             }
 
             // An item is a cell with a branch. A nonlinear drift keeps its image of every cell.
@@ -60,18 +61,25 @@ internal sealed class NestedMethod : IMethod
 
     public IGridAbstraction Build(Scene scene, Resolution resolution, Workers workers) => new NestedAbstraction(scene, resolution, workers);
 
-    /// <summary>The memory and the nanoseconds of each level of one noise's <see cref="Elimination"/>.</summary>
-    private static IEnumerable<(double Bytes, double Work)> LevelCosts(Scene scene, int noise, Branch[] branches, double[] counts)
+    /// <summary>The memory, the nanoseconds and the tensor of each level of one noise's <see cref="Elimination"/>.</summary>
+    private static IEnumerable<(double Bytes, double Work, double Entries)> LevelCosts(
+        Scene scene, int noise, Branch[] branches, double[] counts)
     {
         var innovations = Elimination.Factorise(scene, noise, counts);
-        foreach (var (axis, intervals, nodes, lines) in EliminationOrder.Plan(scene.Plant, branches, innovations, counts))
+        Unrolling[] unrollings = [.. counts.Select((count, axis) => new Unrolling(scene, noise, innovations, axis, count))];
+        double growth = Footprint.Entries(unrollings.Select(unrolling => unrolling.Growth));
+        foreach (var (axis, intervals, nodes, ownLines) in EliminationOrder.Plan(scene.Plant, branches, innovations, counts))
         {
+            double entries = ownLines * counts[axis] * growth, added = entries - (ownLines * counts[axis]);
+            double lines = ownLines * (growth /= unrollings[axis].Growth);
+
             // Lines that share a stencil fill vectors; those of a conditional axis look up two stencils each.
             bool conditional = Elimination.IsConditional(innovations, axis);
-            double edges = StencilEdges(counts[axis], innovations.Deviations[axis] * counts[axis] / scene.Landscape.Box[axis].Width);
+            double edges = StencilEdges(counts[axis] * unrollings[axis].Growth, unrollings[axis].Deviation / unrollings[axis].CellWidth);
             double workPerEdge = conditional ? 5 : lines > 4 ? 0.7 : 2;
             double stencilBytes = intervals * (200 + (40 * edges)) * (conditional ? 2 : 1);
-            yield return ((12 * nodes) + stencilBytes + (lines * 32), nodes * (10 + (lines * (2 + edges) * workPerEdge)));
+            double bytes = (12 * nodes) + stencilBytes + (lines * 32) + (sizeof(double) * added);
+            yield return (bytes, nodes * (10 + (lines * (2 + edges) * workPerEdge)), entries);
         }
     }
 

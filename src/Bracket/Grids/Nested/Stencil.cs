@@ -5,7 +5,7 @@ namespace Bracket.Grids.Nested;
 
 /// <summary>
 /// Eliminates one axis: it bounds from below the least, over an interval of means, of the expected value along that axis.
-/// A line has a value for each cell, and a 0 before and after them for everything outside the grid.
+/// A line has a value for each cell, and one before and after them for everything beyond that end.
 /// </summary>
 internal abstract unsafe class Stencil
 {
@@ -30,6 +30,11 @@ internal abstract unsafe class Stencil
     /// </summary>
     public static int Position(ReadOnlySpan<double> edges, double coordinate) =>
         coordinate < edges[0] ? 0 : coordinate > edges[^1] ? edges.Length : Grid.IndexOn(edges, coordinate) + 1;
+
+    /// <summary>Moves distant means in. An end that is NaN may be anywhere.</summary>
+    public static Interval MoveIn(Interval means, Interval near) => new(
+        means.Low > near.Low ? double.MinNative(means.Low, near.High) : near.Low,
+        means.High < near.High ? double.MaxNative(means.High, near.Low) : near.High);
 
     /// <summary>The bound for one line, whose entries are <paramref name="stride"/> apart.</summary>
     public abstract double Least(double* line, nint stride);

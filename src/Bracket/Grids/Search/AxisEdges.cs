@@ -53,7 +53,9 @@ internal static class AxisEdges
     {
         var range = scene.Landscape.Box[axis];
         double[] crossings = scene.Landscape.Crossings(axis);
-        var stretches = Stretches(range, crossings, RegionFaces.HeldAlone(scene, axis));
+        Interval[] Alone(int side, double end) => RegionFaces.TouchesEnd(scene, axis, side) ? [end] : [];
+        Interval[] stretches =
+            [.. Alone(-1, range.Low), .. Stretches(range, crossings, RegionFaces.HeldAlone(scene, axis)), .. Alone(1, range.High)];
         if (resolution.Cells is null)
         {
             // Only an oblique face cuts these cells, and it may cut any row of them.

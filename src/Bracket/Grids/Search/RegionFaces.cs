@@ -1,5 +1,6 @@
 using Bracket.Geometry;
 using Bracket.Logic;
+using Bracket.Models;
 
 namespace Bracket.Grids;
 
@@ -12,6 +13,11 @@ internal static class RegionFaces
     /// <summary>Where no noise moves a state off a face with regions on both sides, the face needs a cell to itself.</summary>
     public static double[] HeldAlone(Scene scene, int axis) =>
         scene.Plant.IsNoiseless(axis) ? [.. Crossings(scene, axis, 1).Intersect(Crossings(scene, axis, -1))] : [];
+
+    /// <summary>Whether a face only touches a clipped end, the low (-1) or the high (1), which then needs a cell to itself.</summary>
+    public static bool TouchesEnd(Scene scene, int axis, int side) => scene.Boundaries[axis].Low == End.Clip
+        && scene.Landscape.Faces.Any(face => face.Axis == axis && face.Normal[axis] == -side
+            && -side * face.Offset == (side < 0 ? scene.Landscape.Box[axis].Low : scene.Landscape.Box[axis].High));
 
     /// <summary>With noise, only an initial state can lie on a face, so a region that decides the property at once plays no part.</summary>
     private static IEnumerable<double> Crossings(Scene scene, int axis, int sign)

@@ -18,7 +18,7 @@ internal sealed class TaylorMethod : IMethod
     public static bool Suits(Scene scene, Resolution resolution) =>
         AxisEdges.Measure(scene, resolution).Zip(NaturalWidths(scene)).All(axis => axis.First.Widest <= WidestUseful * axis.Second);
 
-    public string? Objection(Scene scene) => IsNearlySingular(scene) ? "singular noise" : null;
+    public string? Objection(Scene scene) => scene.EndObjection ?? (IsNearlySingular(scene) ? "singular noise" : null);
 
     public double[] FirstCells(Scene scene)
     {

@@ -41,6 +41,9 @@ internal static class MethodChoice
         if ((options.Extrema is not null || options.EdgeSize is not null) && imdp.Objection(scene) is null)
             return [Start(job, imdp, grid)];
 
+        if (taylor.Objection(scene) is not null)
+            return [Start(job, nested, grid)];
+
         if (taylor is QuietMethod)
             return grid is null ? [Start(job, taylor, null), Start(job, nested, null)] : [Start(job, nested, grid)];
 

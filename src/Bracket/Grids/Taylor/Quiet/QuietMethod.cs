@@ -14,7 +14,7 @@ internal sealed class QuietMethod : IMethod
     /// <summary>Smooth stretches converge with the third power, and jumps across a quiet axis with the first.</summary>
     public double Order => 1.5;
 
-    public string? Objection(Scene scene) => null;
+    public string? Objection(Scene scene) => scene.EndObjection;
 
     /// <summary>Cells in proportion to how far noise moves each variable, by itself or within a few steps through the others.</summary>
     public double[] FirstCells(Scene scene)
