@@ -26,6 +26,10 @@ internal static class Flags
     public static double? Number(this ParseResult parsed, Option<string> flag) =>
         parsed.GetValue(flag) is { } text ? Number(flag.Name, text) : null;
 
+    /// <summary>A plain number, or else the share that a percentage such as 10% stands for.</summary>
+    public static (double? Number, double? Share) NumberOrPercentage(this ParseResult parsed, Option<string> flag) =>
+        parsed.GetValue(flag)?.TrimEnd() is [_, .., '%'] text ? (null, Number(flag.Name, text[..^1]) / 100) : (parsed.Number(flag), null);
+
     public static int? Whole(this ParseResult parsed, Option<string> flag) =>
         parsed.GetValue(flag) is { } text ? Whole(flag.Name, text) : null;
 

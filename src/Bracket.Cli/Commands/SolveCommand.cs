@@ -6,10 +6,10 @@ namespace Bracket.Cli.Commands;
 internal sealed class SolveCommand(Shell shell, bool verifies)
 {
     private readonly Argument<string> model = new("MODEL") { Description = "The model file." };
-    private readonly Option<string> tolerance =
-        Flags.Create("--tolerance", "E", "Refine until the gap is at most E. Default: aim at 0.01 for a minute.");
+    private readonly Option<string> tolerance = Flags.Create(
+        "--tolerance", "E", "Refine until the gap is at most E, or a share of the failure such as 10%. Default: 0.01, for a minute.");
     private readonly Option<string> over =
-        Flags.Choice<GapMeasure>("--over", "Where the tolerance applies. Default: domain, or points if no grid takes the model.");
+        Flags.Choice<GapMeasure>("--over", "Where the tolerance applies. Default: domain; points for a percentage, or without a grid.");
     private readonly Option<string> atLeast =
         Flags.Create("--at-least", "P", "Work until every start is shown to reach probability P, or to miss it (exit status 4).");
     private readonly Option<string> timeLimit =
@@ -40,10 +40,12 @@ internal sealed class SolveCommand(Shell shell, bool verifies)
 
     private int Run(ParseResult parsed)
     {
+        var (gap, share) = parsed.NumberOrPercentage(tolerance);
         var options = grid.Read(parsed) with
         {
             Method = parsed.Choice<Method>(method) ?? Method.Auto,
-            Tolerance = parsed.Number(tolerance),
+            Tolerance = gap,
+            RelativeTolerance = share,
             AtLeast = parsed.Number(atLeast),
             TimeLimit = parsed.Seconds(timeLimit),
             Decompose = !parsed.GetValue(whole),
@@ -77,7 +79,7 @@ internal sealed class SolveCommand(Shell shell, bool verifies)
         return solution.StopReason == StopReason.Interrupted ? ExitCode.Interrupted
             : solution.Points.Any(point => point.Best < options.AtLeast) ? ExitCode.OutOfReach
             : solution.Points.Any(point => point.Lower < options.AtLeast) || solution.IsBlank ? ExitCode.ToleranceMissed
-            : options.Tolerance is not null && !solution.Converged ? ExitCode.ToleranceMissed
+            : (gap ?? share) is not null && !solution.Converged ? ExitCode.ToleranceMissed
             : ExitCode.Done;
     }
 

@@ -21,6 +21,12 @@ internal static class SolutionJson
             StopReason.MemoryLimit => "memory",
             var other => Text.Name(other),
         });
+        if (solution.RelativeTolerance is double share)
+        {
+            json.WriteNumber("relative_tolerance", share);
+            json.WriteNumber("relative_gap", solution.RelativeGap);
+        }
+
         Write(json, "lower", solution.Lower, withMin: true);
         Write(json, "error", solution.Error, withMin: false);
         Write(json, "gap", solution.Gap, withMin: false);

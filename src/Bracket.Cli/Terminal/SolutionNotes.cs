@@ -35,9 +35,16 @@ internal static class SolutionNotes
         string aim = solution.Tolerance is { } tolerance && reached > tolerance
             ? string.Create(CultureInfo.InvariantCulture, $", short of {tolerance:0.############}")
             : "";
+        string width = Text.Width(reached);
+        if (solution.RelativeTolerance is { } share && solution.RelativeGap > share)
+        {
+            width = string.Create(CultureInfo.InvariantCulture, $"{Math.Ceiling(1e4 * solution.RelativeGap) / 100:0.##}% of the failure");
+            aim = string.Create(CultureInfo.InvariantCulture, $", short of {100 * share:0.##########}%");
+        }
+
         return solution.IsBlank
             ? $"note: nothing was proved of this controller. {cause}."
-            : $"note: the {measure} is {Text.Width(reached)}{aim}. {cause}. The bounds printed hold all the same.";
+            : $"note: the {measure} is {width}{aim}. {cause}. The bounds printed hold all the same.";
     }
 
     private static string? Decision(Solution solution)

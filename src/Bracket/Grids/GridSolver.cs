@@ -9,7 +9,14 @@ namespace Bracket.Grids;
 /// <param name="Resolution">The grid.</param>
 /// <param name="Tolerance">A gap that needs no improving; 0 if there is none.</param>
 /// <param name="Precision">How near the iteration of a cycle must come to its limit.</param>
-internal sealed record Plan(IMethod Method, Resolution Resolution, double Tolerance, double Precision);
+internal sealed record Plan(IMethod Method, Resolution Resolution, double Tolerance, double Precision)
+{
+    /// <inheritdoc cref="Resolution.Focus"/>
+    public IReadOnlyList<double[]> Focus { get; init; } = [];
+
+    /// <summary>Whether <see cref="Outcome.RelativeGap"/> is wanted.</summary>
+    public bool IsRelative { get; init; }
+}
 
 /// <summary>What one grid proved.</summary>
 /// <param name="Policy">The controller and its bounds.</param>
@@ -29,6 +36,9 @@ internal sealed record Outcome(
 
     /// <inheritdoc cref="IGridAbstraction.Advise"/>
     public Resolution? Advice { get; init; }
+
+    /// <summary>No initial state's gap is a greater share of its chance of failure.</summary>
+    public double RelativeGap { get; init; } = 1;
 
     /// <summary>The bounds [0, 1], which hold before any work is done.</summary>
     public static Outcome Unknown(Scene scene)
@@ -55,12 +65,14 @@ internal sealed class GridSolver
     private readonly Job job;
     private readonly Plan plan;
     private readonly Outcome previous;
+    private readonly Pace pace;
     private readonly IGridAbstraction abstraction;
     private readonly InitialStates initialStates;
     private readonly Chain lower, best, upper;
     private readonly Chain[] chains;
     private readonly HashSet<int> openingStates, pictured;
     private readonly int stateCount;
+    private readonly bool hasCycles;
     private readonly ushort[]?[] tables;
     private readonly Dictionary<int, Opening> openings = [];
     private readonly Dictionary<int, Layer> layers = [];
@@ -69,14 +81,13 @@ internal sealed class GridSolver
     private int statesDone, searchesLeft;
     private StopReason ending = StopReason.Converged;
 
-    private GridSolver(Job job, Plan plan, Outcome previous)
+    private GridSolver(Job job, Plan plan, Outcome previous, Pace pace)
     {
-        this.job = job;
-        this.plan = plan;
-        this.previous = previous;
+        (this.job, this.plan, this.previous, this.pace) = (job, plan, previous, pace);
+        pace.Renew();
 
         var automaton = job.Scene.Requirement.Automaton;
-        var resolution = plan.Resolution with { Tolerance = plan.Tolerance, Focus = job.Focuses ? job.Points : [] };
+        var resolution = plan.Resolution with { Tolerance = plan.Tolerance, Focus = plan.Focus };
         abstraction = plan.Method.Build(job.Scene, resolution, job.Workers);
         initialStates = new InitialStates(job.Scene, abstraction.Letters, job.Workers.Budget);
         lower = new Chain(abstraction, automaton, new(Side.Lower, job.Verifies ? Choice.Minimise : Choice.Maximise));
@@ -85,6 +96,7 @@ internal sealed class GridSolver
         upper = followsStrategy ? new Chain(abstraction, automaton, new(Side.Upper, Choice.Follow), lower) : best;
         chains = [.. new[] { lower, best, upper }.Distinct()];
         searchesLeft = chains.Length * job.Schedule.CycleCount;
+        hasCycles = searchesLeft > 0;
         tables = new ushort[automaton.StateCount][];
 
         int[] states = [.. job.Schedule.Components.SelectMany(component => component.States)];
@@ -94,11 +106,13 @@ internal sealed class GridSolver
         pictured = [.. openingStates, .. Enumerable.Range(0, pictures).Select(i => states[(long)i * states.Length / pictures])];
     }
 
-    public static Outcome Solve(Job job, Plan plan, Outcome previous) => new GridSolver(job, plan, previous).Solve();
+    public static Outcome Solve(Job job, Plan plan, Outcome previous, Pace? pace = null) =>
+        new GridSolver(job, plan, previous, pace ?? Pace.Unhurried(job.Workers.Budget)).Solve();
 
     private Outcome Solve()
     {
         ProductSolver.Solve(job.Schedule, chains, Search, Record);
+        job.Workers.Budget.TurnEnd = double.PositiveInfinity;
         Grid[] grids = [abstraction.Letters.Seams.Stored, .. abstraction.Grids.Skip(1)];
         var policy = new Policy(grids, abstraction.GridAfter, tables, openings, layers);
         var summary = Summary.Of(job.Scene, openings, initialStates);
@@ -106,8 +120,17 @@ internal sealed class GridSolver
         {
             Bytes = policy.Bytes + ((double)sizeof(double) * abstraction.ArrivalLength * guesses.Count),
             Advice = plan.Tolerance > 0 ? abstraction.Advise() : null,
+            RelativeGap = plan.IsRelative ? openings.Select(pair => RelativeGapOf(pair.Key, pair.Value)).DefaultIfEmpty().Max() : 1,
         };
     }
+
+    /// <summary>Within a cell the bounds differ by a constant, which is the greatest share of the failure where that is least.</summary>
+    private double RelativeGapOf(int state, Opening opening) => initialStates.Cells(state, opening.Grid).Select(found =>
+    {
+        double lower = opening.Lower[found.Cell], best = opening.Best[found.Cell];
+        var shape = opening.Variation(found.Cell).Range;
+        return RelativeGaps.Of(Math.Min(best - lower, 1 - (lower + shape.Low)), lower + shape.High);
+    }).DefaultIfEmpty().Max();
 
     private void Search(Cycle cycle, Chain chain, Component component)
     {
@@ -128,13 +151,12 @@ internal sealed class GridSolver
         }
 
         // No search takes all the time that is left, since a later one could then prove nothing.
-        var budget = job.Workers.Budget;
-        double reserve = budget.Remaining * (--searchesLeft > 0 ? 0.5 : 0.15);
+        double reserve = pace.Left * (--searchesLeft > 0 ? 0.5 : 0.15);
         var iteration = new SlackIteration(plan.Precision, Math.Max(warm ? 0 : ColdSlack, plan.Precision / 10));
         var end = iteration.Run(cycle, start, share =>
         {
             Report(component.States.Length * (Array.IndexOf(chains, chain) + share) / chains.Length);
-            return double.IsInfinity(budget.Remaining) || budget.Remaining > reserve;
+            return pace.Left > reserve || double.IsInfinity(pace.Left);
         });
         ending = end == StopReason.Converged ? ending : end;
 
@@ -157,8 +179,13 @@ internal sealed class GridSolver
 
         statesDone++;
         Report(0);
+        if (!hasCycles)
+            pace.Reach((double)statesDone / stateCount);
     }
 
-    private void Report(double statesInHand) =>
+    private void Report(double statesInHand)
+    {
         job.Report(plan.Method.Name, abstraction.CellCount, (statesDone + statesInHand) / stateCount);
+        pace.Renew();
+    }
 }

@@ -30,9 +30,6 @@ internal sealed record Job(
     private const double SweepsPerCycle = 40;
     private const int BoundsSolved = 2;
 
-    /// <summary>Whether only the bounds at the points matter.</summary>
-    public bool Focuses { get; init; }
-
     public Schedule Schedule { get; } = new(Scene.Requirement.Automaton);
 
     /// <summary>Whether the gap includes the difference between the best controller and the worst, which no grid removes.</summary>

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime;
 
 namespace Bracket.Numerics;
 
@@ -12,7 +13,16 @@ internal sealed class Budget(double seconds, CancellationToken interruption)
 
     public static Budget Unlimited => new(double.PositiveInfinity, CancellationToken.None);
 
-    public double Elapsed => Stopwatch.GetElapsedTime(start).TotalSeconds;
+    /// <summary>Gives the seconds since the start, in place of the wall clock.</summary>
+    public Func<double>? Clock { get; init; }
+
+    public double Elapsed => Clock?.Invoke() ?? Stopwatch.GetElapsedTime(start).TotalSeconds;
+
+    /// <summary>A clock for measuring work on one thread. It leaves out compiling, which is paid once and can dwarf a first grid.</summary>
+    public double Worked => Elapsed - (Clock is null ? JitInfo.GetCompilationTime(currentThread: true).TotalSeconds : 0);
+
+    /// <summary>When, by <see cref="Elapsed"/>, the work in hand is abandoned in favour of other work.</summary>
+    public double TurnEnd { get; set; } = double.PositiveInfinity;
 
     public bool IsInterrupted => interruption.IsCancellationRequested;
 
@@ -33,14 +43,19 @@ internal sealed class Budget(double seconds, CancellationToken interruption)
     /// </summary>
     public double GarbageBytes { get; set; } = double.PositiveInfinity;
 
-    /// <summary>Abandons the work in hand once the budget and the grace are spent. Every long loop calls this.</summary>
+    /// <summary>Abandons the work in hand once its turn, or the budget and the grace, are spent. Every long loop calls this.</summary>
     public void ThrowIfSpent()
     {
         if (double.IsFinite(GarbageBytes))
             CollectGarbage();
 
         if (Remaining > 0)
+        {
+            if (double.IsFinite(TurnEnd) && Elapsed > TurnEnd)
+                throw new OperationCanceledException();
+
             return;
+        }
 
         Interlocked.CompareExchange(ref firstSeenSpent, Elapsed, double.NaN);
         if (Elapsed - firstSeenSpent >= (IsInterrupted ? Grace : Math.Min(Grace, seconds / 20)))

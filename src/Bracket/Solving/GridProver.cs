@@ -1,6 +1,5 @@
 using Bracket.Control;
 using Bracket.Grids;
-using Bracket.Models;
 using Bracket.Numerics;
 
 namespace Bracket.Solving;
@@ -8,13 +7,9 @@ namespace Bracket.Solving;
 /// <summary>The grid methods: it splits the problem into independent blocks, and refines those that keep the gap wide.</summary>
 internal sealed class GridProver : IProver
 {
-    // Each turn towards deciding a start aims at this share of its gap.
-    private const double DecidingShare = 0.25;
-
     private readonly Problem problem;
     private readonly SolveOptions options;
-    private readonly Block[] blocks;
-    private readonly BlockSolver[] solvers;
+    private readonly Member[] members;
     private double gap = 1;
 
     /// <exception cref="InputException">The method cannot take the model, or no grid fits.</exception>
@@ -29,18 +24,20 @@ internal sealed class GridProver : IProver
             Method.Nested or Method.Taylor => !options.HasGrid,
             _ => false,
         };
-        blocks = decomposes ? Decomposition.Of(problem) : Decomposition.Whole(problem);
-        Job JobOf(Block block) => new(
-            new Scene(block.Copies[0].Plant, block.Requirement),
-            verifies,
-            [.. block.Copies.SelectMany(PointsOf).Distinct(SequenceComparer<double>.Instance)],
-            workers,
-            options.MaxMemory ?? Limits.DefaultMemory,
-            (method, cells, fraction) => options.Report(method, cells, fraction, gap, workers.Budget))
+        members = [.. (decomposes ? Decomposition.Of(problem) : Decomposition.Whole(problem)).Select(Enlist)];
+
+        Member Enlist(Block block)
         {
-            Focuses = options.Measure == GapMeasure.Points && problem.Starts.All(start => start.Kind == StartKind.Point),
-        };
-        solvers = [.. blocks.Select(block => new BlockSolver(JobOf(block), options with { Over = options.Measure }, GridOf(block)))];
+            var (points, pointOf) = PointsOf(block);
+            var job = new Job(
+                new Scene(block.Copies[0].Plant, block.Requirement),
+                verifies,
+                points,
+                workers,
+                options.MaxMemory ?? Limits.DefaultMemory,
+                (method, cells, fraction) => options.Report(method, cells, fraction, gap, workers.Budget));
+            return new Member(block, new BlockSolver(job, options, GridOf(block)), points, pointOf);
+        }
     }
 
     public StopReason? Limit { get; private set; }
@@ -48,7 +45,22 @@ internal sealed class GridProver : IProver
     public bool IsUntried { get; private set; } = true;
 
     /// <summary>The variables of the largest block.</summary>
-    public int Dimension => blocks.Max(block => block.Copies[0].Variables.Length);
+    public int Dimension => members.Max(member => member.Block.Copies[0].Variables.Length);
+
+    /// <inheritdoc cref="BlockSolver.FirstSeconds"/>
+    public double FirstSeconds => Solvers.Sum(solver => solver.FirstSeconds);
+
+    /// <inheritdoc cref="BlockSolver.BestSeconds"/>
+    public double BestSeconds => Solvers.Sum(solver => solver.BestSeconds);
+
+    /// <inheritdoc cref="BlockSolver.LeastMeanGap"/>
+    public double LeastMeanGap => Solvers.Max(solver => solver.LeastMeanGap);
+
+    /// <inheritdoc cref="BlockSolver.Ending"/>
+    public StopReason Ending =>
+        Limit ?? (Solvers.Select(solver => solver.Ending).Distinct().ToArray() is [var shared] ? shared : StopReason.TimeLimit);
+
+    private IEnumerable<BlockSolver> Solvers => members.Select(member => member.Solver);
 
     /// <summary>What grids cannot take in a problem, as a noun phrase; null if they take all of it.</summary>
     public static string? Objection(Problem problem) =>
@@ -56,31 +68,33 @@ internal sealed class GridProver : IProver
 
     /// <summary>Solves the grid that was asked for.</summary>
     public StopReason SolveOnce() =>
-        Array.ConvertAll(solvers, solver => solver.SolveOnce()).FirstOrDefault(end => end != StopReason.Converged, StopReason.Converged);
+        Solvers.Select(solver => solver.SolveOnce()).ToArray().FirstOrDefault(end => end != StopReason.Converged, StopReason.Converged);
 
     public void Improve(Aim aim, Solution soFar)
     {
-        int copies = blocks.Sum(block => block.Copies.Length);
-        double undecided = soFar.AtStarts.Where(bounds => !aim.Decides(bounds)).Select(bounds => bounds.Gap).DefaultIfEmpty().Max();
-        (gap, double target) = aim.Tolerance is double tolerance && aim.GapOf(soFar) is var open && (open > tolerance || IsUntried)
-            ? (open, tolerance)
-            : (undecided, DecidingShare * undecided);
-
-        // Each block's gap must shrink by the same factor, unless it already adds little to the whole.
-        double total = solvers.Zip(blocks, (solver, block) => solver.Gap * block.Copies.Length).Sum();
-        double share = (IsUntried ? target : Math.Max(1e-15, total * target / gap)) / copies;
-        var behind = Array.FindAll(solvers, solver => solver.Limit is null && solver.Gap >= Math.Min(share, total / copies));
-        if (behind.Length == 0)
-            Limit = solvers.Select(solver => solver.Limit).FirstOrDefault(limit => limit is not null) ?? StopReason.Stalled;
+        gap = aim.GapOf(soFar);
+        var behind = members.Zip(GoalSharing.Of(aim, soFar, members, IsUntried), (member, goal) => (member.Solver, Goal: goal))
+            .Where(turn => turn.Solver.Limit is null && (IsUntried || turn.Goal.Judge(turn.Solver.Reading).Excess >= 1))
+            .ToList();
+        if (behind.Count == 0)
+            Limit = Solvers.Select(solver => solver.Limit).FirstOrDefault(limit => limit is not null) ?? StopReason.Stalled;
 
         IsUntried = false;
-        Array.ForEach(behind, solver => solver.Improve(share));
+        behind.ForEach(turn => turn.Solver.Improve(turn.Goal));
+    }
+
+    /// <inheritdoc cref="Ladder.Widen"/>
+    public void Widen()
+    {
+        Limit = null;
+        foreach (var solver in Solvers)
+            solver.Widen();
     }
 
     public Evidence AddTo(Evidence evidence)
     {
-        var solved = blocks
-            .SelectMany((block, i) => block.Copies.Select(copy => (Subsystem: copy, solvers[i].Best)))
+        var solved = members
+            .SelectMany(member => member.Block.Copies.Select(copy => (Subsystem: copy, member.Solver.Best)))
             .OrderBy(part => part.Subsystem.Variables[0])
             .ToArray();
         static long Cells(BlockSolver solver) => solver.Best.Policy.Grids.Sum(grid => (long)grid.Count);
@@ -89,15 +103,39 @@ internal sealed class GridProver : IProver
             Tables = new Tables(
                 [.. solved.Select(part => new Part(part.Subsystem, part.Best.Policy))],
                 Summary.Product([.. solved.Select(part => part.Best.Summary)]),
-                solvers.MaxBy(Cells)!.Method,
-                solvers.Sum(Cells),
-                solvers.Sum(solver => solver.Best.Sweeps),
-                solvers.All(solver => ReferenceEquals(solver.Best.Summary, Summary.Unknown))),
+                Solvers.MaxBy(Cells)!.Method,
+                Solvers.Sum(Cells),
+                Solvers.Sum(solver => solver.Best.Sweeps),
+                Solvers.All(solver => ReferenceEquals(solver.Best.Summary, Summary.Unknown)))
+            {
+                Ceilings = [.. problem.Starts.Select(Ceiling)],
+
+                // 1 - Π (1 - fᵢ) is concave along rays, so it keeps a share of itself that each block's failure keeps.
+                RelativeGap = Solvers.Max(solver => solver.Best.RelativeGap),
+            },
         };
     }
 
-    private IEnumerable<double[]> PointsOf(Subsystem subsystem) =>
-        problem.Initial.Select(point => subsystem.Variables.Select(variable => point[variable]).ToArray());
+    /// <summary>The blocks' optima multiply, and the worst state of a box does no better than its middle.</summary>
+    private double Ceiling(Start start, int index) => start.Kind == StartKind.Gaussian ? 1 : members
+        .SelectMany(member => member.PointOf[index].Select(point => member.Solver.Ceilings[point]))
+        .Aggregate((Interval)1, (product, ceiling) => product * ceiling).High;
+
+    private (List<double[]> Points, int[][] PointOf) PointsOf(Block block)
+    {
+        List<double[]> points = [];
+        var numbers = new Dictionary<double[], int>(SequenceComparer<double>.Instance);
+        int Number(double[] point)
+        {
+            if (numbers.TryAdd(point, points.Count))
+                points.Add(point);
+
+            return numbers[point];
+        }
+
+        int[] InEachCopy(Start start) => [.. block.Copies.Select(copy => Number([.. copy.Variables.Select(i => start.Middle[i])]))];
+        return (points, [.. problem.Starts.Select(InEachCopy)]);
+    }
 
     /// <summary>The grid asked for, if any. Equal blocks take the finest that any of them was given.</summary>
     private Resolution? GridOf(Block block)
@@ -110,3 +148,10 @@ internal sealed class GridProver : IProver
         return new Resolution(counts, options.CellSize, options.EdgeSize);
     }
 }
+
+/// <summary>A block, and what solves it.</summary>
+/// <param name="Block">The block.</param>
+/// <param name="Solver">Its solver.</param>
+/// <param name="Points">The distinct points that the starts have in its variables.</param>
+/// <param name="PointOf">For each start, its point in each copy of the block.</param>
+internal sealed record Member(Block Block, BlockSolver Solver, IReadOnlyList<double[]> Points, int[][] PointOf);

@@ -23,7 +23,14 @@ internal interface IProver
 /// <param name="Cells">The cells of all distinct blocks.</param>
 /// <param name="Sweeps">Their sweeps.</param>
 /// <param name="IsBlank">Whether no grid is done yet.</param>
-internal sealed record Tables(Part[] Parts, Summary Summary, Method Method, long Cells, long Sweeps, bool IsBlank);
+internal sealed record Tables(Part[] Parts, Summary Summary, Method Method, long Cells, long Sweeps, bool IsBlank)
+{
+    /// <summary>For each start, the least bound on every controller that any grid has proved.</summary>
+    public required double[] Ceilings { get; init; }
+
+    /// <inheritdoc cref="Outcome.RelativeGap"/>
+    public required double RelativeGap { get; init; }
+}
 
 /// <summary>All that has been proved: for the whole domain, and for single starts.</summary>
 internal sealed record Evidence(Tables? Tables, IReadOnlyList<(Tube Tube, Bounds Bounds)> Tubes);

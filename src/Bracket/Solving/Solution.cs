@@ -1,4 +1,5 @@
 using Bracket.Control;
+using Bracket.Grids;
 using Bracket.Logic;
 using Bracket.Numerics;
 using Bracket.Tubes;
@@ -82,8 +83,11 @@ public sealed class Solution
     /// <summary>Whether it ended because it was done.</summary>
     public bool Converged => StopReason == StopReason.Converged;
 
-    /// <summary>The gap that was aimed at; null if one grid was asked for.</summary>
+    /// <summary>The gap that was aimed at; null if one grid was asked for, or a relative tolerance.</summary>
     public double? Tolerance { get; internal init; }
+
+    /// <summary>The share of the probability of failure that the gap was to be within, if any.</summary>
+    public double? RelativeTolerance { get; internal init; }
 
     /// <summary>The probability that each start was to be shown to reach or to miss, if any.</summary>
     public double? AtLeast { get; internal init; }
@@ -107,6 +111,17 @@ public sealed class Solution
     public bool HasSummary => Controller.Parts.Count > 0 && (Converged || Sweeps > 0);
 
     internal IReadOnlyList<Bounds> AtStarts { get; }
+
+    /// <summary>Over the domain. It is known only to the solve that aimed at it.</summary>
+    internal double RelativeGapOfTables { get; init; } = 1;
+
+    /// <summary>The gap as a share of the probability of failure, where the tolerance applied.</summary>
+    internal double RelativeGap => Over switch
+    {
+        GapMeasure.Mean => RelativeGaps.Of(Gap.Mean, Lower.Mean),
+        GapMeasure.Domain => AtStarts.Where((_, start) => Points[start].ByTube).Select(RelativeGaps.Of).Append(RelativeGapOfTables).Max(),
+        _ => AtStarts.Max(RelativeGaps.Of),
+    };
 
     internal bool HasTubes => Controller.Dispatch.Tubes.Count > 0;
 

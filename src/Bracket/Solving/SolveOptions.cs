@@ -27,8 +27,8 @@ public sealed record SolveProgress(Method Method, long Cells, double Fraction, d
 }
 
 /// <summary>
-/// How to solve a problem. With neither a grid nor a tolerance, the solver aims at a gap of 0.01 for up to a minute.
-/// A grid alone is solved once; a grid with a tolerance is where refinement starts.
+/// How to solve a problem. With neither a grid nor a tolerance, the solver aims at a gap of 0.01 for up to a minute: at
+/// the starts, and then over the domain. A grid alone is solved once; a grid with a tolerance is where refinement starts.
 /// </summary>
 public sealed record SolveOptions
 {
@@ -52,7 +52,16 @@ public sealed record SolveOptions
     /// <summary>Refine until the gap is at most this.</summary>
     public double? Tolerance { get; init; }
 
-    /// <summary>Where the tolerance applies. Unless this is set, that is the domain or, where no grid can be used, the points.</summary>
+    /// <summary>
+    /// In place of <see cref="Tolerance"/>: refine until the gap is at most this share of the probability of failure, 1 - lower.
+    /// A gap of 1e-12 meets any share.
+    /// </summary>
+    public double? RelativeTolerance { get; init; }
+
+    /// <summary>
+    /// Where the tolerance applies. Unless this is set, that is the domain; but it is the points where no grid can be used, and for a
+    /// relative tolerance if there are any.
+    /// </summary>
     public GapMeasure Over { get => over ?? GapMeasure.Domain; init => over = value; }
 
     /// <summary>Work until each start has a lower bound of at least this, or is shown to be out of every controller's reach.</summary>
@@ -73,14 +82,22 @@ public sealed record SolveOptions
     /// <summary>Receives progress, on the thread that solves.</summary>
     public IProgress<SolveProgress>? Progress { get; init; }
 
+    /// <inheritdoc cref="Budget.Clock"/>
+    internal Func<double>? Clock { get; init; }
+
     internal bool HasGrid => Cells is not null || CellSize is not null;
 
-    internal bool HasAim => HasGrid || Tolerance is not null || AtLeast is not null;
+    internal bool Refines => Tolerance is not null || RelativeTolerance is not null || AtLeast is not null;
+
+    internal bool HasAim => HasGrid || Refines;
 
     internal bool NamesMeasure => over is not null;
 
     /// <summary>The gap by which grids are compared.</summary>
-    internal GapMeasure Measure => AtLeast is not null && Tolerance is null ? GapMeasure.Points : Over;
+    internal GapMeasure MeasureFor(Problem problem) =>
+        (RelativeTolerance is null ? AtLeast is not null && Tolerance is null : !NamesMeasure && problem.Starts.Count > 0)
+            ? GapMeasure.Points
+            : Over;
 
     internal void Report(Method method, long cells, double fraction, double gap, Budget budget) => Progress?.Report(
         new SolveProgress(method, cells, fraction, gap)
@@ -114,6 +131,12 @@ public sealed record SolveOptions
         RequirePositive("tolerance", Tolerance);
         RequirePositive("time limit", TimeLimit?.TotalSeconds);
         RequirePositive("memory budget", MaxMemory);
+
+        if (RelativeTolerance is not (null or (> 0 and < 1)))
+            throw InputException.Because($"a relative tolerance must be above 0% and below 100%, not {100 * RelativeTolerance:G6}%");
+
+        if (RelativeTolerance is not null && Tolerance is not null)
+            throw new InputException("give either a tolerance or a relative one, not both");
 
         if (AtLeast is not (null or (> 0 and <= 1)))
             throw InputException.Because($"the probability to reach must be above 0 and at most 1, not {AtLeast}");

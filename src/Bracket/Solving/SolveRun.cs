@@ -3,9 +3,7 @@ using Bracket.Numerics;
 
 namespace Bracket.Solving;
 
-/// <summary>
-/// One call of the solver: it gives turns to the methods that can take the problem, until the aim or a budget is reached.
-/// </summary>
+/// <summary>One call of the solver: it works towards the aim until that or a budget is reached, and says which.</summary>
 internal sealed class SolveRun
 {
     private const double DefaultTolerance = 0.01;
@@ -19,47 +17,82 @@ internal sealed class SolveRun
     private const int MostGridVariables = 10;
     private const double HopelessGap = 0.9, HopelessSeconds = 5;
 
+    // A grid for the whole domain takes at least this many times as long as one that does as well at the starts alone.
+    private const double DomainCost = 4;
+
+    // Starts that could not be settled may lose this factor of their gap to a grid that does better elsewhere.
+    private const double Leeway = 1.1;
+
     private readonly Problem problem;
     private readonly SolveOptions options;
     private readonly bool verifies;
     private readonly Budget budget;
     private readonly GridProver? grids;
     private readonly TubeProver? tubes;
+    private readonly Alternation turns;
     private Aim aim;
 
     private SolveRun(Problem problem, SolveOptions options, bool verifies, Workers workers)
     {
         (this.problem, this.options, this.verifies, budget) = (problem, options, verifies, workers.Budget);
         (grids, tubes) = ProverChoice.For(problem, options, verifies, workers);
-        aim = new Aim(options.Tolerance ?? (options.HasAim ? null : DefaultTolerance), grids is null ? GapMeasure.Points
-            : options.Measure, options.AtLeast);
+        turns = new Alternation(grids, tubes, budget);
+
+        bool startsFirst = !options.HasAim && !options.NamesMeasure && problem.Starts.Count > 0 && grids is not null && !SpansControllers;
+        var over = grids is null || startsFirst ? GapMeasure.Points : options.MeasureFor(problem);
+        aim = new Aim(options.HasAim ? options.Tolerance : DefaultTolerance, over, options.AtLeast)
+        {
+            Share = options.RelativeTolerance,
+            DomainFollows = startsFirst,
+        };
     }
+
+    /// <summary>Whether the gap includes the difference between the best controller and the worst.</summary>
+    private bool SpansControllers =>
+        verifies && (problem.System.Modes.Count > 1 || problem.System.Inputs.Any(input => input.Low < input.High));
 
     public static Solution Run(Problem problem, SolveOptions options, bool verifies, CancellationToken cancellation)
     {
         options.Check(problem);
         double seconds = options.TimeLimit?.TotalSeconds ?? (options.HasAim ? double.PositiveInfinity : DefaultSeconds);
-        using var workers = new Workers(Workers.CountFor(options.Threads), new Budget(seconds, cancellation) { Grace = GraceSeconds });
-        var run = new SolveRun(problem, options, verifies, workers);
+        var budget = new Budget(seconds, cancellation) { Grace = GraceSeconds, Clock = options.Clock };
+        using var workers = new Workers(Workers.CountFor(options.Threads), budget);
+        return new SolveRun(problem, options, verifies, workers).Run();
+    }
+
+    private Solution Run()
+    {
         StopReason? reason = null;
         try
         {
-            reason = run.aim is { Tolerance: null, AtLeast: null } ? run.SolveOnce() : run.Refine();
-            run.TryTubes();
+            reason = !aim.Refines ? SolveOnce() : aim.DomainFollows ? RefineStartsThenDomain() : Refine();
+
+            // With no accuracy asked for, a failure that the grid cannot tell from 0 is worth one turn of the tubes.
+            if (!options.Refines)
+                TryTubes();
         }
         catch (OperationCanceledException)
         {
-            reason ??= run.aim is not { Tolerance: null, AtLeast: null } && run.aim.IsMet(run.Assemble())
-                ? StopReason.Converged
-                : StopReason.TimeLimit;
+            reason ??= aim.Refines && aim.IsMet(Assemble()) ? StopReason.Converged : grids?.Ending ?? StopReason.TimeLimit;
         }
 
+        return Conclude(reason.Value);
+    }
+
+    private Solution Conclude(StopReason reason)
+    {
         // Bounds for every controller are as narrow as they can be once they settle, so no default aim was missed.
-        bool spansControllers = verifies && (problem.System.Modes.Count > 1 || problem.System.Inputs.Any(input => input.Low < input.High));
-        if (reason == StopReason.Stalled && spansControllers && !options.HasAim)
+        if (reason == StopReason.Stalled && SpansControllers && !options.HasAim)
             reason = StopReason.Converged;
 
-        return run.Assemble(reason != StopReason.Converged && cancellation.IsCancellationRequested ? StopReason.Interrupted : reason.Value);
+        // The domain was not asked for, so where the controller that is delivered says next to nothing of it, the starts are the answer.
+        if (double.IsFinite(aim.KeptAtStarts) && reason != StopReason.Converged && Assemble() is { Gap.Mean: > HopelessGap } solution)
+        {
+            aim = aim with { Over = GapMeasure.Points };
+            reason = aim.IsMet(solution) && !budget.IsInterrupted ? StopReason.Converged : reason;
+        }
+
+        return Assemble(reason != StopReason.Converged && budget.IsInterrupted ? StopReason.Interrupted : reason);
     }
 
     private StopReason SolveOnce()
@@ -70,57 +103,48 @@ internal sealed class SolveRun
         return grids!.SolveOnce();
     }
 
-    /// <summary>One turn of the tubes, beside grids. Where the starts are not the aim, and time cannot run out, it comes last.</summary>
     private void TryTubes()
     {
         if (tubes is { IsUntried: true })
             tubes.Improve(aim, Assemble());
     }
 
-    private StopReason Refine()
+    private StopReason RefineStartsThenDomain()
     {
-        bool startsFirst = aim.Over == GapMeasure.Points || aim.AtLeast is not null || double.IsFinite(budget.Remaining);
-        if (startsFirst)
-            TryTubes();
+        var reason = Refine();
+        if (reason is not (StopReason.Converged or StopReason.Stalled))
+            return reason;
 
-        double gridSeconds = 0;
+        var soFar = Assemble();
+        double kept = reason == StopReason.Converged ? DefaultTolerance : Leeway * aim.GapOf(soFar);
+        aim = aim with { Over = GapMeasure.Domain, DomainFollows = false, KeptAtStarts = kept };
+        grids!.Widen();
+
+        bool tooLate = soFar.Gap.Mean > HopelessGap && DomainCost * grids.BestSeconds > budget.Remaining;
+        if (reason == StopReason.Converged && (tooLate || (soFar.HasTubes && grids.Dimension > MostGridVariables)))
+        {
+            aim = aim with { Over = GapMeasure.Points };
+            return reason;
+        }
+
+        double hopelessAt = turns.GridSeconds + HopelessSeconds;
+        return Refine(givesUp: () => reason == StopReason.Converged && turns.GridSeconds > hopelessAt && grids.LeastMeanGap > HopelessGap);
+    }
+
+    private StopReason Refine(Func<bool>? givesUp = null)
+    {
+        // There must be some controller, even if the aim is met before any work is done.
         for (var soFar = Assemble(); !aim.IsMet(soFar) || (grids is { IsUntried: true } && !soFar.HasTubes); soFar = Assemble())
         {
-            if (IsNotWorthAGrid(soFar, gridSeconds))
-            {
-                aim = aim with { Over = GapMeasure.Points };
-                break;
-            }
-
-            if (grids is { Limit: null })
-            {
-                double start = budget.Elapsed;
-                grids.Improve(aim, soFar);
-                (budget.Grace, gridSeconds, soFar) = (0, gridSeconds + budget.Elapsed - start, Assemble());
-            }
-
-            bool gridsEnded = grids is not { Limit: null };
-            if (tubes is { Limit: null } && (startsFirst || gridsEnded) && !aim.IsMet(soFar))
-            {
-                tubes.HasRival = !gridsEnded;
-                tubes.Improve(aim, soFar);
-            }
-            else if (gridsEnded && !aim.IsMet(soFar))
-            {
-                return grids?.Limit ?? StopReason.Stalled;
-            }
-
-            if (!aim.IsMet(Assemble()))
+            if (turns.GridSeconds > 0)
                 budget.ThrowIfSpent();
+
+            if ((givesUp?.Invoke() == true ? StopReason.TimeLimit : turns.Turn(aim, soFar)) is { } limit)
+                return limit;
         }
 
         return StopReason.Converged;
     }
-
-    private bool IsNotWorthAGrid(Solution soFar, double gridSeconds) =>
-        !options.HasAim && !options.NamesMeasure && grids is not null && soFar.HasTubes && soFar.AtStarts.All(aim.Settles)
-        && (grids.Dimension > MostGridVariables
-            || ((gridSeconds > HopelessSeconds || grids.Limit is not null) && soFar.Gap.Mean > HopelessGap));
 
     private Solution Assemble(StopReason reason = StopReason.TimeLimit)
     {
@@ -138,11 +162,13 @@ internal sealed class SolveRun
             Elapsed = TimeSpan.FromSeconds(budget.Elapsed),
             StopReason = reason,
             Tolerance = aim.Tolerance,
+            RelativeTolerance = aim.Share,
             AtLeast = aim.AtLeast,
             Over = aim.Over,
             Lower = summary.Lower,
             Error = summary.Error,
             Gap = summary.Gap,
+            RelativeGapOfTables = tables?.RelativeGap ?? 1,
         };
     }
 }

@@ -1,4 +1,5 @@
 using Bracket.Control;
+using Bracket.Grids;
 using Bracket.Logic;
 using Bracket.Models;
 using Bracket.Numerics;
@@ -9,6 +10,9 @@ namespace Bracket.Solving;
 /// <summary>The method without a grid: a tube from each start.</summary>
 internal sealed class TubeProver : IProver
 {
+    /// <summary>Where every controller fails this often, a tube's bound is loose.</summary>
+    public const double CommonFailure = 0.05;
+
     // Beside a grid, more starts than this share the work of so many, and a first proof has this much work in all.
     private const double FullStarts = 4, FirstProofWork = 4e9;
 
@@ -16,7 +20,7 @@ internal sealed class TubeProver : IProver
     private const double MostOperations = 200_000;
 
     // A chance of failure that is known to this share of itself is not worth a tube.
-    private const double WellKnown = 0.05;
+    private const double WellKnown = 0.5;
 
     // A grid that is ahead, and has a gap below this, keeps the turns until it can go no further.
     private const double NarrowGap = 0.2;
@@ -70,12 +74,16 @@ internal sealed class TubeProver : IProver
             : null;
     }
 
+    public bool HasWork(Aim aim, Solution soFar) => solvers.Any(solver => IsDue(solver, aim, soFar.AtStarts[solver.Index]));
+
     public void Improve(Aim aim, Solution soFar)
     {
         var due = Array.FindAll(solvers, solver => IsDue(solver, aim, soFar.AtStarts[solver.Index]));
         (Limit, IsUntried) = (due.Length == 0 && !HasRival ? StopReason.Stalled : null, false);
 
-        double wanted = Math.Min(aim.Tolerance ?? 1, 1 - (aim.AtLeast ?? 0)), share = alone ? 1 : Math.Min(1, FullStarts / solvers.Length);
+        // Under a relative tolerance, no chance of failure is too small to be worth lowering.
+        double wanted = Math.Min(aim.Share is null ? aim.Tolerance ?? 1 : RelativeGaps.Negligible, 1 - (aim.AtLeast ?? 0));
+        double share = alone ? 1 : Math.Min(1, FullStarts / solvers.Length);
         double gap = due.Select(solver => solver.Bounds.Gap).DefaultIfEmpty(1).Max();
         workers.For(due.Length, 1, (worker, index, _) =>
         {
@@ -87,13 +95,16 @@ internal sealed class TubeProver : IProver
     }
 
     public Evidence AddTo(Evidence evidence) =>
-        evidence with { Tubes = [.. solvers.Where(solver => alone || !solver.IsUntried || solver.Bounds != Bounds.Unknown)
-            .Select(solver => (solver.Tube, solver.Bounds))] };
+        evidence with
+        {
+            Tubes = [.. solvers.Where(solver => alone || !solver.IsUntried || solver.Bounds != Bounds.Unknown)
+            .Select(solver => (solver.Tube, solver.Bounds))]
+        };
 
     private bool IsDue(TubeSolver solver, Aim aim, Bounds known)
     {
         if (solver.IsUntried)
-            return alone || !aim.Settles(known) || known.Gap > WellKnown * (1 - known.Lower);
+            return alone || !aim.Settles(known) || (!options.Refines && known.Gap > WellKnown * (1 - known.Lower));
 
         bool behind = solver.Bounds.Lower < known.Lower;
         bool hopeless = behind && 1 - solver.Bounds.Lower > (HasRival && known.Gap < NarrowGap ? 0 : 3 * (1 - known.Lower));

@@ -16,38 +16,63 @@ internal static class Verdict
         // Tables that prove nothing are kept only for want of anything else.
         var tables = evidence.Tables is { IsBlank: true } && evidence.Tubes.Count > 0 ? null : evidence.Tables;
         var byTables = new Controller(problem.System, problem.Requirement, tables?.Parts ?? []);
-        Bounds[] atStarts = [.. problem.Starts.Select(start => TableBounds.From(byTables, start))];
-        Bounds[] before = [.. atStarts];
+        Bounds[] own = [.. problem.Starts.Select(start => TableBounds.From(byTables, start))];
+        Bounds[] byGrids = [.. own.Select((bounds, start) => bounds.Below(Math.Max(bounds.Lower, tables?.Ceilings[start] ?? 1)))];
+
+        Bounds[] atStarts = [.. byGrids];
+        var tubes = AddTubes(atStarts, evidence, tables is not null, verifies);
+        int[] precedence = [.. Enumerable.Range(0, atStarts.Length).OrderByDescending(start => atStarts[start].Lower)];
+        var dispatch = new Dispatch(problem.Starts, precedence, tubes);
+        if (evidence.Tubes.Count > 0)
+            YieldWhereStartsOverlap(atStarts, problem, dispatch);
+
+        var summary = tables?.Summary;
+        for (int start = 0; start < atStarts.Length && summary is not null; start++)
+        {
+            summary = atStarts[start] != byGrids[start] ? Covering(summary, problem.Starts[start], atStarts[start])
+                : atStarts[start] != own[start] ? Narrowed(summary)
+                : summary;
+        }
+
+        return (new Controller(problem.System, problem.Requirement, byTables.Parts, dispatch), atStarts, summary);
+    }
+
+    /// <summary>Another grid's bound on every controller may leave a start with a narrower gap than any in the summary.</summary>
+    private static Summary Narrowed(Summary summary) =>
+        summary with { Error = summary.Error with { Min = 0 }, Gap = summary.Gap with { Min = 0 } };
+
+    /// <summary>Gives each start the bounds of its tube if that guarantees more, and returns the tubes to follow.</summary>
+    private static List<Tube> AddTubes(Bounds[] atStarts, Evidence evidence, bool hasTables, bool verifies)
+    {
         List<Tube> tubes = [];
         foreach (var (tube, proved) in evidence.Tubes)
         {
             var known = atStarts[tube.Start];
-            bool wins = tables is null || proved.Lower > known.Lower;
+            bool wins = !hasTables || proved.Lower > known.Lower;
             atStarts[tube.Start] = wins && known.Gap > 0 ? proved.Below(known.Best) : known.Below(proved.Best);
 
             // After verification the bounds hold for any controller, and the tables have the one that seemed worst.
-            if (wins && (tables is null || !verifies))
+            if (wins && !(hasTables && verifies))
                 tubes.Add(tube);
         }
 
-        int[] precedence = [.. Enumerable.Range(0, atStarts.Length).OrderByDescending(start => atStarts[start].Lower)];
-        var dispatch = new Dispatch(problem.Starts, precedence, tubes);
-        bool compares = (double)precedence.Length * problem.Starts.Count(start => start.Kind == StartKind.Box) <= MostComparisons;
-        var summary = tables?.Summary;
-        foreach (var (rank, index) in evidence.Tubes.Count == 0 ? [] : precedence.Index())
-        {
-            // Where starts overlap, the one with the greater lower bound decides. The other keeps only its lower bound and its best.
-            var start = problem.Starts[index];
-            bool Differs(int other) => other != index && (dispatch.TubeOf(other) ?? dispatch.TubeOf(index)) is not null;
-            bool yields = start.Kind == StartKind.Point
-                ? Differs(dispatch.Holder([.. start.Middle]))
-                : !compares || precedence.Take(rank).Any(other => Differs(other) && Overlap(start, problem.Starts[other]));
-            atStarts[index] = yields ? atStarts[index] with { Upper = atStarts[index].Best } : atStarts[index];
-            if (summary is not null && atStarts[index] != before[index])
-                summary = Covering(summary, start, atStarts[index]);
-        }
+        return tubes;
+    }
 
-        return (new Controller(problem.System, problem.Requirement, byTables.Parts, dispatch), atStarts, summary);
+    /// <summary>Of starts that overlap, the greater lower bound decides. The other start keeps only its lower bound and best.</summary>
+    private static void YieldWhereStartsOverlap(Bounds[] atStarts, Problem problem, Dispatch dispatch)
+    {
+        var starts = problem.Starts;
+        bool compares = (double)starts.Count * starts.Count(start => start.Kind == StartKind.Box) <= MostComparisons;
+        foreach (var (rank, index) in dispatch.Precedence.Index())
+        {
+            bool Differs(int other) => other != index && (dispatch.TubeOf(other) ?? dispatch.TubeOf(index)) is not null;
+            bool yields = starts[index].Kind == StartKind.Point
+                ? Differs(dispatch.Holder([.. starts[index].Middle]))
+                : !compares || dispatch.Precedence.Take(rank).Any(other => Differs(other) && Overlap(starts[index], starts[other]));
+            if (yields)
+                atStarts[index] = atStarts[index] with { Upper = atStarts[index].Best };
+        }
     }
 
     private static bool Overlap(Start a, Start b) => a.Kind != StartKind.Gaussian && b.Kind != StartKind.Gaussian

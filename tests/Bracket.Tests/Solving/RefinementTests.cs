@@ -34,10 +34,8 @@ public class RefinementTests
     }
 
     [Fact]
-    public void Auto_takes_nested_where_the_noise_is_singular_or_the_grid_coarse()
+    public void On_a_named_grid_auto_takes_nested_in_many_dimensions_and_taylor_where_cells_resolve_the_noise()
     {
-        var singular = new RandomProblem(Kind.NoiselessAxis, 1).Problem;
-        Assert.Equal(Method.Nested, Solve(singular, new() { Tolerance = 0.3, Over = GapMeasure.Mean }).Method);
         Assert.Equal(Method.Nested, Solve(Example("ring-6d"), On(Method.Auto, 3)).Method);
         Assert.Equal(Method.Taylor, Solve(Example("switched-2d"), On(Method.Auto, 60)).Method);
     }
@@ -93,7 +91,7 @@ public class RefinementTests
         var scene = new Scene(Subsystem.Whole(problem.System).Plant, problem.Requirement);
         using var workers = new Workers(1, Budget.Unlimited);
         var job = new Job(scene, Verifies: false, [], workers, double.PositiveInfinity, (_, _, _) => { });
-        var (chosen, grid) = MethodChoice.For(job, new() { Method = method }, new Resolution([cells]))[0];
+        var (chosen, grid, _) = MethodChoice.For(job, new() { Method = method }, new Resolution([cells]))[0];
         double estimate = job.Bytes(chosen.Estimate(scene, grid)) - job.Bytes(chosen.Estimate(scene, new Resolution([1])));
 
         long before = GC.GetAllocatedBytesForCurrentThread();

@@ -70,7 +70,8 @@ internal sealed record Manifest(
         Spread Lower,
         Spread Error,
         Spread Gap,
-        double? AtLeast = null);
+        double? AtLeast = null,
+        [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double? RelativeTolerance = null);
 
     internal sealed record Spread(double Min, double Mean, double Max);
 

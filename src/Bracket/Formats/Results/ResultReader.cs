@@ -26,7 +26,7 @@ internal static class ResultReader
         var summary = manifest.Summary;
         Require(
             summary is { Cells: >= 0, Sweeps: >= 0, Seconds: >= 0 and <= MostSeconds, Tolerance: null or (>= 0 and <= double.MaxValue) }
-                and { AtLeast: null or (>= 0 and <= 1) },
+                and { AtLeast: null or (>= 0 and <= 1), RelativeTolerance: null or (>= 0 and <= 1) },
             $"a figure of its summary is out of range");
         var solution = new Solution(problem, controller, manifest.Version == 1 ? null : StoredStarts.BoundsOf(manifest.Points))
         {
@@ -37,6 +37,7 @@ internal static class ResultReader
             Elapsed = TimeSpan.FromTicks((long)Math.Round(summary.Seconds * TimeSpan.TicksPerSecond)),
             StopReason = Manifest.Member<StopReason>(summary.Stop, "its summary"),
             Tolerance = summary.Tolerance,
+            RelativeTolerance = summary.RelativeTolerance,
             AtLeast = summary.AtLeast,
             Over = Manifest.Member<GapMeasure>(summary.Over, "its summary"),
             Lower = Probabilities(summary.Lower),

@@ -50,7 +50,8 @@ internal static class ResultWriter
             Spread(solution.Lower),
             Spread(solution.Error),
             Spread(solution.Gap),
-            solution.AtLeast);
+            solution.AtLeast,
+            solution.RelativeTolerance);
     }
 
     private static Manifest.Machine WriteAutomaton(ArchiveWriter archive, Requirement requirement)

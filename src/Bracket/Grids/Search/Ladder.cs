@@ -1,129 +1,177 @@
 namespace Bracket.Grids;
 
+/// <summary>A ladder's next grid, and where the ladder expects to end.</summary>
+/// <param name="Plan">The grid.</param>
+/// <param name="Seconds">The time that it should take.</param>
+/// <param name="LastSeconds">The time of the grid that should meet the goal, or else of the finest within the budgets.</param>
+/// <param name="Shrink">The factor by which that grid should narrow the present gaps.</param>
+internal sealed record Step(Plan Plan, double Seconds, double LastSeconds, double Shrink);
+
 /// <summary>One method's sequence of ever finer grids. Each is predicted from the gaps and the times of those before it.</summary>
-internal sealed class Ladder(Job job, IMethod method, Resolution first)
+/// <param name="job">The block.</param>
+/// <param name="method">The method.</param>
+/// <param name="first">The first grid.</param>
+/// <param name="coarsest">The least share of the first grid's cells along each axis that is worth trying, if time is short.</param>
+internal sealed class Ladder(Job job, IMethod method, Resolution first, double coarsest)
 {
     /// <summary>How closely the cycles of a first grid are solved.</summary>
     public const double FirstPrecision = 1e-3;
 
     // Aiming a little below the target saves a last grid that barely differs from the one before.
     private const double Aim = 0.8;
-    private const double MostGrowth = 24;
-    private const double LeastGrowth = 1.25;
-    private const double ShareOfTimeLeft = 0.7;
-    private const int MostRungsWithoutGain = 3;
 
-    // A grid gains if it leaves less than this share of a gap.
-    private const double GainingShare = 0.97;
+    // In cells, from one grid to the next: at least, at most, at most for a method that regrades, and while the rate is unknown.
+    private const double LeastGrowth = 1.25, MostGrowth = 24, MostRegradedGrowth = 12, BlindGrowth = 6;
 
-    // A mean gap above this may just mean a coarse grid. On a fine one, it must fall by the second figure.
-    private const double UninformativeGap = 0.9, LeastFall = 1e-3;
+    // The grid before one that takes the rest of a budget is this much smaller, so that it leaves most of it.
+    private const double LastGrowth = 8;
 
-    // In nanoseconds: a grid that takes less work is always worth following by another.
-    private const double TrifleWork = 3e6;
+    private const double LargestScale = 1e6;
+    private const double ShareOfTimeLeft = 0.8, ShareOfTimeForFirstGrid = 0.3;
 
-    // This many fine grids in a row that leave a gap as it was show that finer ones will too.
-    private const int TellingRungs = 2;
+    // A first grid that should take longer than this is made coarser, by up to the second factor along each axis.
+    private const double CheapSeconds = 4, CheapScale = 0.5;
 
-    // Where the gap asked for is stuck, the others are narrowed until their mean is this share of the tolerance.
-    private const double SettledShare = 0.1;
+    // Shorter times are mostly overhead.
+    private const double TellingSeconds = 0.1;
 
     private readonly List<Rung> rungs = [];
-    private double[] shape = [];
-    private Grading[]? gradings;
-    private int rungsWithoutGain;
+    private StallWatch stall = new(job, method);
 
-    // The fine grids in a row that have not narrowed the gap asked for.
-    private int rungsStuck;
+    // How much slower than predicted the grids were that have been given up since the last rung.
+    private double slowness = 1;
 
     public IMethod Method => method;
 
-    public int RungCount => rungs.Count;
+    /// <summary>The seconds of all its grids.</summary>
+    public double Spent { get; private set; }
 
-    /// <summary>The gap of the last grid.</summary>
-    public double Gap => rungs.Count == 0 ? 1 : rungs[^1].Gap;
+    /// <summary>The figures of the last grid; null before the first.</summary>
+    public Reading? Last => rungs.Count == 0 ? null : rungs[^1].Reading;
 
-    /// <summary>Why there is no next grid, once <see cref="Next"/> has said so.</summary>
+    /// <summary>Why there is no next grid, if <see cref="Next"/> last said so.</summary>
     public StopReason? Limit { get; private set; }
 
-    /// <summary>Whether a larger budget would not narrow the gap asked for, as where the probability jumps within the domain.</summary>
-    private bool IsStuck => rungsStuck >= TellingRungs || (rungsStuck > 0 && rungs[^1].MeanGap > UninformativeGap);
+    /// <inheritdoc cref="StallWatch.IsStuck"/>
+    public bool IsStuck => stall.IsStuck;
 
-    /// <summary>The next grid on the way to a gap of <paramref name="target"/>, or null if none is worth trying or within budget.</summary>
-    public Plan? Next(double target)
+    private int Dimension => job.Scene.Dimension;
+
+    /// <summary>The next grid on the way to a goal, or null if none is worth trying or within budget.</summary>
+    public Step? Next(Goal goal)
     {
         if (rungs.Count == 0)
-            return new Plan(method, first, target, Math.Min(target, FirstPrecision));
+            return First(goal);
 
-        var last = rungs[^1];
-        double order = ObservedOrder(), dimension = shape.Length;
-        double needed = Math.Pow(last.Gap / (Aim * target), 1 / order);
-
-        // A gap near 1 says nothing about the rate, and a long stride is taken in two so that the last grid is well aimed.
-        double mostGrowth = last.Gap > 0.5 || job.SpansControllers ? MostGrowth / 4 : MostGrowth;
-        double most = Math.Min(8, Math.Pow(mostGrowth, 1 / dimension));
-        double least = Math.Pow(LeastGrowth, 1 / dimension);
-        double stride = needed <= most ? needed : Math.Min(most, Math.Max(Math.Sqrt(needed), needed / most));
-        double scale = Math.Max(least, stride);
-        while ((Limit = Obstacle(scale)) is not null)
+        double least = PerAxis(LeastGrowth);
+        Limit = stall.HasStalled ? StopReason.Stalled : Obstacle(least);
+        if (Limit is not null)
         {
-            scale /= Math.Pow(1.1, 1 / dimension);
-            if (scale < least)
-            {
-                Limit = IsStuck ? StopReason.Stalled : Limit;
-                return null;
-            }
+            Limit = stall.IsStuck ? StopReason.Stalled : Limit;
+            return null;
         }
 
-        double expected = Math.Max(target, last.Gap / Math.Pow(scale, order));
-        double precision = Math.Min((job.SpansControllers ? target : expected) / 20, last.Plan.Precision / 2);
-        return new Plan(method, Scaled(scale), target, precision);
+        var standing = goal.Judge(rungs[^1].Reading);
+        double order = ObservedOrder(goal), needed = Math.Clamp(Math.Pow(standing.Excess / Aim, 1 / order), least, LargestScale);
+        double last = Largest(least, needed, scale => Obstacle(scale) is null);
+        double stride = Math.Max(least, Stride(last, standing, isLimited: last < needed));
+        stride = Obstacle(stride) is null ? stride : least;
+
+        double expected = goal.Tolerance * (job.SpansControllers ? 1 : Math.Max(1, standing.Excess / Math.Pow(stride, order)));
+        var plan = new Plan(method, Scaled(stride), goal.Tolerance, Math.Min(expected / 20, rungs[^1].Plan.Precision / 2))
+        {
+            Focus = goal.Focus,
+            IsRelative = goal.Share is not null,
+        };
+        return new Step(plan, Seconds(plan.Resolution), Seconds(Scaled(last)), Math.Pow(last, order));
     }
 
-    public void Record(Plan plan, Outcome outcome, double gap, double seconds)
+    public void Record(Goal goal, Plan plan, Outcome outcome, Reading reading, double seconds)
     {
         var footprint = method.Estimate(job.Scene, plan.Resolution);
-        var rung = new Rung(plan, footprint, gap, outcome.Summary.Gap.Mean, seconds);
-        if (rungs is [.., var last])
+        if (Last is { } before)
+            stall.Record(goal.Judge(before), goal.Judge(reading), plan.Tolerance, footprint, outcome);
+
+        var shape = outcome.Advice
+            ?? new Resolution(method.Order == 1 ? AxisBalance.Rebalance(footprint.Counts, outcome.Policy) : footprint.Counts);
+
+        // A cycle that was cut short needed longer than it had.
+        rungs.Add(new Rung(plan, footprint, reading, outcome.Ending == StopReason.TimeLimit ? 2 * seconds : seconds, shape));
+        (Spent, slowness) = (Spent + seconds, 1);
+    }
+
+    /// <summary>Notes a grid that was given up after some seconds, and what all of it would have taken if that is known.</summary>
+    public void GiveUp(Step step, double seconds, double projected)
+    {
+        Spent += seconds;
+        slowness *= Math.Max(1.5, (projected > 0 ? projected : 3 * seconds) / Math.Max(step.Seconds, 1e-6));
+    }
+
+    /// <summary>Turns from the points to the domain, of which grids that were spent on the points say nothing.</summary>
+    public void Widen()
+    {
+        rungs.RemoveAll(rung => method.Order > 1 && rung.Plan.Focus.Count > 0 && rung.Reading.Summary.Gap.Max >= 1);
+        (stall, Limit, Spent) = (new StallWatch(job, method), null, rungs.Sum(rung => rung.Seconds));
+    }
+
+    /// <summary>The largest scale in a range that passes a test, by bisection on its logarithm; the least if none does.</summary>
+    private static double Largest(double low, double high, Func<double, bool> passes)
+    {
+        if (passes(high))
+            return high;
+
+        while (high > 1.01 * low)
         {
-            bool opens = rung.MeanGap > UninformativeGap && last.MeanGap - rung.MeanGap > LeastFall;
-            rungsStuck = gap < GainingShare * last.Gap || opens || !IsTelling(footprint, outcome) ? 0 : rungsStuck + 1;
-            bool restSettled = rung.MeanGap > UninformativeGap || rung.MeanGap < SettledShare * plan.Tolerance;
-            rungsWithoutGain = OnlyControllersDiffer(last, rung) || (rungsStuck >= TellingRungs && restSettled) ? MostRungsWithoutGain
-                : Gained(last, rung) ? 0
-                : rungsWithoutGain + 1;
+            double middle = Math.Sqrt(low * high);
+            (low, high) = passes(middle) ? (middle, high) : (low, middle);
         }
 
-        rungs.Add(rung);
-        gradings = outcome.Advice?.Gradings;
-        shape = outcome.Advice?.Cells ?? (method.Order == 1 ? AxisBalance.Rebalance(footprint.Counts, outcome.Policy) : footprint.Counts);
+        return low;
     }
 
-    private static bool Gained(Rung before, Rung after) =>
-        after.MeanGap > UninformativeGap || after.Gap < GainingShare * before.Gap || after.MeanGap < GainingShare * before.MeanGap;
-
-    /// <summary>Whether a gap cannot be blamed on the grid. The baseline's always can: it adds a multiple of the cell size.</summary>
-    private bool IsTelling(Footprint footprint, Outcome outcome) =>
-        method.Name != Bracket.Method.Lipschitz
-        && outcome.Ending != StopReason.TimeLimit
-        && footprint.Work * outcome.Sweeps > TrifleWork
-        && Fineness.Resolves(job.Scene, footprint.Counts, outcome.Sweeps, method.Order);
-
-    /// <summary>Whether the gap has settled well above the tolerance, so that what is left is the difference between controllers.</summary>
-    private bool OnlyControllersDiffer(Rung before, Rung after)
+    private Step? First(Goal goal)
     {
-        double tolerance = after.Plan.Tolerance;
-        double gain = Math.Max(before.Gap - after.Gap, before.MeanGap - after.MeanGap);
-        bool informative = method.Order > 1 || after.MeanGap < UninformativeGap;
-        return job.SpansControllers && informative && gain < tolerance && after.Gap > 2 * tolerance;
+        double[] counts = method.Estimate(job.Scene, first).Counts;
+        Resolution Coarser(double scale) => scale == 1 ? first : new([.. counts.Select(count => Math.Max(1, Math.Floor(count * scale)))]);
+        double Within(double least, double most, double seconds) => Largest(least, most, scale => Seconds(Coarser(scale)) <= seconds);
+
+        double left = job.Workers.Budget.Remaining, cheap = Within(Math.Max(coarsest, CheapScale), 1, CheapSeconds);
+        var grid = Coarser(Within(Math.Max(coarsest, Math.Min(cheap, 1 / counts.Max())), cheap, ShareOfTimeForFirstGrid * left));
+        double seconds = Seconds(grid);
+        bool fits = job.Workers.Budget.HeldBytes == 0 || coarsest is 0 or 1 || job.HasRoomFor(method.Estimate(job.Scene, grid));
+
+        // A guess at the time does not rule out the last resort, or a grid that was asked for.
+        Limit = !fits ? StopReason.MemoryLimit : seconds > left && (coarsest is > 0 and < 1 || slowness > 1) ? StopReason.TimeLimit : null;
+        var plan = new Plan(method, grid, goal.Tolerance, Math.Min(goal.Tolerance, FirstPrecision))
+        {
+            Focus = goal.SurveysFirst ? [] : goal.Focus,
+            IsRelative = goal.Share is not null,
+        };
+        return Limit is null ? new Step(plan, seconds, seconds, 1) : null;
     }
+
+    /// <summary>How far to go towards the last grid. A long way is taken in stages, so that the last is well aimed.</summary>
+    private double Stride(double last, Standing standing, bool isLimited)
+    {
+        double growth = standing.Gap > 0.5 || job.SpansControllers ? BlindGrowth : Regrades ? MostRegradedGrowth : MostGrowth;
+        double most = Math.Min(8, PerAxis(growth));
+        if (isLimited)
+            return last <= PerAxis(2 * LastGrowth) && !job.SpansControllers ? last : Math.Min(most, last / PerAxis(LastGrowth));
+
+        return last <= most ? last : Math.Min(most, Math.Max(Math.Sqrt(last), last / most));
+    }
+
+    private bool Regrades => rungs[^1].Shape.Gradings is not null;
+
+    private double PerAxis(double growth) => Math.Pow(growth, 1.0 / Dimension);
 
     /// <summary>
     /// Grows the axes one after another, so that in many dimensions the total can grow by less than a cell on every axis.
     /// </summary>
     private Resolution Scaled(double scale)
     {
-        double[] cells = new double[shape.Length];
+        var last = rungs[^1];
+        double[] shape = last.Shape.Cells!, cells = new double[shape.Length];
         double owed = 1;
         foreach (int axis in Enumerable.Range(0, shape.Length).OrderBy(axis => shape[axis]))
         {
@@ -132,33 +180,46 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first)
             owed = wanted / cells[axis];
         }
 
-        if (cells.SequenceEqual(rungs[^1].Footprint.Counts))
+        if (cells.SequenceEqual(last.Footprint.Counts))
             cells[Array.IndexOf(cells, cells.Min())]++;
 
-        return new Resolution(cells, EdgeSize: rungs[^1].Plan.Resolution.EdgeSize / scale) { Gradings = gradings };
+        return last.Shape with { Cells = cells, EdgeSize = last.Plan.Resolution.EdgeSize / scale };
     }
 
     private StopReason? Obstacle(double scale)
     {
-        if (rungsWithoutGain >= MostRungsWithoutGain)
-            return StopReason.Stalled;
-
         var footprint = method.Estimate(job.Scene, Scaled(scale));
-        if (!job.HasRoomFor(footprint))
-            return StopReason.MemoryLimit;
-
-        double seconds = rungs[^1].Seconds * footprint.Work / rungs[^1].Footprint.Work;
-        return seconds > ShareOfTimeLeft * job.Workers.Budget.Remaining ? StopReason.TimeLimit : null;
+        return !job.HasRoomFor(footprint) ? StopReason.MemoryLimit
+            : Seconds(footprint) > ShareOfTimeLeft * job.Workers.Budget.Remaining ? StopReason.TimeLimit
+            : null;
     }
 
-    private double ObservedOrder()
+    private double Seconds(Resolution grid) => Seconds(method.Estimate(job.Scene, grid));
+
+    /// <summary>Only a first grid relies on the method's own figure for time. Later ones use it to scale what was measured.</summary>
+    private double Seconds(Footprint footprint)
     {
-        if (rungs is not [.., { Gap: < 0.7 } before, var last])
-            return method.Order;
+        if (rungs is not [.., var last])
+            return slowness * job.CoreSeconds(footprint) / job.Workers.Count;
 
-        double observed = Math.Log(before.Gap / last.Gap) / (Math.Log(last.Footprint.Cells / before.Footprint.Cells) / shape.Length);
-        return double.IsFinite(observed) ? Math.Clamp(observed, 0.75 * method.Order, 1.4 * method.Order) : method.Order;
+        double power = rungs is [.., { Seconds: > TellingSeconds } before, _] && last.Footprint.Work > 2 * before.Footprint.Work
+            ? Math.Clamp(Math.Log(last.Seconds / before.Seconds, last.Footprint.Work / before.Footprint.Work), 0.85, 1.15)
+            : 1;
+        return slowness * last.Seconds * Math.Pow(footprint.Work / last.Footprint.Work, power);
     }
 
-    private sealed record Rung(Plan Plan, Footprint Footprint, double Gap, double MeanGap, double Seconds);
+    /// <summary>A method that regrades gains far more than its order at first, while its cells are still finding their places.</summary>
+    private double ObservedOrder(Goal goal)
+    {
+        var now = goal.Judge(rungs[^1].Reading);
+        double steepest = method.Order * (Regrades && now.Gap > 0.1 ? 2 : 1.4);
+        if (rungs is not [.., var before, var last] || goal.Judge(before.Reading) is not { Gap: < 0.7 } then)
+            return Regrades ? steepest : method.Order;
+
+        double observed = Math.Log(then.Gap / now.Gap) / (Math.Log(last.Footprint.Cells / before.Footprint.Cells) / Dimension);
+        return double.IsFinite(observed) ? Math.Clamp(observed, 0.75 * method.Order, steepest) : method.Order;
+    }
+
+    /// <summary>A solved grid, with the shape that the next should have.</summary>
+    private sealed record Rung(Plan Plan, Footprint Footprint, Reading Reading, double Seconds, Resolution Shape);
 }

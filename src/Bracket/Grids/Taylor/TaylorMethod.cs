@@ -8,15 +8,9 @@ internal sealed class TaylorMethod : IMethod
     // A variable with less than this share of its variance to itself would need millions of cells.
     private const double SmallestShare = 1e-6;
 
-    // Past this many natural widths of a cell, first-order bounds do better.
-    private const double WidestUseful = 3;
-
     public Method Name => Method.Taylor;
 
     public double Order => 2;
-
-    public static bool Suits(Scene scene, Resolution resolution) =>
-        AxisEdges.Measure(scene, resolution).Zip(NaturalWidths(scene)).All(axis => axis.First.Widest <= WidestUseful * axis.Second);
 
     public string? Objection(Scene scene) => scene.EndObjection ?? (IsNearlySingular(scene) ? "singular noise" : null);
 

@@ -1,16 +1,14 @@
+using Bracket.Control;
 using Bracket.Grids;
 using Bracket.Logic;
 
 namespace Bracket.Solving;
 
-/// <summary>Solves one block on one grid after another, and keeps the best bounds so far.</summary>
+/// <summary>Solves one block on one grid after another, and keeps the best so far.</summary>
 internal sealed class BlockSolver
 {
     // With one grid and no tolerance, the user wants that abstraction's own values.
     private const double FullPrecision = 1e-7;
-
-    // A first grid that takes longer than this is preceded by a quick one of the other method, to have something to show.
-    private const double QuickSeconds = 2;
 
     // Estimates of time are rough, so a grid that should take this share of the limit may well take all of it.
     private const double RiskyShareOfTime = 0.2;
@@ -21,89 +19,122 @@ internal sealed class BlockSolver
     // In a smaller budget, garbage is kept to this share of it.
     private const double AmpleMemory = 2e9, GarbageShare = 0.05;
 
-    // Gaps this close are a tie, which the mean gap breaks.
-    private const double Tie = 1e-6;
-
     private readonly Job job;
-    private readonly GapMeasure measure;
+    private readonly Entrant[] entrants;
     private readonly Ladder[] ladders;
-    private readonly (IMethod Method, Resolution First) preferred;
-    private Outcome latest;
+    private readonly Portfolio portfolio;
+    private Reading? reading;
+    private Goal? latestGoal;
+    private (IMethod? Method, Outcome Outcome) latest;
     private double heldBytes;
 
     public BlockSolver(Job job, SolveOptions options, Resolution? grid)
     {
         this.job = job;
-        measure = options.Over;
         if (job.MaxMemory < AmpleMemory)
             job.Workers.Budget.GarbageBytes = GarbageShare * job.MaxMemory;
 
-        var choices = MethodChoice.For(job, options, grid);
-        preferred = choices[0];
-        ladders = [.. choices.Select(choice => new Ladder(job, choice.Method, choice.First))];
-        Best = latest = Outcome.Unknown(job.Scene);
-        Method = preferred.Method.Name;
+        entrants = MethodChoice.For(job, options, grid);
+        ladders = [.. entrants.Select(entrant => new Ladder(job, entrant.Method, entrant.First, entrant.Coarsest))];
+        portfolio = new Portfolio(job, ladders);
+        Best = latest.Outcome = Outcome.Unknown(job.Scene);
+        Method = entrants[0].Method.Name;
+        Ceilings = new Ceilings(job.Points.Count);
     }
 
     public Outcome Best { get; private set; }
 
     public Method Method { get; private set; }
 
-    /// <summary>The gap of <see cref="Best"/>, by the measure asked for.</summary>
-    public double Gap { get; private set; } = double.PositiveInfinity;
+    public Ceilings Ceilings { get; }
+
+    /// <summary>The figures of <see cref="Best"/>, with the least bound on every controller that any grid has proved.</summary>
+    public Reading Reading => Ceilings.Tighten(reading ?? Read(Best));
+
+    /// <summary>The least mean gap of any grid, delivered or not.</summary>
+    public double LeastMeanGap { get; private set; } = 1;
+
+    /// <summary>The seconds that the grid of <see cref="Best"/> took.</summary>
+    public double BestSeconds { get; private set; }
+
+    /// <summary>A guess at the seconds of the cheapest first grid of a method that is expected to pay.</summary>
+    public double FirstSeconds => job.CoreSeconds(entrants[0].Method.Estimate(job.Scene, entrants[0].First)) / job.Workers.Count;
 
     /// <summary>Why the block cannot be improved further, if it cannot.</summary>
     public StopReason? Limit { get; private set; }
 
-    /// <summary>Solves the grid that was asked for. If that may outlast the time limit, a coarse one goes first, to fall back on.</summary>
+    /// <summary>What to blame if the time ran out now.</summary>
+    public StopReason Ending => Limit ?? (latestGoal is null ? StopReason.TimeLimit : portfolio.Ending(latestGoal));
+
+    /// <summary>Solves the grid that was asked for with each method that may suit it, and keeps the tightest.</summary>
     public StopReason SolveOnce()
     {
-        var (method, grid) = preferred;
+        var goal = new Goal(GapMeasure.Mean, 1, [.. job.Points.Select(_ => double.PositiveInfinity)]);
+        var pace = Pace.Unhurried(job.Workers.Budget);
+        Outcome? finished = null;
+        foreach (var (method, grid, _) in entrants.OrderBy(entrant => job.CoreSeconds(entrant.Method.Estimate(job.Scene, entrant.First))))
+        {
+            if (reading is null && Fallback(method, grid) is { } coarse)
+                Run(new Plan(method, coarse, Tolerance: 0, Ladder.FirstPrecision), Outcome.Unknown(job.Scene), goal, pace);
+
+            // What a fallback proved must leave no trace in the figures of a grid that finishes.
+            var (outcome, figures) = Run(new Plan(method, grid, Tolerance: 0, FullPrecision), Outcome.Unknown(job.Scene), goal, pace);
+            if (finished is null && outcome.Ending == StopReason.Converged)
+            {
+                (Best, reading, Method) = (finished = outcome, figures, method.Name);
+                Ceilings.Reset(figures);
+            }
+        }
+
+        return finished is null ? latest.Outcome.Ending : StopReason.Converged;
+    }
+
+    /// <summary>Solves one more grid on the way to a goal, or sets <see cref="Limit"/>.</summary>
+    public void Improve(Goal goal)
+    {
+        latestGoal = goal;
+        if (portfolio.Next(goal) is not var (ladder, step, seconds))
+        {
+            Limit = portfolio.Ending(goal);
+            return;
+        }
+
+        var budget = job.Workers.Budget;
+        var pace = new Pace(budget, seconds);
+        try
+        {
+            var (outcome, figures) = Run(step.Plan, latest.Method == ladder.Method ? latest.Outcome : Best, goal, pace);
+            ladder.Record(goal, step.Plan, outcome, figures, pace.Spent);
+        }
+        catch (OperationCanceledException) when (budget.Remaining > 0)
+        {
+            ladder.GiveUp(step, pace.Spent, pace.Projected);
+        }
+        finally
+        {
+            budget.TurnEnd = double.PositiveInfinity;
+        }
+    }
+
+    /// <inheritdoc cref="Ladder.Widen"/>
+    public void Widen()
+    {
+        Array.ForEach(ladders, ladder => ladder.Widen());
+        (Limit, latestGoal) = (null, null);
+    }
+
+    /// <summary>A coarse grid to go first, if the one asked for may outlast the time limit.</summary>
+    private Resolution? Fallback(IMethod method, Resolution grid)
+    {
         double coreSeconds = job.CoreSeconds(method.Estimate(job.Scene, grid));
-        if (coreSeconds > RiskyShareOfTime * job.Workers.Budget.Remaining
+        return coreSeconds > RiskyShareOfTime * job.Workers.Budget.Remaining
             && MethodChoice.AffordableFirstGrid(job, method) is { } coarse
-            && job.CoreSeconds(method.Estimate(job.Scene, coarse)) < coreSeconds / 4)
-        {
-            Run(new Plan(method, coarse, Tolerance: 0, Ladder.FirstPrecision));
-            latest = Outcome.Unknown(job.Scene);
-        }
-
-        Run(new Plan(method, grid, Tolerance: 0, FullPrecision));
-        Best = latest.Ending == StopReason.Converged ? latest : Best;
-        return latest.Ending;
+            && job.CoreSeconds(method.Estimate(job.Scene, coarse)) < coreSeconds / 4
+            ? coarse
+            : null;
     }
 
-    /// <summary>Solves one more grid on the way to a gap of <paramref name="target"/>, or sets <see cref="Limit"/>.</summary>
-    public void Improve(double target)
-    {
-        var ladder = NextLadder();
-        if (ladder is null)
-        {
-            Limit = ladders.Last(stuck => stuck.Limit is not null).Limit;
-        }
-        else if (ladder.Next(target) is { } plan)
-        {
-            double start = job.Workers.Budget.Elapsed;
-            double gap = Run(plan);
-            ladder.Record(plan, latest, gap, job.Workers.Budget.Elapsed - start);
-        }
-    }
-
-    /// <summary>The ladder whose turn it is; null if none should go on. With one method, the first and the last are the same.</summary>
-    private Ladder? NextLadder()
-    {
-        Ladder main = ladders[0], other = ladders[^1];
-        if (other.RungCount == 0 && job.CoreSeconds(preferred.Method.Estimate(job.Scene, preferred.First)) > QuickSeconds)
-            return other;
-
-        if (main.Limit is null)
-            return main;
-
-        // Once the preferred method is out of budget, the other goes on only if it may do about as well.
-        return main.Limit != StopReason.Stalled && other.Limit is null && Gap > 0.3 * other.Gap ? other : null;
-    }
-
-    private double Run(Plan plan)
+    private (Outcome Outcome, Reading Figures) Run(Plan plan, Outcome seed, Goal goal, Pace pace)
     {
         var footprint = plan.Method.Estimate(job.Scene, plan.Resolution);
         job.Report(plan.Method.Name, (long)footprint.Cells, 0);
@@ -112,30 +143,29 @@ internal sealed class BlockSolver
         if (job.Bytes(footprint) > Math.Min(BytesWorthCollecting, ShareWorthCollecting * job.MaxMemory) && job.Workers.Budget.HeldBytes > 0)
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
 
-        latest = GridSolver.Solve(job, plan, latest);
-        double gap = measure switch
-        {
-            GapMeasure.Domain => latest.Summary.Gap.Max,
-            GapMeasure.Mean => latest.Summary.Gap.Mean,
-            _ => job.Points.Max(GapAt),
-        };
-        if (gap < Gap || (gap < Gap + Tie && latest.Summary.Gap.Mean < Best.Summary.Gap.Mean))
-        {
-            Best = latest;
-            Gap = gap;
-            Method = plan.Method.Name;
-        }
+        var outcome = GridSolver.Solve(job, plan, seed, pace);
+        var figures = Read(outcome);
+        Ceilings.Lower(figures);
+        (latest, LeastMeanGap) = ((plan.Method, outcome), Math.Min(LeastMeanGap, outcome.Summary.Gap.Mean));
+        if (reading is null || goal.Prefers(Ceilings.Tighten(figures), Reading))
+            (Best, reading, Method, BestSeconds) = (outcome, figures, plan.Method.Name, pace.Spent);
 
-        double held = latest.Bytes + (ReferenceEquals(Best, latest) ? 0 : Best.Bytes);
+        double held = outcome.Bytes + (ReferenceEquals(Best, outcome) ? 0 : Best.Bytes);
         job.Workers.Budget.HeldBytes += held - heldBytes;
         heldBytes = held;
-        return gap;
+        return (outcome, figures);
     }
 
-    private double GapAt(double[] point)
+    private Reading Read(Outcome outcome)
     {
-        int state = job.Scene.Requirement.StateAt(point);
-        var (lower, _, best) = Automaton.IsOpen(state) ? latest.Policy.Openings[state].At(point) : default;
-        return best - lower;
+        Bounds At(double[] point)
+        {
+            int state = job.Scene.Requirement.StateAt(point);
+            var (lower, upper, best) = Automaton.IsOpen(state) ? outcome.Policy.Openings[state].At(point)
+                : state == Automaton.Met ? (1, 1, 1) : (0, 0, 0);
+            return new Bounds(lower, upper, best);
+        }
+
+        return new Reading(outcome.Summary, [.. job.Points.Select(At)], outcome.RelativeGap);
     }
 }

@@ -7,6 +7,12 @@ using Bracket.Grids.Taylor;
 
 namespace Bracket.Solving;
 
+/// <summary>A method that takes part, with its first grid.</summary>
+/// <param name="Method">The method.</param>
+/// <param name="First">The grid.</param>
+/// <param name="Coarsest">The least share of its cells along each axis to start with: 0 for the last resort, 1 for a named grid.</param>
+internal sealed record Entrant(IMethod Method, Resolution First, double Coarsest);
+
 /// <summary>Decides which methods solve a block, and from which grid. It refuses what cannot be done, saying what can.</summary>
 internal static class MethodChoice
 {
@@ -14,45 +20,40 @@ internal static class MethodChoice
     private const double ShareOfTimeForFirstGrid = 0.3;
     private const double MostCoreSecondsForFirstGrid = 300;
 
+    // On less than this share of the cells of its own first grid, along some axis, a method is not expected to pay.
+    private const double CoarsestUseful = 1 / 3.0;
+
+    // On a named grid that suits no method well, each is tried that takes this long, or this multiple of the quickest.
+    private const double CheapCoreSeconds = 2, RivalCost = 4;
+
     // A count of cells may have overflowed, and the bisection needs a finite one.
     private const double LargestCount = 1e300;
 
-    /// <summary>The methods to try, the most promising first, each with its first grid.</summary>
-    public static (IMethod Method, Resolution First)[] For(Job job, SolveOptions options, Resolution? grid)
+    /// <summary>The methods to try, from the highest order to the lowest.</summary>
+    public static Entrant[] For(Job job, SolveOptions options, Resolution? grid)
     {
-        var scene = job.Scene;
-        IMethod taylor = new TaylorMethod().Objection(scene) is null ? new TaylorMethod() : new QuietMethod();
-        var nested = new NestedMethod();
-        var imdp = new ImdpMethod(options.Extrema ?? Extrema.Convex);
-        IMethod[] all = [taylor, nested, imdp, new LipschitzMethod()];
-        if (options.Method != Method.Auto)
+        IMethod[] able = Able(job.Scene, options);
+        if (grid is null)
         {
-            var named = all.Single(method => method.Name == options.Method);
-            if (named.Objection(scene) is { } objection)
-            {
-                var able = all.Where(other => other.Objection(scene) is null).Select(Name);
-                throw new InputException($"the method {Name(named)} cannot take {objection}; use {string.Join(" or ", able)}");
-            }
-
-            return [Start(job, named, grid)];
+            // The last resort starts however coarsely it must. The others need most of their own first grid.
+            Entrant[] promising = [.. able[..^1].Select(method => Promising(job, method)).OfType<Entrant>()];
+            bool lastFits = promising.Length == 0 || FirstThatFits(job, able[^1]) is not null;
+            return lastFits ? [.. promising, Start(job, able[^1], null)] : promising;
         }
 
-        // These two options belong to the paper's abstraction, so they ask for it.
-        if ((options.Extrema is not null || options.EdgeSize is not null) && imdp.Objection(scene) is null)
-            return [Start(job, imdp, grid)];
+        IMethod[] fitting = Array.FindAll(able, method => FitsInMemory(job, method, grid));
+        if (fitting.Length <= 1)
+            return [Start(job, fitting.FirstOrDefault() ?? (options.Method == Method.Auto ? able[^1] : able[0]), grid)];
 
-        if (taylor.Objection(scene) is not null)
-            return [Start(job, nested, grid)];
-
-        if (taylor is QuietMethod)
-            return grid is null ? [Start(job, taylor, null), Start(job, nested, null)] : [Start(job, nested, grid)];
-
-        if (grid is not null)
-            return [Start(job, FitsInMemory(job, taylor, grid) && TaylorMethod.Suits(scene, grid) ? taylor : nested, grid)];
-
-        return AffordableFirstGrid(job, taylor) is { } first && TaylorMethod.Suits(scene, first)
-            ? [(taylor, first), Start(job, nested, null)]
-            : [Start(job, nested, null)];
+        // No clock is read here, so a grid that is named gives the same result every time.
+        double Seconds(IMethod method) => job.CoreSeconds(method.Estimate(job.Scene, grid));
+        double affordable = Math.Max(CheapCoreSeconds, RivalCost * fitting.Min(Seconds));
+        bool firstSuits = fitting[0].Order >= 2 && Resolves(job.Scene, fitting[0], grid);
+        var chosen = options.Method != Method.Auto ? [firstSuits ? fitting[0] : fitting.First(method => Seconds(method) <= affordable)]
+            : options.Refines ? fitting
+            : firstSuits ? [fitting[0]]
+            : fitting.Where(method => Seconds(method) <= affordable);
+        return [.. chosen.Select(method => Start(job, method, grid))];
     }
 
     /// <summary>A method's own first grid, made coarser until it fits in the memory and leaves time for more; null if none does.</summary>
@@ -64,22 +65,58 @@ internal static class MethodChoice
             FitsInMemory(job, method, grid) && job.CoreSeconds(method.Estimate(job.Scene, grid)) <= coreSeconds);
     }
 
+    /// <summary>The methods that the options allow, and that take the scene.</summary>
+    private static IMethod[] Able(Scene scene, SolveOptions options)
+    {
+        var imdp = new ImdpMethod(options.Extrema ?? Extrema.Convex);
+        IMethod[] all = [new TaylorMethod(), new QuietMethod(), new NestedMethod(), imdp, new LipschitzMethod()];
+        IMethod[] Taking(params Method[] names) => [.. all.Where(method => names.Contains(method.Name) && method.Objection(scene) is null)];
+
+        // These two options belong to the paper's abstraction, so they ask for it.
+        var able = options.Method != Method.Auto ? Taking(options.Method)
+            : (options.Extrema is not null || options.EdgeSize is not null) && Taking(Method.Imdp) is [_] paper ? paper
+            : Taking(Method.Taylor, Method.Nested);
+        if (able.Length > 0)
+            return able;
+
+        var refused = all.Last(method => method.Name == (options.Method == Method.Auto ? Method.Nested : options.Method));
+        string others = string.Join(" or ", Taking(Enum.GetValues<Method>()).Select(Name).Distinct());
+        string remedy = others == "" ? "" : $"; use {others}";
+        throw new InputException($"the method {Name(refused)} cannot take {refused.Objection(scene)}{remedy}");
+    }
+
+    private static Entrant? Promising(Job job, IMethod method)
+    {
+        if (FirstThatFits(job, method) is not { } first || !Resolves(job.Scene, method, first))
+            return null;
+
+        return new Entrant(method, first, Math.Min(0.99, CoarsestUseful / ShareOfFirst(job.Scene, method, first)));
+    }
+
+    private static Resolution? FirstThatFits(Job job, IMethod method) =>
+        Coarsen(method.FirstCells(job.Scene), grid => FitsInMemory(job, method, grid));
+
+    private static bool Resolves(Scene scene, IMethod method, Resolution grid) => ShareOfFirst(scene, method, grid) >= CoarsestUseful;
+
+    private static double ShareOfFirst(Scene scene, IMethod method, Resolution grid) =>
+        method.Estimate(scene, grid).Counts.Zip(method.FirstCells(scene), (count, own) => count / own).Min();
+
     private static bool FitsInMemory(Job job, IMethod method, Resolution grid) =>
         job.Bytes(method.Estimate(job.Scene, grid)) <= job.MaxMemory;
 
     private static string Name(IMethod method) => method.Name.ToString().ToLowerInvariant();
 
     /// <summary>The grid asked for or, failing that, the method's own first grid.</summary>
-    private static (IMethod, Resolution) Start(Job job, IMethod method, Resolution? grid)
+    private static Entrant Start(Job job, IMethod method, Resolution? grid)
     {
-        var wanted = grid ?? AffordableFirstGrid(job, method) ?? new Resolution(method.FirstCells(job.Scene));
+        var wanted = grid ?? new Resolution(method.FirstCells(job.Scene));
         if (FitsInMemory(job, method, wanted))
-            return (method, wanted);
+            return new Entrant(method, wanted, grid is null ? 0 : 1);
 
         var footprint = method.Estimate(job.Scene, wanted);
         var fitting = Coarsen(footprint.Counts, coarser => FitsInMemory(job, method, coarser));
         if (grid is null && fitting is not null)
-            return (method, fitting);
+            return new Entrant(method, fitting, 0);
 
         double bytes = job.Bytes(footprint);
         string need = double.IsFinite(bytes)
