@@ -103,9 +103,7 @@ internal sealed unsafe class Field
     public static void SetFlat(double* record, int dimension, double value)
     {
         int terms = Quadratic.Terms(dimension);
-        for (int term = 1; term < terms; term++)
-            record[term] = 0;
-
+        Unsafe.InitBlock(record, 0, (uint)(terms * sizeof(double)));
         record[0] = record[terms] = record[terms + 1] = value;
     }
 
@@ -118,9 +116,8 @@ internal sealed unsafe class Field
     {
         const double WidestRange = 4;
         int terms = Quadratic.Terms(dimension);
-        var quadratic = new ReadOnlySpan<double>(record, terms);
-        var range = Quadratic.Range(quadratic, dimension);
-        if (Quadratic.Mean(quadratic, dimension) > floor && range.Width < WidestRange)
+        var range = Patch.Range(record, dimension);
+        if (Patch.Mean(record, dimension) > floor && range.Width < WidestRange)
         {
             record[terms] = double.MaxNative(floor, range.Low);
             record[terms + 1] = range.High;

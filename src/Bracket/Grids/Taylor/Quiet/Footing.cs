@@ -18,7 +18,8 @@ internal sealed unsafe class Footing<TDimension>(int dimension, int mostCells)
     // For each axis: a record for each cell that the image meets, and that overlap's place in the cell and in the image.
     private readonly double[] pieces = Pinned.Scratch<double>(dimension * mostCells * Field.RecordLength(dimension));
     private readonly Overlap[] overlaps = Pinned.Scratch<Overlap>(dimension * mostCells);
-    private readonly double[] merged = Pinned.Scratch<double>(2 * Field.RecordLength(dimension));
+    private readonly double[] merged = Pinned.Scratch<double>(Field.RecordLength(dimension));
+    private readonly double[] bends = Pinned.Scratch<double>(dimension), inverses = Pinned.Scratch<double>(dimension);
     private readonly double[] losses = Pinned.Scratch<double>(dimension);
     private readonly nint[] strides = Pinned.Scratch<nint>(dimension);
     private readonly int[] counts = Pinned.Scratch<int>(dimension);
@@ -89,7 +90,7 @@ internal sealed unsafe class Footing<TDimension>(int dimension, int mostCells)
     private void Divide(FieldAxis cells, in Extent extent, int axis)
     {
         var overlap = overlaps.Start() + (axis * mostCells);
-        double from = -extent.Radius, scale = 0.5 / extent.Radius;
+        double from = -extent.Radius, scale = 0.5 * (inverses.Start()[axis] = 1 / extent.Radius);
         counts.Start()[axis] = extent.Last - extent.First + 1;
         for (int cell = extent.First; cell <= extent.Last; cell++, overlap++)
         {
@@ -112,78 +113,82 @@ internal sealed unsafe class Footing<TDimension>(int dimension, int mostCells)
         int axis = TAxis.Value >= 0 ? TAxis.Value : anyAxis, terms = Quadratic.Terms(Size), count = counts.Start()[axis];
         var overlap = overlaps.Start() + (axis * mostCells);
         double* first = count == 1 ? record : pieces.Start() + (axis * mostCells * Field.RecordLength(Size));
+        double floor = double.PositiveInfinity;
         for (int i = 0; i < count; i++, corner += strides.Start()[axis])
         {
-            double* piece = first + (i * Field.RecordLength(Size));
-            if (axis == Size - 1)
-                Unsafe.CopyBlock(piece, corner, (uint)(sizeof(double) * (terms + 1)));
-            else if (TAxis.Value == 0)
+            double* piece = first + (i * Field.RecordLength(Size)), source = axis == Size - 1 ? corner : piece;
+            if (axis < Size - 1 && TAxis.Value == 0)
                 Merge<Second>(1, corner, weight * overlap[i].Radius, piece);
-            else if (TAxis.Value == 1)
+            else if (axis < Size - 1 && TAxis.Value == 1)
                 Merge<Third>(2, corner, weight * overlap[i].Radius, piece);
-            else
+            else if (axis < Size - 1)
                 Merge<Later>(axis + 1, corner, weight * overlap[i].Radius, piece);
 
-            Patch.Restrict(piece, Size, axis, overlap[i].CellMiddle, overlap[i].CellRadius);
+            Patch.Restrict(source, piece, Size, axis, overlap[i].CellMiddle, overlap[i].CellRadius);
+            floor = double.MinNative(floor, double.MaxNative(source[terms], Patch.Range(piece, Size).Low));
         }
 
+        record[terms] = floor;
         if (count == 1)
             return;
 
-        Project(axis, first, overlap, count, record);
-        double mean = Patch.Mean(record, Size), excess = double.NegativeInfinity, floor = double.PositiveInfinity;
-        double* difference = merged.Start() + Field.RecordLength(Size);
-        for (int i = 0; i < count; i++)
-        {
-            double* piece = first + (i * Field.RecordLength(Size));
-            Unsafe.CopyBlock(difference, record, (uint)(sizeof(double) * terms));
-            Patch.Restrict(difference, Size, axis, overlap[i].Middle, overlap[i].Radius);
-            for (int term = 0; term < Quadratic.Terms(Size); term++)
-                difference[term] -= piece[term];
-
-            excess = double.MaxNative(excess, Patch.Range(difference, Size).High);
-            floor = double.MinNative(floor, double.MaxNative(piece[terms], Patch.Range(piece, Size).Low));
-        }
-
         // Lowered by its greatest excess over any piece, any quadratic is below them all.
+        Project(axis, first, overlap, count, record);
+        double mean = Patch.Mean(record, Size), excess = double.NegativeInfinity;
+        for (int i = 0; i < count; i++)
+            excess = double.MaxNative(excess, Excess(axis, record, first + (i * Field.RecordLength(Size)), overlap[i].Middle, overlap[i].Radius));
+
         record[0] -= excess;
-        record[terms] = floor;
         if (!(mean - excess > floor))
             Field.SetFlat(record, Size, floor);
 
         Losses[axis] += weight * double.MinNative(excess, mean - floor);
     }
 
+    /// <summary>The most that a quadratic exceeds a piece by, where the piece lies: the range of their difference, term by term.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private double Excess(int axis, double* fit, double* piece, double middle, double radius)
+    {
+        double slope = fit[1 + axis], bend = fit[1 + Size + axis];
+        double excess = fit[0] + (middle * (slope + (middle * bend))) - piece[0]
+            + Math.Abs((radius * (slope + (2 * middle * bend))) - piece[1 + axis])
+            + double.MaxNative((radius * radius * bend) - piece[1 + Size + axis], 0);
+        for (int number = 0; number < Size - 1; number++)
+        {
+            int other = Patch.Other(axis, number), cross = Patch.Cross(Size, axis, other);
+            excess += Math.Abs(fit[1 + other] + (middle * fit[cross]) - piece[1 + other]) + Math.Abs((radius * fit[cross]) - piece[cross])
+                + double.MaxNative(fit[1 + Size + other] - piece[1 + Size + other], 0);
+        }
+
+        for (int number = 0; number < Patch.Apart(Size); number++)
+            excess += Math.Abs(fit[Patch.Apart(Size, axis, number)] - piece[Patch.Apart(Size, axis, number)]);
+
+        return excess;
+    }
+
     /// <summary>The least-squares quadratic of pieces that lie side by side along an axis. No bound rests on it.</summary>
     [MethodImpl(Lanes.Inline)]
     private void Project(int axis, double* piece, Overlap* overlap, int count, double* fit)
     {
-        for (int term = 0; term < Quadratic.Terms(Size); term++)
-            fit[term] = 0;
-
+        Unsafe.InitBlock(fit, 0, (uint)(Quadratic.Terms(Size) * sizeof(double)));
         double first = 0, second = 0, zeroth = 0;
         for (int i = 0; i < count; i++, piece += Field.RecordLength(Size))
         {
-            var (middle, radius) = (overlap[i].Middle, overlap[i].Radius);
+            double middle = overlap[i].Middle, radius = overlap[i].Radius;
             double bend = piece[1 + Size + axis], mean = piece[0] + (bend * (1.0 / 3)), tilt = piece[1 + axis] * radius * (1.0 / 3);
             zeroth += radius * mean;
             first += radius * ((middle * mean) + tilt);
             second += radius * ((middle * ((middle * mean) + (2 * tilt))) + (radius * radius * ((piece[0] * (1.0 / 3)) + (bend * 0.2))));
-            for (int other = 0; other < Size; other++)
+            for (int number = 0; number < Size - 1; number++)
             {
-                if (other == axis)
-                    continue;
-
-                int cross = Patch.Cross(Size, axis, other);
+                int other = Patch.Other(axis, number), cross = Patch.Cross(Size, axis, other);
                 fit[1 + other] += radius * piece[1 + other];
                 fit[1 + Size + other] += radius * piece[1 + Size + other];
                 fit[cross] += radius * ((3 * middle * piece[1 + other]) + (radius * piece[cross]));
-                for (int third = other + 1; third < Size && Size > 2; third++)
-                {
-                    if (third != axis)
-                        fit[Patch.Cross(Size, other, third)] += radius * piece[Patch.Cross(Size, other, third)];
-                }
             }
+
+            for (int number = 0; number < Patch.Apart(Size); number++)
+                fit[Patch.Apart(Size, axis, number)] += radius * piece[Patch.Apart(Size, axis, number)];
         }
 
         fit[1 + axis] = 3 * first;
@@ -195,31 +200,32 @@ internal sealed unsafe class Footing<TDimension>(int dimension, int mostCells)
     [MethodImpl(Lanes.Inline)]
     private void Compose(double* outer, Extent* extents, double* jacobian, double* terms)
     {
-        for (int term = 1; term < Quadratic.Terms(Size); term++)
-            terms[term] = 0;
-
-        terms[0] = outer[0];
+        // With H for half the Hessian in the field's own units, this is a row of H × the Jacobian.
+        double* bent = bends.Start(), inverse = inverses.Start();
+        Field.SetFlat(terms, Size, outer[0]);
         for (int k = 0; k < Size; k++)
         {
-            double scale = 1 / extents[k].Radius, steepest = Math.Abs(outer[1 + k]) + (2 * Math.Abs(outer[1 + Size + k]));
+            double steepest = Math.Abs(outer[1 + k]) + (2 * Math.Abs(outer[1 + Size + k]));
+            double slope = outer[1 + k] * inverse[k], own = outer[1 + Size + k] * inverse[k] * inverse[k];
             double* row = jacobian + (k * Size);
-            for (int i = 0; i < Size; i++)
+            for (int j = 0; j < Size; j++)
+                (terms[1 + j], bent[j]) = (terms[1 + j] + (slope * row[j]), own * row[j]);
+
+            for (int number = 0; number < Size - 1; number++)
             {
-                terms[1 + i] += outer[1 + k] * scale * row[i];
-                steepest += i == k ? 0 : Math.Abs(outer[Patch.Cross(Size, k, i)]);
+                int l = Patch.Other(k, number);
+                double cross = outer[Patch.Cross(Size, k, l)], factor = 0.5 * cross * inverse[k] * inverse[l];
+                steepest += Math.Abs(cross);
+                for (int j = 0; j < Size; j++)
+                    bent[j] += factor * jacobian[(l * Size) + j];
             }
 
-            terms[0] -= steepest * extents[k].Remainder * scale;
-            for (int l = k; l < Size; l++)
+            terms[0] -= steepest * extents[k].Remainder * inverse[k];
+            for (int i = 0, cross = 1 + (2 * Size); i < Size; i++)
             {
-                double factor = outer[l == k ? 1 + Size + k : Patch.Cross(Size, k, l)] * scale / extents[l].Radius;
-                double* other = jacobian + (l * Size);
-                for (int i = 0, cross = 1 + (2 * Size); i < Size; i++)
-                {
-                    terms[1 + Size + i] += factor * row[i] * other[i];
-                    for (int j = i + 1; j < Size; j++)
-                        terms[cross++] += factor * ((row[i] * other[j]) + (row[j] * other[i]));
-                }
+                terms[1 + Size + i] += row[i] * bent[i];
+                for (int j = i + 1; j < Size; j++)
+                    terms[cross++] += 2 * row[i] * bent[j];
             }
         }
     }

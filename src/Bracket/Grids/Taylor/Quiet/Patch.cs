@@ -9,39 +9,76 @@ internal static unsafe class Patch
 {
     /// <summary>The index of the term ξᵢξⱼ of two different axes.</summary>
     [MethodImpl(Lanes.Inline)]
-    public static int Cross(int dimension, int i, int j) =>
-        (2 * dimension) + (Math.Min(i, j) * ((2 * dimension) - Math.Min(i, j) - 1) / 2) + Math.Abs(i - j);
+    public static int Cross(int dimension, int i, int j) => i < j ? Ordered(dimension, i, j) : Ordered(dimension, j, i);
 
+    /// <summary>The axes but one, numbered from 0.</summary>
     [MethodImpl(Lanes.Inline)]
-    public static Interval Range(double* terms, int dimension) => Quadratic.Range(new(terms, Quadratic.Terms(dimension)), dimension);
+    public static int Other(int axis, int number) => number < axis ? number : number + 1;
 
+    /// <inheritdoc cref="Quadratic.Range"/>
+    /// <remarks>The compiler does not unroll the general form, so the first three axes are written out.</remarks>
     [MethodImpl(Lanes.Inline)]
-    public static double Mean(double* terms, int dimension) => Quadratic.Mean(new(terms, Quadratic.Terms(dimension)), dimension);
-
-    [MethodImpl(Lanes.Inline)]
-    public static void Copy(double* from, double* to, int count)
+    public static Interval Range(double* terms, int dimension)
     {
-        for (int i = 0; i < count; i++)
-            to[i] = from[i];
+        if (dimension is not (2 or 3))
+            return Quadratic.Range(new(terms, Quadratic.Terms(dimension)), dimension);
+
+        double* squares = terms + 1 + dimension, crosses = squares + dimension;
+        double middle = squares[0] + squares[1], bend = Math.Abs(squares[0]) + Math.Abs(squares[1]);
+        double radius = Math.Abs(terms[1]) + Math.Abs(terms[2]) + Math.Abs(crosses[0]);
+        if (dimension == 3)
+        {
+            (middle, bend) = (middle + squares[2], bend + Math.Abs(squares[2]));
+            radius += Math.Abs(terms[3]) + Math.Abs(crosses[1]) + Math.Abs(crosses[2]);
+        }
+
+        return new(terms[0] + (0.5 * (middle - bend)) - radius, terms[0] + (0.5 * (middle + bend)) + radius);
     }
 
-    /// <summary>Puts middle + radius × ξ in the place of one coordinate.</summary>
     [MethodImpl(Lanes.Inline)]
-    public static void Restrict(double* terms, int dimension, int axis, double middle, double radius)
+    public static double Mean(double* terms, int dimension) => dimension switch
     {
-        double slope = terms[1 + axis], bend = terms[1 + dimension + axis];
-        terms[0] += middle * (slope + (middle * bend));
-        terms[1 + axis] = radius * (slope + (2 * middle * bend));
-        terms[1 + dimension + axis] = radius * radius * bend;
-        for (int other = 0; other < dimension; other++)
-        {
-            if (other == axis)
-                continue;
+        2 => terms[0] + ((terms[3] + terms[4]) * (1.0 / 3)),
+        3 => terms[0] + ((terms[4] + terms[5] + terms[6]) * (1.0 / 3)),
+        _ => Quadratic.Mean(new(terms, Quadratic.Terms(dimension)), dimension),
+    };
 
-            double* cross = terms + Cross(dimension, axis, other);
-            terms[1 + other] += middle * *cross;
-            *cross *= radius;
+    [MethodImpl(Lanes.Inline)]
+    public static void Copy(double* from, double* to, int count) => Unsafe.CopyBlock(to, from, (uint)(count * sizeof(double)));
+
+    /// <summary>Puts middle + radius × ξ in the place of one coordinate. The result may overwrite the source.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public static void Restrict(double* from, double* to, int dimension, int axis, double middle, double radius)
+    {
+        double slope = from[1 + axis], bend = from[1 + dimension + axis];
+        to[0] = from[0] + (middle * (slope + (middle * bend)));
+        to[1 + axis] = radius * (slope + (2 * middle * bend));
+        to[1 + dimension + axis] = radius * radius * bend;
+        for (int number = 0; number < dimension - 1; number++)
+        {
+            int other = Other(axis, number), cross = Cross(dimension, axis, other);
+            to[1 + other] = from[1 + other] + (middle * from[cross]);
+            to[1 + dimension + other] = from[1 + dimension + other];
+            to[cross] = radius * from[cross];
         }
+
+        for (int number = 0; number < Apart(dimension); number++)
+            to[Apart(dimension, axis, number)] = from[Apart(dimension, axis, number)];
+    }
+
+    /// <summary>How many cross terms lack a given axis.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public static int Apart(int dimension) => (dimension - 1) * (dimension - 2) / 2;
+
+    /// <summary>The index of one of the cross terms that lack an axis.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public static int Apart(int dimension, int axis, int number)
+    {
+        int later = 1;
+        while (dimension > 3 && number >= later)
+            number -= later++;
+
+        return Ordered(dimension, Other(axis, number), Other(axis, later));
     }
 
     /// <summary>
@@ -63,4 +100,7 @@ internal static unsafe class Patch
         for (int term = 0; term < Quadratic.Terms(dimension); term++)
             terms[term] += share * rival[term];
     }
+
+    [MethodImpl(Lanes.Inline)]
+    private static int Ordered(int dimension, int i, int j) => (2 * dimension) + ((i * ((2 * dimension) - i - 1)) >> 1) + j - i;
 }

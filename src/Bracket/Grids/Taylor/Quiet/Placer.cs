@@ -94,7 +94,9 @@ internal sealed unsafe class Placer<TDimension>
         {
             double centre = means[k], remainder = remainders[k] + (noise.Shear is null ? noise.Strays[k] : 0);
             double* row = jacobian + (k * Size);
-            Patch.Copy(image + Size + (k * Size), row, Size);
+            for (int j = 0; j < Size; j++)
+                row[j] = image[Size + (k * Size) + j];
+
             for (int i = 0; i < Size && noise.Shear is not null; i++)
             {
                 if (i == k || noise.Shear[k, i] is not (not 0 and double factor))

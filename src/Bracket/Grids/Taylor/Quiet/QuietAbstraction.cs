@@ -17,7 +17,7 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
     private const double KeptImageBytes = 200e6;
 
     // The share of the tolerance that all steps together may give up to flatness, and the steps that a cycle is taken to last.
-    private const double FlatShare = 0.02, StepsOfCycle = 100;
+    private const double FlatShare = 0.1, StepsOfCycle = 100;
 
     private readonly Scene scene;
     private readonly Grid grid;

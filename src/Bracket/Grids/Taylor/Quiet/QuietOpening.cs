@@ -132,7 +132,7 @@ internal sealed unsafe class QuietOpening
             {
                 fixed (double* terms = quadratic)
                     Patch.Restrict(
-                        terms, box.Length, axis, 2 * (side.Middle - box[axis].Middle) / box[axis].Width, side.Width / box[axis].Width);
+                        terms, terms, box.Length, axis, 2 * (side.Middle - box[axis].Middle) / box[axis].Width, side.Width / box[axis].Width);
             }
 
             box[axis] = side;

@@ -143,7 +143,7 @@ internal sealed unsafe class QuietUpdate<TDimension>
         {
             (ranges[next], next) = (double.NegativeInfinity, -1);
             for (int i = 0; i < liveCount; i++)
-                next = ranges[live[i]].High > toBeat + Flatness && (next < 0 || ranges[live[i]].Middle > ranges[next].Middle)
+                next = ranges[live[i]].Middle + (0.1 * ranges[live[i]].Width) > toBeat + Flatness && (next < 0 || ranges[live[i]].Middle > ranges[next].Middle)
                     ? live[i]
                     : next;
 

@@ -22,14 +22,14 @@ internal sealed class LossMap
     private const double Response = 0.4;
 
     // No stretch gets less than this share of its present cells, or of an even spread, and no axis changes by more than this factor.
-    private const double LeastShare = 0.3, LeastOfEven = 0.12, MostChange = 1.6;
+    private const double LeastShare = 0.1, LeastOfEven = 0.1, MostChange = 1.6;
 
     private readonly Scene scene;
     private readonly Grid grid;
     private readonly Resolution resolution;
     private readonly int stride;
     private readonly Dictionary<(int Group, Side Side), (byte[] Losses, ushort[] Actions)> kept = [];
-    private readonly Dictionary<double[], double> gaps = [];
+    private readonly Dictionary<double[], Interval> bounds = [];
 
     public LossMap(Scene scene, Grid grid, Resolution resolution)
     {
@@ -56,11 +56,11 @@ internal sealed class LossMap
 
     public void KeepActions(int state, Side side, ushort[] actions) => actions.CopyTo(kept[(state / stride, side)].Actions, 0);
 
-    /// <summary>Notes the gaps at the points whose labels lead to a state.</summary>
+    /// <summary>Notes the bounds at the points whose labels lead to a state.</summary>
     public void Weigh(int state, Opening opening)
     {
         foreach (double[] point in resolution.Focus.Where(point => scene.Requirement.StateAt(point) == state))
-            gaps[point] = opening.At(point).Best - opening.At(point).Lower;
+            bounds[point] = new(opening.At(point).Lower, opening.At(point).Best);
     }
 
     public Resolution Advise(Budget budget)
@@ -76,7 +76,7 @@ internal sealed class LossMap
         }
 
         // Where one bound is 0 and the other 1, their actions say little, and neither do their losses.
-        double trust = gaps.Count == 0 ? 1 : Math.Clamp(4 * (1 - gaps.Values.Max()), 0, 1);
+        double trust = bounds.Count == 0 ? 1 : Math.Clamp(40 * (1 - bounds.Values.Max(known => known.Width)), 0, 1);
         var advice = losses.Select((loss, axis) => Regrade(axis, loss, trust)).ToArray();
         double most = advice.Max(axis => axis.Loss);
         double[] shifts =
@@ -90,10 +90,10 @@ internal sealed class LossMap
     /// <summary>A point, the likelier the wider its gap; without points, any state.</summary>
     private double[] Draw(ref RandomStream random)
     {
-        double draw = random.Uniform() * gaps.Values.Sum(gap => gap * gap);
-        foreach (var (point, gap) in gaps)
+        double draw = random.Uniform() * bounds.Values.Sum(known => known.Width * known.Width);
+        foreach (var (point, known) in bounds)
         {
-            if ((draw -= gap * gap) <= 0)
+            if ((draw -= known.Width * known.Width) <= 0)
                 return [.. point];
         }
 

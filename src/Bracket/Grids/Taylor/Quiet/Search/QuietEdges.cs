@@ -18,7 +18,7 @@ internal static class QuietEdges
     {
         var range = scene.Landscape.Box[axis];
         double thinnest = (Thinnest * range.Width) + (1e-12 * range.Magnitude);
-        grading ??= new Grading([range.Low, range.High], [0, 1]);
+        grading = grading?.For(count) ?? new Grading([range.Low, range.High], [0, 1]);
         double[] stops = Apart(scene.Landscape.Crossings(axis), range, thinnest);
         stops = stops.Length - 1 > count ? [range.Low, range.High] : stops;
 
