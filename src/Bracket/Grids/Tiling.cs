@@ -42,6 +42,20 @@ internal sealed class Tiling
     /// <summary>Encloses a drift on a tile. A branch's offset is still to be added.</summary>
     public ReadOnlySpan<Interval> Image(int drift, int tile) => images[drift].AsSpan(tile * cells.Dimension, cells.Dimension);
 
+    /// <summary>The letters that occur in each tile.</summary>
+    public int[][] LettersOf(CellLetters letters)
+    {
+        int[] own = new int[(int)Math.Pow(Side, cells.Dimension)];
+        return [.. Enumerable.Range(0, Tiles.Count).Select(tile =>
+        {
+            int[] found = [];
+            foreach (int cell in own.AsSpan(0, CellsOf(tile, own)))
+                found = found.Length == 0 || found == letters[cell] ? letters[cell] : letters[cell].All(found.Contains) ? found : [.. found.Union(letters[cell])];
+
+            return found;
+        })];
+    }
+
     /// <summary>
     /// Writes a tile's cells, and returns their number. There are at most <see cref="Side"/> to the power of the dimension.
     /// </summary>

@@ -54,6 +54,7 @@ internal sealed class Chain(IAbstraction abstraction, Automaton automaton, Objec
             byLetter[letter] = Automaton.IsOpen(next) ? new(this[next].Values, 0) : new(null, next == Automaton.Met ? 1 : 0);
         }
 
+        abstraction.Enter(state, objective);
         abstraction.Gather(objective.Side, byLetter, arrivals);
     }
 
@@ -63,7 +64,7 @@ internal sealed class Chain(IAbstraction abstraction, Automaton automaton, Objec
     public void Backup(int state, double loyalty = 0, bool keepActions = false)
     {
         var step = keepActions && !objective.CoversAllActions ? objective with { Choice = Choice.Follow } : objective;
-        abstraction.Enter(state);
+        abstraction.Enter(state, objective);
         abstraction.Backup(step, this[state].Arrivals, this[state].Values, lastActions = Actions(state), loyalty);
         Sweeps++;
     }

@@ -56,8 +56,8 @@ internal interface IAbstraction
     /// <summary>Combines the values that each letter leads to into arrivals.</summary>
     void Gather(Side side, Continuation[] byLetter, double[] arrivals);
 
-    /// <summary>Says which automaton state the next backup is for, so that cells where it does not occur can be given [0, 1].</summary>
-    void Enter(int state)
+    /// <summary>Says which automaton state the next step is for, so that cells where it does not occur can be left out.</summary>
+    void Enter(int state, Objective objective)
     {
     }
 

@@ -44,7 +44,7 @@ internal sealed class Reach
             return null;
 
         var reach = new Reach(scene, tiling);
-        int[][] lettersOf = LettersOfTiles(tiling, letters);
+        int[][] lettersOf = tiling.LettersOf(letters);
         Dictionary<int, List<int>> fresh = [];
         var waiting = new Queue<int>();
         void Visit(int state, int tile)
@@ -81,19 +81,6 @@ internal sealed class Reach
     }
 
     public bool Visits(int state, int tile) => masks[state] is { } mask && mask[tile];
-
-    private static int[][] LettersOfTiles(Tiling tiling, CellLetters letters)
-    {
-        int[] cells = new int[(int)Math.Pow(tiling.Side, tiling.Tiles.Dimension)];
-        return [.. Enumerable.Range(0, tiling.Tiles.Count).Select(tile =>
-        {
-            int[] found = [];
-            for (int i = tiling.CellsOf(tile, cells) - 1; i >= 0; i--)
-                found = found.Length == 0 || found == letters[cells[i]] ? letters[cells[i]] : [.. found.Union(letters[cells[i]])];
-
-            return found;
-        })];
-    }
 
     private void Step(int tile)
     {

@@ -47,43 +47,43 @@ internal sealed unsafe class Blur : IFieldPass
 
     public Field Target { get; }
 
-    public void Run(double flatness)
+    public void Run(double flatness, Interval[] wanted, double bottom)
     {
-        negligible = flatness;
-        workers.For(source.Count / source.Axes[axis].Count, Block, blurLines);
+        // Each end cell is a copy of the source's, and table i is for the cell after i.
+        var (from, to) = (source.Valid.First[axis], source.Valid.Last[axis]);
+        int first = from == 0 ? 0 : 1 + tables.Count(table => table.First < from);
+        int last = to == source.Axes[axis].Count - 1 ? tables.Length + 1 : tables.Count(table => table.First + table.Count - 1 <= to);
+        (negligible, Target.Valid) = (flatness, source.Valid.With(axis, first, last));
+        workers.For(Target.Valid.Lines(axis), Block, blurLines);
     }
 
     [MethodImpl(Lanes.Inline)]
     private static Lane At(double* row, int vector) => Vector.Load(row + (vector * Lane.Count));
 
-    private double* LineOf(Field field, int line)
-    {
-        nint inner = field.Strides[axis] / field.Length;
-        return field.Records + (((line / inner * inner * field.Axes[axis].Count) + (line % inner)) * field.Length);
-    }
-
     [MethodImpl(Lanes.Hot)]
     private void BlurLines(int worker, int start, int end)
     {
-        int length = source.Length, sources = source.Axes[axis].Count;
+        int length = source.Length, first = Target.Valid.First[axis], last = Target.Valid.Last[axis];
         double** targets = stackalloc double*[Block];
         double* levels = stackalloc double[Block];
+        Span<int> indices = stackalloc int[dimension];
         for (int line = start; line < end; line++)
         {
-            double* from = LineOf(source, line), rows = scratch[worker].Start() + ((line - start) * length * pitch);
-            double* to = targets[line - start] = LineOf(Target, line);
+            Target.Valid.Line(axis, line, indices);
+            indices[axis] = 0;
+            double* from = source.At(indices), to = targets[line - start] = Target.At(indices);
             Patch.Copy(from, to, length);
-            Patch.Copy(from + ((sources - 1) * source.Strides[axis]), to + ((tables.Length + 1) * Target.Strides[axis]), length);
-            levels[line - start] = Spread(from, rows);
+            Patch.Copy(from + ((source.Axes[axis].Count - 1) * source.Strides[axis]), to + ((tables.Length + 1) * Target.Strides[axis]), length);
+            levels[line - start] = Spread(from, scratch[worker].Start() + ((line - start) * length * pitch));
         }
 
-        for (int target = 0; target < tables.Length; target++)
+        for (int target = Math.Max(first, 1); target <= Math.Min(last, tables.Length); target++)
         {
             for (int line = 0; line < end - start; line++)
             {
-                double* record = targets[line] + ((target + 1) * Target.Strides[axis]);
+                double* record = targets[line] + (target * Target.Strides[axis]);
                 if (double.IsNaN(levels[line]))
-                    Apply(tables[target], scratch[worker].Start() + (line * length * pitch) + tables[target].First, record);
+                    Apply(tables[target - 1], scratch[worker].Start() + (line * length * pitch) + tables[target - 1].First, record);
                 else
                     Field.SetFlat(record, dimension, levels[line]);
             }
@@ -94,22 +94,21 @@ internal sealed unsafe class Blur : IFieldPass
     [MethodImpl(Lanes.Hot)]
     private double Spread(double* line, double* rows)
     {
-        int length = source.Length, count = source.Axes[axis].Count;
+        int length = source.Length, first = source.Valid.First[axis], last = source.Valid.Last[axis];
         nint stride = source.Strides[axis];
         double low = double.PositiveInfinity, high = double.NegativeInfinity;
-        for (int cell = 0; cell < count && !(high - low > negligible); cell++)
-            (low, high) =
-                (double.MinNative(low, line[(cell * stride) + length - 2]), double.MaxNative(high, line[(cell * stride) + length - 1]));
+        for (double* range = line + (first * stride) + length - 2; range < line + (last * stride) + length && !(high - low > negligible); range += stride)
+            (low, high) = (double.MinNative(low, range[0]), double.MaxNative(high, range[1]));
 
         if (high - low <= negligible)
             return low;
 
         fixed (int* terms = order)
         {
-            for (int cell = 0; cell < pitch; cell++, line += cell < count ? stride : 0)
+            for (int cell = first; cell <= last; cell++)
             {
                 for (int row = 0; row < length; row++)
-                    rows[(row * pitch) + cell] = line[terms[row]];
+                    rows[(row * pitch) + cell] = line[(cell * stride) + terms[row]];
             }
         }
 

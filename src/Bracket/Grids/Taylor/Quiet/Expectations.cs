@@ -9,6 +9,8 @@ namespace Bracket.Grids.Taylor;
 internal sealed unsafe class Expectations<TDimension>
     where TDimension : struct, IDimension
 {
+    private const int Spare = 2;
+
     private readonly Grid grid;
     private readonly Workers workers;
     private readonly QuietLayout layout;
@@ -33,23 +35,47 @@ internal sealed unsafe class Expectations<TDimension>
     /// <summary>The least that a value can be, in the sign of the fields.</summary>
     public double Bottom => sign > 0 ? 0 : -1;
 
-    public void Fit(double[] encoded, Side side, double flatness)
+    /// <summary>The grid's cells whose arrivals are read for means in a box.</summary>
+    public CellBox Sources(Interval[] means)
     {
-        (arrivals, sign) = (encoded, side == Side.Lower ? 1 : -1);
-        int rowLength = arrived.Axes[^1].Count;
-        workers.For(arrived.Count / rowLength, 1 + (8192 / rowLength), fillRows);
-        foreach (var steps in passes)
+        var cells = Needed(means);
+        int[][] origins = [.. layout.Axes.Select((axis, k) => Array.FindAll(axis.Origins[cells.First[k]..(cells.Last[k] + 1)], origin => origin >= 0))];
+        return new([.. origins.Select(axis => axis.DefaultIfEmpty().Min())], [.. origins.Select(axis => axis.DefaultIfEmpty(-1).Max())]);
+    }
+
+    /// <summary>Makes the fields valid for means in a box. Of the arrivals, only their <see cref="Sources"/> are read.</summary>
+    public void Fit(double[] encoded, Side side, Interval[] means, double flatness)
+    {
+        (arrivals, sign, arrived.Valid) = (encoded, side == Side.Lower ? 1 : -1, Needed(means));
+        workers.For(arrived.Valid.Lines(grid.Dimension - 1), 1 + (4096 / arrived.Axes[^1].Count), fillRows);
+        foreach (var (noise, steps) in layout.Noises.Zip(passes))
         {
             foreach (var pass in steps)
-                pass.Run(flatness);
+                pass.Run(flatness, Wanted(noise, means), Bottom);
         }
+    }
+
+    /// <summary>Where the noise can carry the means, in its own coordinates, and the width of a smoothed cell further.</summary>
+    private Interval[] Wanted(QuietNoise noise, Interval[] means)
+    {
+        var shear = noise.Shear?.Exactly();
+        return [.. means.Select((side, k) => (shear?.Apply(k, means) ?? side).Widen(((BlurTable.Cutoff + 0.6) * noise.Deviations[k]) + noise.Strays[k]))];
+    }
+
+    /// <summary>Cells to spare on each side cover rounding, and a target that is wider than the noise.</summary>
+    private CellBox Needed(Interval[] means)
+    {
+        Interval[] InState(QuietNoise noise) => noise.Shear is null ? Wanted(noise, means)
+            : [.. means.Select((_, i) => noise.ToState.Exactly().Apply(i, Wanted(noise, means)))];
+        var cells = arrived.CellsOn(layout.Noises.Select(InState).Aggregate((hull, box) => [.. hull.Zip(box, (a, b) => a.Hull(b))]));
+        return new([.. cells.First.Select(first => Math.Max(0, first - Spare))], [.. cells.Last.Select((last, k) => Math.Min(arrived.Axes[k].Count - 1, last + Spare))]);
     }
 
     private IFieldPass[] PassesOf(QuietNoise noise)
     {
         List<IFieldPass> steps = noise.Shear is null
             ? []
-            : [new Unshear<TDimension>(arrived, noise, layout.Sheared(noise), () => 0, workers)];
+            : [new Unshear<TDimension>(arrived, noise, layout.Sheared(noise), isClosed: true, workers)];
         for (int axis = grid.Dimension - 1; axis >= 0; axis--)
         {
             var source = steps.Count == 0 ? arrived : steps[^1].Target;
@@ -65,18 +91,18 @@ internal sealed unsafe class Expectations<TDimension>
     {
         int size = TDimension.Value > 0 ? TDimension.Value : grid.Dimension, terms = Quadratic.Terms(size);
         int[] origins = layout.Axes[^1].Origins;
+        Span<int> indices = stackalloc int[size];
+        double bottom = Bottom;
         for (int row = start; row < end; row++)
         {
             // The first cell of the grid's row that this row shows, or a negative number if it lies outside.
+            arrived.Valid.Line(size - 1, row, indices);
             int first = 0;
-            for (int axis = size - 2, rest = row, stride = grid.Counts[^1]; axis >= 0 && first >= 0; stride *= grid.Counts[axis--])
-            {
-                (rest, int index) = Math.DivRem(rest, arrived.Axes[axis].Count);
-                first = layout.Axes[axis].Origins[index] is >= 0 and int origin ? first + (origin * stride) : -1;
-            }
+            for (int axis = size - 2, stride = grid.Counts[^1]; axis >= 0 && first >= 0; stride *= grid.Counts[axis--])
+                first = layout.Axes[axis].Origins[indices[axis]] is >= 0 and int origin ? first + (origin * stride) : -1;
 
-            double* record = arrived.Records + ((nint)row * origins.Length * arrived.Length);
-            for (int index = 0; index < origins.Length; index++, record += arrived.Length)
+            double* record = arrived.At(indices);
+            for (int index = indices[^1]; index <= arrived.Valid.Last[^1]; index++, record += arrived.Length)
             {
                 if (first < 0 || origins[index] < 0)
                 {
@@ -86,8 +112,8 @@ internal sealed unsafe class Expectations<TDimension>
 
                 // A search may offer more than any value is. To lower it is always safe, and hurries the search.
                 ArrivalCode.Decode(arrivals.AsSpan((first + origins[index]) * terms, terms), size, sign, record);
-                record[0] -= double.MaxNative(0, Patch.Mean(record, size) - (Bottom + 1));
-                Field.Complete(record, size, Bottom);
+                record[0] -= double.MaxNative(0, Patch.Mean(record, size) - (bottom + 1));
+                Field.Complete(record, size, bottom);
             }
         }
     }

@@ -70,6 +70,9 @@ internal sealed unsafe class FieldAxis
 /// </summary>
 internal sealed unsafe class Field
 {
+    /// <summary>No coordinate that is looked up may be greater.</summary>
+    public const double Furthest = 1e100;
+
     private readonly double[] records;
 
     public Field(FieldAxis[] axes)
@@ -81,6 +84,7 @@ internal sealed unsafe class Field
         for (int axis = axes.Length - 1; axis >= 0; stride *= axes[axis--].Count)
             Strides[axis] = stride;
 
+        Valid = CellBox.All(axes.Select(axis => axis.Count));
         records = Pinned.Array<double>(checked((int)stride));
     }
 
@@ -92,9 +96,31 @@ internal sealed unsafe class Field
     /// <summary>The distance between neighbours along each axis, in numbers. The last axis is the fastest.</summary>
     public nint[] Strides { get; }
 
-    public int Count => records.Length / Length;
+    /// <summary>The cells that hold the present function. The others are stale, and must not be read.</summary>
+    public CellBox Valid { get; set; }
 
     public double* Records => records.Start();
+
+    /// <summary>The cells that meet a box.</summary>
+    public CellBox CellsOn(IReadOnlyList<Interval> box)
+    {
+        int At(int axis, double coordinate) => Axes[axis].Locate(Math.Clamp(coordinate, -Furthest, Furthest));
+        return new([.. box.Select((side, axis) => At(axis, side.Low))], [.. box.Select((side, axis) => At(axis, side.High))]);
+    }
+
+    [MethodImpl(Lanes.Inline)]
+    public double* At(ReadOnlySpan<int> indices)
+    {
+        double* record = Records;
+        for (int axis = 0; axis < indices.Length; axis++)
+            record += indices[axis] * Strides[axis];
+
+        return record;
+    }
+
+    /// <summary>Whether the cells that an image meets along an axis are valid.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public bool Holds(int axis, in Extent extent) => extent.First >= Valid.First[axis] && extent.Last <= Valid.Last[axis];
 
     [MethodImpl(Lanes.Inline)]
     public static int RecordLength(int dimension) => Quadratic.Terms(dimension) + 2;

@@ -9,9 +9,6 @@ namespace Bracket.Grids.Taylor;
 internal sealed unsafe class Placer<TDimension>
     where TDimension : struct, IDimension
 {
-    // An image that reaches further is not placed, and gets the bound that holds everywhere.
-    private const double Furthest = 1e100;
-
     private readonly Grid grid;
     private readonly QuietLayout layout;
     private readonly AffineImages[] drifts;
@@ -71,7 +68,7 @@ internal sealed unsafe class Placer<TDimension>
         isCell = false;
     }
 
-    /// <summary>Places the loaded box's image under a branch; false if it is unbounded.</summary>
+    /// <summary>Places the loaded box's image under a branch; false if it is unbounded, or leaves the valid cells.</summary>
     [MethodImpl(Lanes.Hot)]
     public bool Place(Branch branch, Extent* extents, double* jacobian)
     {
@@ -111,7 +108,7 @@ internal sealed unsafe class Placer<TDimension>
             for (int j = 0; j < Size; j++)
                 radius += Math.Abs(row[j]);
 
-            if (!(Math.Abs(centre) + radius < Furthest))
+            if (!(Math.Abs(centre) + radius < Field.Furthest))
                 return false;
 
             var axis = field.Axes[k];
@@ -120,12 +117,15 @@ internal sealed unsafe class Placer<TDimension>
             double graze = 2 * errors.Start()[k];
             if (last > first && (axis.Edges[first + 1] - (centre - radius) <= graze || centre + radius - axis.Edges[last] <= graze))
                 Sharpen(branch, k, ref extents[k]);
+
+            if (!field.Holds(k, extents[k]))
+                return false;
         }
 
         return true;
     }
 
-    /// <summary>Places a tile's image under a branch; false if it is unbounded. Only the cells that it meets are set.</summary>
+    /// <summary>Places a tile's image under a branch; false if it is unbounded, or leaves the valid cells. Only the cells that it meets are set.</summary>
     [MethodImpl(Lanes.Hot)]
     public bool Place(Branch branch, ReadOnlySpan<Interval> image, Extent* extents)
     {
@@ -142,12 +142,14 @@ internal sealed unsafe class Placer<TDimension>
                 }
             }
 
-            if (!(Math.Abs(centre) + radius < Furthest))
+            if (!(Math.Abs(centre) + radius < Field.Furthest))
                 return false;
 
             var axis = fields[branch.Noise].Axes[k];
             extents[k].First = axis.Locate(centre - radius);
             extents[k].Last = axis.Locate(centre + radius);
+            if (!fields[branch.Noise].Holds(k, extents[k]))
+                return false;
         }
 
         return true;

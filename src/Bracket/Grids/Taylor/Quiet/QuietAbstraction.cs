@@ -23,27 +23,35 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
     private readonly Grid grid;
     private readonly Workers workers;
     private readonly Tiling tiling;
-    private readonly Reach? reach;
-    private readonly LossMap? lossMap;
+    private readonly Focus focus;
+    private readonly Backdrop backdrop;
+    private readonly StrongBox<Chart?> latest;
+    private readonly Chart? chart;
     private readonly Expectations<TDimension> expectations;
     private readonly QuietUpdate<TDimension>[] updates;
     private readonly double flatness;
-    private readonly RangeBody backupTiles, gatherCells;
-    private (Objective Objective, double[] Values, ushort[] Actions, double Loyalty, byte[]? Losses) step;
-    private (double Sign, Continuation[] ByLetter, double[] Arrivals) gathering;
-    private int state;
+    private readonly RangeBody backupTiles, gatherRows;
+    private (Objective Objective, double[] Values, ushort[] Actions, double Loyalty) step;
+    private (double Sign, Continuation[] ByLetter, double[] Arrivals, CellBox Cells) gathering;
+    private (int State, Objective Objective) entered;
+    private long work;
 
-    public QuietAbstraction(Scene scene, Resolution resolution, Workers workers)
+    /// <param name="scene">The problem.</param>
+    /// <param name="resolution">The grid.</param>
+    /// <param name="latest">What earlier grids found. This one adds to it once it has finished.</param>
+    /// <param name="workers">The threads.</param>
+    public QuietAbstraction(Scene scene, Resolution resolution, StrongBox<Chart?> latest, Workers workers)
     {
-        (this.scene, this.workers) = (scene, workers);
+        (this.scene, this.latest, this.workers) = (scene, latest, workers);
         Letters = new CellLetters(scene, new Grid(QuietEdges.Of(scene, resolution)), workers.Budget);
         grid = Letters.Seams.Stored;
         GridAfter = new int[scene.Plant.Actions.Length];
         tiling = new Tiling(scene, grid, workers);
-        reach = Reach.From(resolution.Focus, scene, tiling, Letters, workers.Budget);
-        lossMap = resolution.Tolerance > 0 ? new LossMap(scene, grid, resolution) : null;
+        focus = new Focus(scene, resolution, tiling, Letters, latest.Value, workers.Budget);
 
         var automaton = scene.Requirement.Automaton;
+        chart = resolution.Tolerance > 0 ? new Chart(grid, tiling, automaton.StateCount, focus.IsNarrow ? latest.Value : null) : null;
+        backdrop = new Backdrop(grid, tiling, latest.Value);
         flatness = Math.Max(
             1e-12, FlatShare * resolution.Tolerance / (automaton.StateCount + (scene.Requirement.Horizon is null ? StepsOfCycle : 0)));
 
@@ -54,7 +62,7 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
         double allowance = layout.Allowance + Letters.BlurChance + scene.Plant.MixtureError
             + (16 * Rounding.Epsilon * Terms * GridAfter.Length);
         updates = workers.Each(() => new QuietUpdate<TDimension>(scene, grid, layout, drifts, expectations, allowance));
-        (backupTiles, gatherCells) = (BackupTiles, GatherCells);
+        (backupTiles, gatherRows) = (BackupTiles, GatherRows);
     }
 
     public IReadOnlyList<Grid> Grids => [grid];
@@ -83,21 +91,24 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
         get => Quadratic.Terms(Size);
     }
 
-    public void Enter(int state) => this.state = state;
+    public void Enter(int state, Objective objective) => entered = (state, objective);
 
+    /// <summary>The certificate for a cycle compares all the arrivals. Otherwise only those that the backup reads are made.</summary>
     public void Gather(Side side, Continuation[] byLetter, double[] arrivals)
     {
-        gathering = (side == Side.Lower ? 1 : -1, byLetter, arrivals);
-        workers.For(grid.Count, 8192, gatherCells);
+        var cells = scene.Requirement.Horizon is null ? CellBox.All(grid.Counts) : Sources(focus.Means(entered.State, entered.Objective));
+        gathering = (side == Side.Lower ? 1 : -1, byLetter, arrivals, cells);
+        workers.For(cells.Lines(Size - 1), 1 + (8192 / grid.Counts[^1]), gatherRows);
     }
 
     public void Backup(Objective objective, double[] arrivals, double[] values, ushort[] actions, double loyalty)
     {
         // In an iteration, a shortcut must not make the sweep jump by more than the slack.
-        Prepare(objective, arrivals, loyalty > 0 ? Math.Min(loyalty, flatness) : flatness);
-        step = (objective, values, actions, loyalty, lossMap?.Losses(state, objective.Side));
+        Prepare(entered.State, objective, arrivals, loyalty > 0 ? Math.Min(loyalty, flatness) : flatness);
+        step = (objective, values, actions, loyalty);
+        backdrop.Begin(values, entered.State, Sources(objective.Side == Side.Upper ? focus.MeansInto(entered.State, objective) : null));
+        chart?.Begin(entered.State, objective.Side);
         workers.For(tiling.Tiles.Count, 16, backupTiles);
-        lossMap?.KeepActions(state, objective.Side, actions);
     }
 
     public Opening Open(Solved solved, OpeningRequest request)
@@ -106,8 +117,8 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
         foreach (var (objective, vectors) in new (Objective, Vectors)[] { (new(Side.Lower, request.Choice), solved.Lower),
             (new(Side.Upper, Choice.Maximise), solved.Best) })
         {
-            if (builder.Spots.Count > 0)
-                Prepare(objective, vectors.Arrivals, flatness);
+            if (builder.Spots.Count == 0 || !Prepare(solved.State, objective, vectors.Arrivals, flatness))
+                continue;
 
             foreach (var spot in builder.Spots)
             {
@@ -120,7 +131,9 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
         }
 
         var opening = builder.Build();
-        lossMap?.Weigh(solved.State, opening);
+        foreach (double[] point in focus.Points.Where(point => scene.Requirement.StateAt(point) == solved.State))
+            chart?.Bounds[point] = new(opening.At(point).Lower, opening.At(point).Best);
+
         return opening;
     }
 
@@ -167,30 +180,48 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
             ArrivalCode.EncodeFlat(guess(grid.Centre(cell)), arrivals.AsSpan(cell * Terms, Terms));
     });
 
-    public Resolution? Advise() => lossMap?.Advise(workers.Budget);
+    public Resolution? Advise() => chart is null ? null : new LossMap(scene, latest.Value = chart).Advise(work, workers.Budget);
 
-    private void Prepare(Objective objective, double[] arrivals, double flat)
+    private CellBox Sources(Interval[]? means) => means is null ? CellBox.None(Size) : expectations.Sources(means);
+
+    /// <summary>False if no tile of the state is visited.</summary>
+    private bool Prepare(int state, Objective objective, double[] arrivals, double flat)
     {
-        expectations.Fit(arrivals, objective.Side, flat);
+        if (focus.Means(state, objective.Choice == Choice.Follow ? entered.Objective : objective) is not { } means)
+            return false;
+
+        expectations.Fit(arrivals, objective.Side, means, flat);
         foreach (var update in updates)
             (update.Covers, update.Flatness) = (objective.CoversAllActions, flat);
+
+        return true;
     }
 
     [MethodImpl(Lanes.Hot)]
     private void BackupTiles(int worker, int start, int end)
     {
-        var (objective, values, actions, loyalty, losses) = step;
+        var (objective, values, actions, loyalty) = step;
         var update = updates[worker];
         bool follows = objective.Choice == Choice.Follow;
         Span<int> cells = stackalloc int[(int)Math.Pow(tiling.Side, Size)];
         double* record = stackalloc double[Field.RecordLength(Size)];
+        int bounded = 0;
         for (int tile = start; tile < end; tile++)
         {
-            bool visited = reach?.Visits(state, tile) ?? true;
-            int leader = visited && !follows ? update.Survey(tiling, tile) : -1;
-            foreach (int cell in cells[..tiling.CellsOf(tile, cells)])
+            if (!focus.Visits(entered.State, entered.Objective, tile))
             {
-                if (!visited || Letters.IsBeyond(cell))
+                backdrop.Fill(tile, objective.Side, cells);
+                continue;
+            }
+
+            int leader = follows ? -1 : update.Survey(tiling, tile), count = tiling.CellsOf(tile, cells);
+            var block = chart is null ? [] : chart.Block(tile, count);
+            backdrop.Forget(tile);
+            for (int i = 0; i < count; i++)
+            {
+                int cell = cells[i];
+                ReadOnlySpan<double> losses = [];
+                if (Letters.IsBeyond(cell))
                 {
                     Field.SetFlat(record, Size, expectations.Bottom);
                 }
@@ -206,22 +237,42 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
 
                     update.Placer.Load(cell);
                     actions[cell] = (ushort)update.Bound(actions[cell], loyalty, record);
-                    for (int axis = 0; axis < Size && losses is not null; axis++)
-                        losses[(cell * Size) + axis] = LossMap.Code(update.Losses[axis]);
+                    losses = new(update.Losses, Size);
+                    bounded++;
                 }
 
                 var terms = values.AsSpan(cell * Terms, Terms);
                 for (int term = 0; term < Terms; term++)
                     terms[term] = objective.Sign * record[term];
+
+                if (!block.IsEmpty)
+                    Chart.Write(block.Slice(i * (2 + Size), 2 + Size), objective.Sign * record[Terms], actions[cell], losses);
             }
+        }
+
+        Interlocked.Add(ref work, bounded);
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private void GatherRows(int worker, int start, int end)
+    {
+        Span<int> indices = stackalloc int[Size];
+        for (int row = start; row < end; row++)
+        {
+            gathering.Cells.Line(Size - 1, row, indices);
+            int first = 0;
+            for (int axis = 0; axis < Size; axis++)
+                first = (first * grid.Counts[axis]) + indices[axis];
+
+            GatherCells(first, first + gathering.Cells.Length(Size - 1));
         }
     }
 
     /// <summary>A cell with several letters gets a quadratic that bounds what each of them leads to.</summary>
     [MethodImpl(Lanes.Hot)]
-    private void GatherCells(int worker, int start, int end)
+    private void GatherCells(int start, int end)
     {
-        var (sign, byLetter, arrivals) = gathering;
+        var (sign, byLetter, arrivals, _) = gathering;
         double* worst = stackalloc double[Terms], other = stackalloc double[Terms];
         for (int cell = start; cell < end; cell++)
         {

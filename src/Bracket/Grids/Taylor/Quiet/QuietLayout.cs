@@ -51,7 +51,7 @@ internal sealed class QuietLayout
         for (int i = 1; i < edges.Length - 1; i++)
         {
             narrowest = Math.Min(narrowest, edges[i] - edges[i - 1]);
-            double allowed = Math.Min(WidestSmooth * deviation, 1.0 * Math.Sqrt(Math.Max(narrowest, edges[i + 1] - edges[i]) * deviation));
+            double allowed = Math.Min(WidestSmooth * deviation, Math.Sqrt(Math.Max(narrowest, edges[i + 1] - edges[i]) * deviation));
             if (edges[i + 1] - kept[^1] > allowed)
             {
                 kept.Add(edges[i]);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Bracket.Geometry;
 using Bracket.Numerics;
 
@@ -8,6 +9,9 @@ internal sealed class QuietMethod : IMethod
 {
     // The cells of a first grid, in one dimension and for each further one.
     private const double FirstCount = 400, FirstGrowth = 6;
+
+    // Each grid of a scene builds on what the last one found.
+    private readonly ConditionalWeakTable<Scene, StrongBox<Chart?>> charts = [];
 
     public Method Name => Method.Taylor;
 
@@ -57,15 +61,15 @@ internal sealed class QuietMethod : IMethod
         double images =
             scene.Plant.Drifts.Length * (16 * scene.Dimension * cells / Math.Pow(Tiling.SideIn(scene.Dimension), scene.Dimension));
         double bytes = (sizeof(double) * ((fields * Field.RecordLength(scene.Dimension)) + tables)) + images + (8 * cells)
-            + Math.Min(LossMap.MostBytes, LossMap.Bytes(scene, cells)) + (scene.Plant.IsLinear ? 0 : Math.Min(200e6, 20 * terms * cells));
+            + Math.Min(Chart.MostBytes, Chart.Bytes(scene.Dimension, 2 * cells * scene.Requirement.Automaton.StateCount)) + (scene.Plant.IsLinear ? 0 : Math.Min(200e6, 20 * terms * cells));
         return new Footprint(counts, cells, bytes, 2 * sizeof(double) * terms * cells, terms * cells, work, longest * (terms + 2));
     }
 
     public IGridAbstraction Build(Scene scene, Resolution resolution, Workers workers) => scene.Dimension switch
     {
-        2 => new QuietAbstraction<TwoDimensions>(scene, resolution, workers),
-        3 => new QuietAbstraction<ThreeDimensions>(scene, resolution, workers),
-        4 => new QuietAbstraction<FourDimensions>(scene, resolution, workers),
-        _ => new QuietAbstraction<AnyDimension>(scene, resolution, workers),
+        2 => new QuietAbstraction<TwoDimensions>(scene, resolution, charts.GetOrCreateValue(scene), workers),
+        3 => new QuietAbstraction<ThreeDimensions>(scene, resolution, charts.GetOrCreateValue(scene), workers),
+        4 => new QuietAbstraction<FourDimensions>(scene, resolution, charts.GetOrCreateValue(scene), workers),
+        _ => new QuietAbstraction<AnyDimension>(scene, resolution, charts.GetOrCreateValue(scene), workers),
     };
 }

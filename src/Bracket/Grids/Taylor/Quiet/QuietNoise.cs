@@ -1,5 +1,6 @@
 using Bracket.Geometry;
 using Bracket.Numerics;
+using MathNet.Numerics.LinearAlgebra.Double;
 
 namespace Bracket.Grids.Taylor;
 
@@ -23,10 +24,14 @@ internal sealed class QuietNoise
         Strays = [.. innovations.Residuals.Select(residual => FaintReach * residual)];
         bool isSheared = innovations.Rows.Entries().Count(entry => entry != 0) > box.Count;
         Shear = isSheared ? innovations.Rows : null;
+        ToState = isSheared ? DenseMatrix.OfArray(innovations.Rows).Inverse().ToArray() : innovations.Rows;
     }
 
     /// <summary>Null if the noise is independent along the state's own axes.</summary>
     public double[,]? Shear { get; }
+
+    /// <summary>The inverse of the shear, up to rounding.</summary>
+    public double[,] ToState { get; }
 
     /// <summary>The standard deviation along each axis; 0 where it is quiet.</summary>
     public double[] Deviations { get; }

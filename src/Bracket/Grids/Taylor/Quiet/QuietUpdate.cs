@@ -94,7 +94,10 @@ internal sealed unsafe class QuietUpdate<TDimension>
             double low = 0, high = 0;
             foreach (var branch in actions[action])
             {
-                var range = RangeOf(branch, Placer.Place(branch, tiling.Image(branch.Drift, tile), extents.Start()), extents.Start());
+                // The tile's cells may be placed though the tile is not.
+                var range = Placer.Place(branch, tiling.Image(branch.Drift, tile), extents.Start())
+                    ? RangeOf(branch, isPlaced: true, extents.Start())
+                    : new(expectations.Bottom, expectations.Bottom + 1);
                 (low, high) = (low + (branch.Probability * range.Low), high + (branch.Probability * range.High));
             }
 

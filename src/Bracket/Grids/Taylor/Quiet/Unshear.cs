@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using Bracket.Numerics;
-using MathNet.Numerics.LinearAlgebra.Double;
 
 namespace Bracket.Grids.Taylor;
 
@@ -9,8 +8,11 @@ internal interface IFieldPass
 {
     Field Target { get; }
 
+    /// <summary>Fills as much of the target as the valid cells of the source allow.</summary>
     /// <param name="flatness">A stretch that varies by less than this is taken at its least.</param>
-    void Run(double flatness);
+    /// <param name="wanted">A box in the noise's coordinates, beyond which nothing is needed.</param>
+    /// <param name="bottom">The least that a value can be.</param>
+    void Run(double flatness, Interval[] wanted, double bottom);
 }
 
 /// <summary>Reads a field over the state in sheared coordinates, in which the noise is independent along the axes.</summary>
@@ -23,20 +25,20 @@ internal sealed unsafe class Unshear<TDimension> : IFieldPass
     private readonly double[] errors;
     private readonly Footing<TDimension>[] footings;
     private readonly RangeBody readCells;
-    private readonly Func<double> beyond;
-    private double negligible;
+    private readonly bool isClosed;
+    private double negligible, unknown;
 
     /// <param name="source">The field over the state.</param>
     /// <param name="noise">The noise.</param>
     /// <param name="edges">The cells in its coordinates.</param>
-    /// <param name="beyond">A constant below the source everywhere beyond those cells.</param>
+    /// <param name="isClosed">Whether the source is 0 everywhere beyond those cells. Otherwise nothing is known there.</param>
     /// <param name="workers">The threads.</param>
-    public Unshear(Field source, QuietNoise noise, double[][] edges, Func<double> beyond, Workers workers)
+    public Unshear(Field source, QuietNoise noise, double[][] edges, bool isClosed, Workers workers)
     {
-        (this.source, this.beyond, this.workers) = (source, beyond, workers);
+        (this.source, this.isClosed, this.workers) = (source, isClosed, workers);
         int size = edges.Length;
         Target = new Field([.. edges.Select(axis => new FieldAxis(axis))]);
-        toState = DenseMatrix.OfArray(noise.Shear!).Inverse().ToArray();
+        toState = noise.ToState;
 
         // With S for the computed inverse, x = S η + (I - S M) x. A quiet axis may stray, too.
         var defect = toState.Exactly().Times(noise.Shear!.Exactly());
@@ -50,34 +52,36 @@ internal sealed unsafe class Unshear<TDimension> : IFieldPass
 
     public Field Target { get; }
 
-    public void Run(double flatness)
+    public void Run(double flatness, Interval[] wanted, double bottom)
     {
-        negligible = flatness;
-        workers.For(Target.Count, 2048, readCells);
+        (negligible, unknown, Target.Valid) = (flatness, bottom, Target.CellsOn(wanted));
+        workers.For(Target.Valid.Lines(errors.Length - 1), 8, readCells);
     }
 
     [MethodImpl(Lanes.Hot)]
     private void ReadCells(int worker, int start, int end)
     {
         int size = TDimension.Value > 0 ? TDimension.Value : errors.Length;
-        double outside = beyond();
         var extents = stackalloc Extent[size];
         double* jacobian = stackalloc double[size * size], centres = stackalloc double[size], radii = stackalloc double[size];
-        for (int cell = start; cell < end; cell++)
+        Span<int> indices = stackalloc int[size];
+        for (int length = Target.Valid.Length(size - 1), cell = start * length; cell < end * length; cell++, indices[^1]++)
         {
-            double* record = Target.Records + ((nint)cell * Target.Length);
-            bool isEnd = false;
-            for (int k = size - 1, rest = cell; k >= 0; k--)
+            if (cell % length == 0)
+                Target.Valid.Line(size - 1, cell / length, indices);
+
+            double* record = Target.At(indices);
+            bool isEnd = false, isValid = true;
+            for (int k = 0; k < size; k++)
             {
-                var axis = Target.Axes[k];
-                (rest, int index) = Math.DivRem(rest, axis.Count);
+                var (axis, index) = (Target.Axes[k], indices[k]);
                 isEnd |= index == 0 || index == axis.Count - 1;
                 (centres[k], radii[k]) = (axis.Centres[index], 0.5 * (axis.Edges[index + 1] - axis.Edges[index]));
             }
 
             if (isEnd)
             {
-                Field.SetFlat(record, size, outside);
+                Field.SetFlat(record, size, isClosed ? 0 : unknown);
                 continue;
             }
 
@@ -92,9 +96,10 @@ internal sealed unsafe class Unshear<TDimension> : IFieldPass
 
                 int first = source.Axes[i].Locate(centre - radius);
                 extents[i] = new Extent(centre, radius, errors[i], first, source.Axes[i].Advance(first, centre + radius));
+                isValid &= source.Holds(i, extents[i]);
             }
 
-            var range = footings[worker].Range(source, extents);
+            var range = isValid ? footings[worker].Range(source, extents) : unknown;
             if (range.Width <= negligible)
                 Field.SetFlat(record, size, range.Low);
             else

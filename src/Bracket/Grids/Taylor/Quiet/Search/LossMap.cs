@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Bracket.Control;
 using Bracket.Geometry;
 using Bracket.Logic;
 using Bracket.Numerics;
@@ -11,11 +10,8 @@ namespace Bracket.Grids.Taylor;
 /// Says where the next grid should be finer. The gap at a start is about the sum of what each step gives up along a run, so runs are
 /// simulated under each bound's own actions, and what they meet is added up along each axis.
 /// </summary>
-internal sealed class LossMap
+internal sealed class LossMap(Scene scene, Chart chart)
 {
-    /// <summary>The most memory for the losses and actions of all automaton states. Past it, neighbouring states share theirs.</summary>
-    public const double MostBytes = 3e8;
-
     private const int FewestSteps = 30_000, MostSteps = 600_000, LongestRun = 3000;
 
     // The loss in a cell is taken to go with the 1.5th power of its width, so the best density goes with this power of the loss.
@@ -24,50 +20,16 @@ internal sealed class LossMap
     // No stretch gets less than this share of its present cells, or of an even spread, and no axis changes by more than this factor.
     private const double LeastShare = 0.1, LeastOfEven = 0.1, MostChange = 1.6;
 
-    private readonly Scene scene;
-    private readonly Grid grid;
-    private readonly Resolution resolution;
-    private readonly int stride;
-    private readonly Dictionary<(int Group, Side Side), (byte[] Losses, ushort[] Actions)> kept = [];
-    private readonly Dictionary<double[], Interval> bounds = [];
+    private readonly Grid grid = chart.Grid;
+    private readonly Dictionary<double[], Interval> bounds = chart.Bounds;
 
-    public LossMap(Scene scene, Grid grid, Resolution resolution)
-    {
-        (this.scene, this.grid, this.resolution) = (scene, grid, resolution);
-        stride = (int)Math.Ceiling(Bytes(scene, grid.Count) / MostBytes);
-    }
-
-    public static double Bytes(Scene scene, double cells) => 2 * cells * (scene.Dimension + 2) * scene.Requirement.Automaton.StateCount;
-
-    /// <summary>Four steps for each doubling, from 2⁻⁶⁰, read off the bits of a float.</summary>
-    [MethodImpl(Lanes.Inline)]
-    public static byte Code(double loss) => (byte)Math.Clamp((BitConverter.SingleToInt32Bits((float)loss) >> 21) - (67 * 4), 0, 255);
-
-    /// <summary>Cleared room for a code for each cell and axis.</summary>
-    public byte[] Losses(int state, Side side)
-    {
-        if (kept.TryGetValue((state / stride, side), out var room))
-            Array.Clear(room.Losses);
-        else
-            kept[(state / stride, side)] = room = (new byte[grid.Count * grid.Dimension], new ushort[grid.Count]);
-
-        return room.Losses;
-    }
-
-    public void KeepActions(int state, Side side, ushort[] actions) => actions.CopyTo(kept[(state / stride, side)].Actions, 0);
-
-    /// <summary>Notes the bounds at the points whose labels lead to a state.</summary>
-    public void Weigh(int state, Opening opening)
-    {
-        foreach (double[] point in resolution.Focus.Where(point => scene.Requirement.StateAt(point) == state))
-            bounds[point] = new(opening.At(point).Lower, opening.At(point).Best);
-    }
-
-    public Resolution Advise(Budget budget)
+    /// <param name="work">The cells that the grid's sweeps worked on, to which the simulation is kept small.</param>
+    /// <param name="budget">The time.</param>
+    public Resolution Advise(double work, Budget budget)
     {
         double[][] losses = [.. grid.Counts.Select(count => new double[count])];
         double[][,] roots = [.. scene.Plant.Noises.Select(noise => Innovations.SquareRoot(noise.Middle()))];
-        double steps = Math.Clamp(0.03 * grid.Count * kept.Count, FewestSteps, MostSteps);
+        double steps = Math.Clamp(0.05 * work, FewestSteps, MostSteps);
         for (int run = 0; steps > 0; run++)
         {
             budget.ThrowIfSpent();
@@ -109,16 +71,15 @@ internal sealed class LossMap
     {
         var (requirement, plant, size) = (scene.Requirement, scene.Plant, point.Length);
         Span<double> mean = stackalloc double[size], source = stackalloc double[size];
+        Span<int> indices = stackalloc int[size];
         int steps = 0;
-        for (int state = requirement.StateAt(point); steps < LongestRun && Automaton.IsOpen(state)
-            && kept.TryGetValue((state / stride, side), out var map); steps++)
+        for (int state = requirement.StateAt(point); steps < LongestRun && Automaton.IsOpen(state); steps++)
         {
-            int cell = grid.Locate(point);
-            for (int axis = size - 1, rest = cell; axis >= 0; rest /= grid.Counts[axis--])
-                losses[axis][rest % grid.Counts[axis]] += BitConverter.Int32BitsToSingle(
-                    (map.Losses[(cell * size) + axis] + (67 * 4)) << 21);
+            var entry = chart.Entry(state, side, point, indices);
+            for (int axis = 0; axis < size && !entry.IsEmpty; axis++)
+                losses[axis][indices[axis]] += Chart.Loss(entry, axis);
 
-            var branches = plant.Actions[map.Actions[cell]];
+            var branches = plant.Actions[entry.IsEmpty ? chart.At(state, side, point).Action : entry[1]];
             var branch = branches[^1];
             double draw = random.Uniform();
             for (int i = 0; i < branches.Length && draw >= 0; draw -= branches[i++].Probability)

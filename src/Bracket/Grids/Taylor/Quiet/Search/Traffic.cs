@@ -1,0 +1,225 @@
+using System.Collections;
+using System.Runtime.CompilerServices;
+using Bracket.Geometry;
+using Bracket.Logic;
+using Bracket.Models;
+using Bracket.Numerics;
+using Bracket.Product;
+
+namespace Bracket.Grids.Taylor;
+
+/// <summary>
+/// Finds the tiles that matter to the bounds at some points, by carrying probability forward under the actions of earlier grids. The
+/// lower bound needs every tile that its runs visit. The bound on the optimum needs those where some promising action leads, until the
+/// earlier bounds are close enough.
+/// </summary>
+internal sealed class Traffic
+{
+    // As shares of the tolerance: the mass that all steps together may leave out, and a gap that needs no more work.
+    private const double Dropped = 0.1, Settled = 0.3;
+
+    // The share of the mass that tries the other actions: those that look promising, and the rest.
+    private const double Tempted = 0.15, Strayed = 0.002;
+
+    private const int MostWaves = 5000, MostOthers = 4, StepsOfCycle = 100;
+    private const double MostWork = 4e8;
+
+    private readonly Scene scene;
+    private readonly Tiling tiling;
+    private readonly Chart chart;
+    private readonly double tolerance;
+    private readonly int[][] lettersOf;
+    private readonly BitArray?[] masks;
+    private readonly List<double>[] shares;
+    private readonly int[] first;
+    private readonly Dictionary<int, Mass> moves = [];
+
+    // The mass that has arrived in each tile during one state's turn, and the tiles that have some.
+    private readonly Mass[] arrived;
+    private readonly List<int> touched = [];
+    private double least, work;
+
+    private Traffic(Scene scene, Tiling tiling, CellLetters letters, Chart chart, double tolerance)
+    {
+        (this.scene, this.tiling, this.chart, this.tolerance) = (scene, tiling, chart, tolerance);
+        lettersOf = tiling.LettersOf(letters);
+        masks = new BitArray[2 * scene.Requirement.Automaton.StateCount];
+        (shares, first) = ([.. Enumerable.Range(0, scene.Dimension).Select(_ => new List<double>())], new int[scene.Dimension]);
+        arrived = new Mass[tiling.Tiles.Count];
+    }
+
+    /// <summary>Null if the runs last too long to follow.</summary>
+    public static Traffic? From(Resolution resolution, Scene scene, Tiling tiling, CellLetters letters, Chart chart, Budget budget)
+    {
+        var traffic = new Traffic(scene, tiling, letters, chart, resolution.Tolerance);
+        double allowed = Dropped * resolution.Tolerance / (1 + (scene.Requirement.Horizon ?? StepsOfCycle));
+        Dictionary<(int State, int Tile), Mass> wave = [];
+        foreach (double[] point in resolution.Focus.Where(point => Automaton.IsOpen(scene.Requirement.StateAt(point))))
+            wave[(scene.Requirement.StateAt(point), tiling.Tiles.Locate(point))] = new Mass(1, 0);
+
+        for (int waves = 0; wave.Count > 0; waves++)
+        {
+            if (waves > MostWaves + (scene.Requirement.Horizon ?? 0) || traffic.work > MostWork)
+                return null;
+
+            budget.ThrowIfSpent();
+            wave = traffic.Advance(wave, allowed);
+        }
+
+        return traffic;
+    }
+
+    public bool Visits(int state, Side side, int tile) => masks[(2 * state) + (int)side] is { } mask && mask[tile];
+
+    /// <summary>The greatest amount such that those below it add up to no more than is allowed.</summary>
+    private static double Threshold(IEnumerable<double> amounts, double allowed)
+    {
+        double[] sorted = [.. amounts];
+        Array.Sort(sorted);
+        return sorted.SkipWhile(amount => (allowed -= amount) >= 0).FirstOrDefault(double.PositiveInfinity);
+    }
+
+    private Dictionary<(int State, int Tile), Mass> Advance(Dictionary<(int State, int Tile), Mass> wave, double allowed)
+    {
+        double visited = Threshold(wave.Values.Select(mass => mass.All), allowed), explored = Threshold(wave.Values.Select(mass => mass.Open), allowed);
+        least = 1e-3 * Math.Min(visited, allowed);
+        var automaton = scene.Requirement.Automaton;
+        Dictionary<(int State, int Tile), Mass> next = [];
+        foreach (var group in wave.Where(entry => entry.Value.All >= visited).GroupBy(entry => entry.Key.State))
+        {
+            foreach (var ((state, tile), mass) in group)
+            {
+                (masks[2 * state] ??= new BitArray(arrived.Length))[tile] = true;
+                if (mass.Open >= explored)
+                    (masks[(2 * state) + 1] ??= new BitArray(arrived.Length))[tile] = true;
+
+                Leave(state, tile, mass);
+            }
+
+            foreach (int tile in touched)
+            {
+                int[] letters = lettersOf[tile];
+                int[] open = [.. letters.Select(letter => automaton.Next(group.Key, letter)).Where(Automaton.IsOpen)];
+                foreach (int state in open)
+                    next[(state, tile)] = next.GetValueOrDefault((state, tile)).Plus(1.0 / open.Length, arrived[tile]);
+
+                arrived[tile] = default;
+            }
+
+            touched.Clear();
+        }
+
+        return next;
+    }
+
+    /// <summary>Shares a tile's mass among the actions that are taken at a few points of it, and moves each share.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private void Leave(int state, int tile, Mass mass)
+    {
+        const int Samples = 3;
+        Span<Interval> box = stackalloc Interval[first.Length];
+        Span<double> point = stackalloc double[first.Length];
+        tiling.Tiles.Box(tile, box);
+        var random = new RandomStream(state, tile);
+        moves.Clear();
+        void Take(int action, double share, Mass moved) => moves[action] = moves.GetValueOrDefault(action).Plus(share, moved);
+        for (int sample = 0; sample < Samples; sample++)
+        {
+            for (int axis = 0; axis < box.Length; axis++)
+                point[axis] = box[axis].Low + (box[axis].Width * random.Uniform());
+
+            var (lower, safe) = chart.At(state, Side.Lower, point);
+            var (best, bold) = mass.Open > least ? chart.At(state, Side.Upper, point) : (0, safe);
+            var own = best - lower > Settled * tolerance ? mass : new Mass(0, mass.All);
+            double open = 1;
+            for (int other = 0, count = scene.Plant.Actions.Length; other < Math.Min(count, MostOthers) && sample == 0 && own.Open > least; other++)
+            {
+                int action = count <= MostOthers ? other : (int)(random.Uniform() * count);
+                double share = (Promise(state, action, point) > 0.5 * (lower + best) ? Tempted : Strayed) / Math.Min(count, MostOthers);
+                Take(action, share, own with { Done = 0 });
+                open -= Samples * share;
+            }
+
+            Take(safe, 1.0 / Samples, own with { Open = 0.5 * open * own.Open });
+            Take(bold, 1.0 / Samples, new Mass(0.5 * open * own.Open, 0));
+        }
+
+        foreach (var (action, moved) in moves)
+        {
+            foreach (var branch in scene.Plant.Actions[action])
+            {
+                if (moved.All > least && Spread(branch, tiling.Image(branch.Drift, tile)))
+                    Deposit(0, 0, branch.Probability, moved);
+            }
+        }
+    }
+
+    /// <summary>The earlier bound on the optimum where an action leads without noise.</summary>
+    private double Promise(int state, int action, ReadOnlySpan<double> point)
+    {
+        var branch = scene.Plant.Actions[action][0];
+        Span<double> mean = stackalloc double[point.Length];
+        scene.Plant.Drifts[branch.Drift].Evaluate(point, mean);
+        for (int axis = 0; axis < mean.Length; axis++)
+            mean[axis] += branch.Offset[axis].Middle;
+
+        int next = scene.Requirement.Automaton.Next(state, scene.Requirement.LetterAt(mean));
+        return Automaton.IsOpen(next) ? chart.At(next, Side.Upper, mean).Bound : next == Automaton.Met ? 1 : 0;
+    }
+
+    /// <summary>How an image and its noise fall on the tiles along each axis; false if they miss the grid.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private bool Spread(Branch branch, ReadOnlySpan<Interval> image)
+    {
+        for (int axis = 0; axis < image.Length; axis++)
+        {
+            var edges = tiling.Tiles.Edges(axis);
+            double middle = image[axis].Middle + branch.Offset[axis].Middle, width = Math.Max(image[axis].Width, 1e-9 * (edges[^1] - edges[0]));
+            double variance = scene.Plant.Noises[branch.Noise][axis, axis].High, deviation = Math.Sqrt(variance + (width * width / 12));
+            bool isEven = 100 * variance < width * width;
+            double reach = isEven ? (0.5 * width) + (3 * Math.Sqrt(variance)) : 5.5 * deviation;
+            if (!(middle + reach >= edges[0] && middle - reach <= edges[^1] && double.IsFinite(reach)))
+                return false;
+
+            double Below(double edge) => isEven ? Math.Clamp(0.5 + (0.5 * (edge - middle) / reach), 0, 1) : Gaussian.Tail((middle - edge) / deviation);
+            shares[axis].Clear();
+            double before = Below(edges[first[axis] = Grid.IndexOn(edges, middle - reach)]);
+            for (int index = first[axis] + 1; index < edges.Length && edges[index - 1] <= middle + reach; index++)
+                shares[axis].Add(-before + (before = Below(edges[index])));
+        }
+
+        return true;
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private void Deposit(int axis, int prefix, double share, Mass mass)
+    {
+        prefix = (prefix * tiling.Tiles.Counts[axis]) + first[axis];
+        work += 3 + shares[axis].Count;
+        for (int i = 0; i < shares[axis].Count; i++)
+        {
+            double part = share * shares[axis][i];
+            if (part * mass.All <= least)
+                continue;
+
+            if (axis + 1 < first.Length)
+            {
+                Deposit(axis + 1, prefix + i, part, mass);
+                continue;
+            }
+
+            if (arrived[prefix + i].All == 0)
+                touched.Add(prefix + i);
+
+            arrived[prefix + i] = arrived[prefix + i].Plus(part, mass);
+        }
+    }
+
+    /// <summary>The probability of runs that both bounds still care about, and of those that only the lower one does.</summary>
+    private readonly record struct Mass(double Open, double Done)
+    {
+        public double All => Open + Done;
+
+        public Mass Plus(double share, Mass other) => new(Open + (share * other.Open), Done + (share * other.Done));
+    }
+}
