@@ -50,7 +50,10 @@ internal sealed class Tiling
         {
             int[] found = [];
             foreach (int cell in own.AsSpan(0, CellsOf(tile, own)))
-                found = found.Length == 0 || found == letters[cell] ? letters[cell] : letters[cell].All(found.Contains) ? found : [.. found.Union(letters[cell])];
+            {
+                if (found != letters[cell] && !letters[cell].All(found.Contains))
+                    found = found.Length == 0 ? letters[cell] : [.. found.Union(letters[cell])];
+            }
 
             return found;
         })];

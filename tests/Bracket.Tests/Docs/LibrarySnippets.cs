@@ -24,6 +24,21 @@ public class LibrarySnippets
         };
         var problem = new Problem(system, "!danger U<=12 dock", regions, initial: [[-1, 0]]);
 
+        var plant = new StochasticSystem(
+            [new Variable("x", -1, 1), new Variable("v", double.NegativeInfinity, double.PositiveInfinity)],
+            Dynamics.Derivative(["v", "u - sin(x) + gust"], Noise.FromStd(0, 0.02)),
+            new SystemOptions
+            {
+                Inputs = [Input.Continuous("u", -2, 2)],
+                Randoms = [RandomVariable.Normal("gust", mean: 0, std: 0.05)],
+                Sampling = new Sampling(period: 0.2),
+                Measurement = new Measurement(new[,] { { 1.0, 0 } }, Noise.FromStd(0.01)),
+            });
+        var observed = new Problem(plant, "G<=20 domain")
+            .WithStarts(Start.Within((-0.1, 0.1), (0, 0)), Start.Gaussian([0.3, 0], Noise.FromStd(0.02, 0.02)));
+
+        Assert.All(Solver.Solve(observed, new SolveOptions { Tolerance = 0.01 }).Points, start => Assert.InRange(start.Lower, 0.99, 1));
+
         Solution solution = Solver.Solve(problem, new SolveOptions { Tolerance = 0.02, TimeLimit = TimeSpan.FromMinutes(5) });
         PointBounds bounds = solution.At(-1, 0);
         Simulation simulation = solution.Simulate([-1, 0], new SimulationOptions { Runs = 5000, Seed = 1 });

@@ -71,7 +71,8 @@ internal sealed class RandomMission
                 string.Join(", ", Enumerable.Range(0, 2).Select(i => $"[{string.Join(", ", all.Select(j => i == j ? 1 : 0))}]"));
             text.Append(IsMeasured ? Invariant($"measurement: {{ C: [{sensors}], noise: {{ std: {sensorNoise} }} }}\n") : "");
             text.Append(Invariant($"regions:\n  safe: -2.6 <= x0 + {slant} * x1{Term(drift, "k")} <= 2.6\n"));
-            text.Append("  goal: { x0: [0.8, 3.6] }\n  rock: [{ x0: [-0.6, 0.2], x1: [1.2, 4] }, x0 + x1 <= -5.5]\n  home: { x0: [-3.9, -0.8] }\n");
+            text.Append("  goal: { x0: [0.8, 3.6] }\n  rock: [{ x0: [-0.6, 0.2], x1: [1.2, 4] }, x0 + x1 <= -5.5]\n")
+                .Append("  home: { x0: [-3.9, -0.8] }\n");
             text.Append(Invariant($"property: \"{Property}\"\ninitial:\n  - "));
             string middle = string.Join(", ", origin.Select(x => Invariant($"{x}")));
             return text.Append(IsBox

@@ -80,7 +80,7 @@ internal sealed partial class CsvTable(Solution solution, TextWriter writer, Can
     {
         var bounds = solution.AtStarts[tube.Start];
         bounds = solution.Problem.Starts[tube.Start].Kind == StartKind.Point ? bounds : new Bounds(bounds.Lower, best, best);
-        var action = solution.Controller.Start().Step(centre)!;
+        var action = solution.Controller.Begin(tube.Start).Step(centre)!;
         csv.Numbers([.. centre]).Numbers(bounds.Lower, bounds.Upper, bounds.Best).Names(action.Mode).Numbers([.. action.Inputs]).EndRow();
     }
 

@@ -6,6 +6,29 @@ namespace Bracket.Models;
 /// <summary>The value, the derivatives and the domain of each operation, for operands that range over intervals.</summary>
 internal static class Calculus
 {
+    /// <summary>An operation in plain floating point.</summary>
+    public static double At(Operation operation, double a, double b) => operation switch
+    {
+        Operation.Add => a + b,
+        Operation.Subtract => a - b,
+        Operation.Multiply => a * b,
+        Operation.Divide => a / b,
+        Operation.Power => b == 2 ? a * a : Math.Pow(a, b),
+        Operation.Negate => -a,
+        Operation.Sin => Math.Sin(a),
+        Operation.Cos => Math.Cos(a),
+        Operation.Tan => Math.Tan(a),
+        Operation.Atan => Math.Atan(a),
+        Operation.Exp => Math.Exp(a),
+        Operation.Log => Math.Log(a),
+        Operation.Sqrt => Math.Sqrt(a),
+        Operation.Tanh => Math.Tanh(a),
+        Operation.Abs => Math.Abs(a),
+        Operation.Min => Math.Min(a, b),
+        Operation.Max => Math.Max(a, b),
+        _ => throw new InvalidOperationException("An input, a random variable or the clock has no value yet."),
+    };
+
     /// <summary>Why the operation may be undefined for these operands, or null if it is defined for all of them.</summary>
     public static string? Doubt(Expression node, Interval a, Interval b) => node.Operation switch
     {

@@ -90,33 +90,12 @@ internal sealed record Expression(Operation Operation, Expression? Left = null, 
         Substitute(leaf => leaf.Operation == Operation.Input ? Number(inputs[leaf.Index]) : leaf);
 
     /// <summary>The value at a state, in plain floating point, once the inputs are fixed.</summary>
-    public double Evaluate(ReadOnlySpan<double> state)
+    public double Evaluate(ReadOnlySpan<double> state) => Operation switch
     {
-        double a = Left?.Evaluate(state) ?? 0, b = Right?.Evaluate(state) ?? 0;
-        return Operation switch
-        {
-            Operation.Number => Value.Middle,
-            Operation.State => state[Index],
-            Operation.Add => a + b,
-            Operation.Subtract => a - b,
-            Operation.Multiply => a * b,
-            Operation.Divide => a / b,
-            Operation.Power => b == 2 ? a * a : Math.Pow(a, b),
-            Operation.Negate => -a,
-            Operation.Sin => Math.Sin(a),
-            Operation.Cos => Math.Cos(a),
-            Operation.Tan => Math.Tan(a),
-            Operation.Atan => Math.Atan(a),
-            Operation.Exp => Math.Exp(a),
-            Operation.Log => Math.Log(a),
-            Operation.Sqrt => Math.Sqrt(a),
-            Operation.Tanh => Math.Tanh(a),
-            Operation.Abs => Math.Abs(a),
-            Operation.Min => Math.Min(a, b),
-            Operation.Max => Math.Max(a, b),
-            _ => throw new InvalidOperationException("An input, a random variable or the clock has no value yet."),
-        };
-    }
+        Operation.Number => Value.Middle,
+        Operation.State => state[Index],
+        _ => Calculus.At(Operation, Left?.Evaluate(state) ?? 0, Right?.Evaluate(state) ?? 0),
+    };
 
     /// <summary>
     /// Adds <paramref name="factor"/> times the expression to an affine form (a coefficient for each variable, then the constant).

@@ -67,7 +67,7 @@ internal sealed class Tape
         for (int i = Arguments + 1; i < nodes.Count; i++)
         {
             var (source, left, right) = nodes[i];
-            values[i] = left == Leaf ? source.Value.Middle : At(source.Operation, values[left], right == Leaf ? 0 : values[right]);
+            values[i] = left == Leaf ? source.Value.Middle : Calculus.At(source.Operation, values[left], right == Leaf ? 0 : values[right]);
         }
 
         for (int i = 0; i < states; i++)
@@ -113,29 +113,6 @@ internal sealed class Tape
 
         return true;
     }
-
-    /// <summary>An operation on two numbers, in plain floating point.</summary>
-    public static double At(Operation operation, double a, double b) => operation switch
-    {
-        Operation.Add => a + b,
-        Operation.Subtract => a - b,
-        Operation.Multiply => a * b,
-        Operation.Divide => a / b,
-        Operation.Power => b == 2 ? a * a : Math.Pow(a, b),
-        Operation.Negate => -a,
-        Operation.Sin => Math.Sin(a),
-        Operation.Cos => Math.Cos(a),
-        Operation.Tan => Math.Tan(a),
-        Operation.Atan => Math.Atan(a),
-        Operation.Exp => Math.Exp(a),
-        Operation.Log => Math.Log(a),
-        Operation.Sqrt => Math.Sqrt(a),
-        Operation.Tanh => Math.Tanh(a),
-        Operation.Abs => Math.Abs(a),
-        Operation.Min => Math.Min(a, b),
-        Operation.Max => Math.Max(a, b),
-        _ => throw new InvalidOperationException("An input, a random variable or the clock has no value yet."),
-    };
 
     /// <summary>The chain rule: adds an operand's slopes, times a factor, to those of a node.</summary>
     private bool Chain(int node, int operand, Interval factor, Interval[] slopes)

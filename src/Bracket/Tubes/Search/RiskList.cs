@@ -30,8 +30,8 @@ internal static class RiskList
         {
             RiskKind.Domain => $"leaves the domain{where}",
             RiskKind.Region => $"{(inside ? "misses" : "enters")} {scene.Requirement.Atoms[index]}{where}",
-            RiskKind.Saturation =>
-                $"{system.Inputs[index].Name} saturates at {Number(failure.Sign > 0 ? system.Inputs[index].High : system.Inputs[index].Low)}",
+            RiskKind.Saturation when system.Inputs[index] is var input =>
+                $"{input.Name} saturates at {Number(failure.Sign > 0 ? input.High : input.Low)}",
             _ => $"{(index < 0 ? "the filter" : arguments[index])} strays from the plan",
         };
     }
@@ -43,7 +43,8 @@ internal static class RiskList
 
         var terms = face.Normal.ToArray().Index().Where(term => term.Item != 0).Select(term =>
             $"{(term.Item < 0 ? "-" : "+")} {(Math.Abs(term.Item) == 1 ? "" : $"{Number(Math.Abs(term.Item))} ")}{names[term.Index]}");
-        return $"{string.Join(' ', terms.Take(7).Select((term, i) => i < 6 ? term : "…")).TrimStart('+', ' ')} = {Number(face.Offset)}";
+        string sum = string.Join(' ', terms.Take(7).Select((term, i) => i < 6 ? term : "…"));
+        return $"{(sum[0] == '-' ? "-" : "")}{sum[2..]} = {Number(face.Offset)}";
     }
 
     private static string Number(double value) => (value + 0.0).ToString("G5", CultureInfo.InvariantCulture).Replace('E', 'e');

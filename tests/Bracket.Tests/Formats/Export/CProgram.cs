@@ -69,7 +69,10 @@ internal static class CProgram
         CExport.Save(solution, folder["pilot.c"]);
         Run(folder, "pilot.c", Replay);
         var answers = MemoryMarshal.Cast<byte, long>(File.ReadAllBytes(folder["answers.bin"]));
-        Assert.Equal((expected.Count, expected.Count), (answers.Length, answers.CommonPrefixLength(CollectionsMarshal.AsSpan(expected))));
+        int same = answers.CommonPrefixLength(CollectionsMarshal.AsSpan(expected));
+        Assert.Equal(expected.Count, answers.Length);
+        if (same < expected.Count)
+            Assert.Fail($"Number {same} has the bits {answers[same]:X} in C, and {expected[same]:X} in the library.");
     }
 
     public static string Run(ScratchFolder folder, string controller, string program)
