@@ -3,22 +3,28 @@ using Bracket.Numerics;
 namespace Bracket.Control;
 
 /// <summary>Decides, at the first step of a run, whether a tube serves it, and which. The exported C decides alike.</summary>
-/// <param name="Starts">The problem's starts.</param>
-/// <param name="Precedence">Their indices. Of the points and boxes that hold an initial state, the first here decides.</param>
-/// <param name="Tubes">The tubes, at most one for each start.</param>
-internal sealed record Dispatch(IReadOnlyList<Start> Starts, int[] Precedence, IReadOnlyList<Tube> Tubes)
+internal sealed class Dispatch(IReadOnlyList<Start> starts, int[] precedence, IReadOnlyList<Tube> tubes)
 {
-    private readonly Dictionary<int, Tube> byStart = Tubes.ToDictionary(tube => tube.Start);
+    private readonly Dictionary<int, Tube> byStart = tubes.ToDictionary(tube => tube.Start);
 
     // Places in the precedence: of the first start at each point, and of the boxes.
-    private readonly Dictionary<double[], int> points = Precedence.Index().Where(start => Starts[start.Item].Kind == StartKind.Point)
-        .GroupBy(start => Starts[start.Item].Middle.ToArray(), SequenceComparer<double>.Instance)
+    private readonly Dictionary<double[], int> points = precedence.Index().Where(start => starts[start.Item].Kind == StartKind.Point)
+        .GroupBy(start => starts[start.Item].Middle.ToArray(), SequenceComparer<double>.Instance)
         .ToDictionary(same => same.Key, same => same.First().Index, SequenceComparer<double>.Instance);
 
     private readonly int[] boxes =
-        [.. Enumerable.Range(0, Precedence.Length).Where(rank => Starts[Precedence[rank]].Kind == StartKind.Box)];
+        [.. Enumerable.Range(0, precedence.Length).Where(rank => starts[precedence[rank]].Kind == StartKind.Box)];
 
     public static Dispatch None { get; } = new([], [], []);
+
+    /// <summary>The problem's starts.</summary>
+    public IReadOnlyList<Start> Starts { get; } = starts;
+
+    /// <summary>Their indices. Of the points and boxes that hold an initial state, the first here decides.</summary>
+    public int[] Precedence { get; } = precedence;
+
+    /// <summary>The tubes, at most one for each start.</summary>
+    public IReadOnlyList<Tube> Tubes { get; } = tubes;
 
     public Tube? TubeOf(int start) => byStart.GetValueOrDefault(start);
 

@@ -21,7 +21,7 @@ public class SolveCommandTests
         Assert.True(json.GetProperty("converged").GetBoolean());
         Assert.Equal(0.211037, json.GetProperty("error").GetProperty("max").GetDouble(), 1e-6);
         Assert.Equal(
-            ["x", "lower", "upper", "best", "action", "mode", "inputs"],
+            ["x", "lower", "upper", "best", "action", "mode", "inputs", "method"],
             json.GetProperty("points")[0].EnumerateObject().Select(field => field.Name));
     }
 
@@ -127,7 +127,7 @@ public class SolveCommandTests
     [InlineData("--out other.yaml", "--out saves a zip archive")]
     [InlineData("--out ", "is empty")]
     [InlineData("--property Pmax=?[F(green)]", "square brackets")]
-    [InlineData("--property F(x1>0)", "name it as a region")]
+    [InlineData("--property F(x9>0)", "x9")]
     [InlineData("--threads 0", "between 1 and")]
     [InlineData("--at 1,2,3", "3 coordinates")]
     [InlineData("--property G(green)", "give a bound")]

@@ -55,7 +55,7 @@ public partial class ManualTests
     [InlineData("solve", "docs/commands.md")]
     [InlineData("simulate", "docs/commands.md")]
     [InlineData("report", "docs/reports.md")]
-    [InlineData("export", "docs/commands.md")]
+    [InlineData("export", "docs/results.md")]
     [InlineData("check", "docs/interval-mdps.md")]
     public void Every_flag_is_in_the_manual(string command, string page)
     {

@@ -261,8 +261,7 @@ public class SolverTests
     [InlineData(Method.Imdp, "random-switching", "the method imdp cannot take a mixture; use taylor or nested")]
     [InlineData(Method.Lipschitz, "switched-2d", "cannot take an unbounded property; use taylor or nested or imdp")]
     [InlineData(Method.Lipschitz, "van-der-pol", "cannot take nonlinear dynamics")]
-    [InlineData(Method.Taylor, "", "the method taylor cannot take singular noise; use nested")]
-    [InlineData(Method.Imdp, "", "the method imdp cannot take singular noise; use nested")]
+    [InlineData(Method.Imdp, "", "the method imdp cannot take singular noise; use taylor or nested")]
     public void A_method_that_cannot_take_a_model_says_which_can(Method method, string example, string message)
     {
         var problem = example == "" ? new RandomProblem(Kind.SingularNoise, 0).Problem : Example(example);

@@ -89,14 +89,11 @@ public class RandomProblemTests
         yield return On(Method.Nested, 13, 8);
         bool singular = kind >= Kind.SingularNoise;
         yield return On(Method.Nested, singular ? 120 : 36);
-        if (singular)
-            yield break;
-
         yield return On(Method.Taylor, 2);
         yield return On(Method.Taylor, 11);
         yield return On(Method.Taylor, 23, 26);
         yield return On(Method.Taylor, 56);
-        if (kind == Kind.Mixture)
+        if (kind == Kind.Mixture || singular)
             yield break;
 
         yield return On(Method.Imdp, 5) with { EdgeSize = 0.2 };

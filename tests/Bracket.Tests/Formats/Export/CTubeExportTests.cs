@@ -39,7 +39,7 @@ public sealed class CTubeExportTests : IDisposable
         var (old, dispatch) = (solved.Controller, solved.Controller.Dispatch);
         Tube[] tubes =
             [.. dispatch.Tubes.Select(tube => tube with { Law = tube.Law with { Stages = [.. tube.Law.Stages[..3].Select(Wild)] } })];
-        var controller = new Controller(old.System, old.Requirement, old.Parts, dispatch with { Tubes = tubes });
+        var controller = new Controller(old.System, old.Requirement, old.Parts, new(dispatch.Starts, dispatch.Precedence, tubes));
         CProgram.AssertSameDecisions(folder, new Solution(solved.Problem, controller), TubeSpecimens.Runs(solved, 6000));
     }
 

@@ -39,7 +39,8 @@ internal sealed unsafe class Expectations<TDimension>
     public CellBox Sources(Interval[] means)
     {
         var cells = Needed(means);
-        int[][] origins = [.. layout.Axes.Select((axis, k) => Array.FindAll(axis.Origins[cells.First[k]..(cells.Last[k] + 1)], origin => origin >= 0))];
+        int[][] origins =
+            [.. layout.Axes.Select((axis, k) => Array.FindAll(axis.Origins[cells.First[k]..(cells.Last[k] + 1)], origin => origin >= 0))];
         return new([.. origins.Select(axis => axis.DefaultIfEmpty().Min())], [.. origins.Select(axis => axis.DefaultIfEmpty(-1).Max())]);
     }
 
@@ -59,7 +60,9 @@ internal sealed unsafe class Expectations<TDimension>
     private Interval[] Wanted(QuietNoise noise, Interval[] means)
     {
         var shear = noise.Shear?.Exactly();
-        return [.. means.Select((side, k) => (shear?.Apply(k, means) ?? side).Widen(((BlurTable.Cutoff + 0.6) * noise.Deviations[k]) + noise.Strays[k]))];
+        means = layout.IsClosed ? means : [.. means.Zip(layout.Axes, (side, axis) => axis.MoveIn(side))];
+        return [.. means.Select((side, k) =>
+            (shear?.Apply(k, means) ?? side).Widen(((BlurTable.Cutoff + 0.6) * noise.Deviations[k]) + noise.Strays[k]))];
     }
 
     /// <summary>Cells to spare on each side cover rounding, and a target that is wider than the noise.</summary>
@@ -68,14 +71,16 @@ internal sealed unsafe class Expectations<TDimension>
         Interval[] InState(QuietNoise noise) => noise.Shear is null ? Wanted(noise, means)
             : [.. means.Select((_, i) => noise.ToState.Exactly().Apply(i, Wanted(noise, means)))];
         var cells = arrived.CellsOn(layout.Noises.Select(InState).Aggregate((hull, box) => [.. hull.Zip(box, (a, b) => a.Hull(b))]));
-        return new([.. cells.First.Select(first => Math.Max(0, first - Spare))], [.. cells.Last.Select((last, k) => Math.Min(arrived.Axes[k].Count - 1, last + Spare))]);
+        return new(
+            [.. cells.First.Select(first => Math.Max(0, first - Spare))],
+            [.. cells.Last.Select((last, k) => Math.Min(arrived.Axes[k].Count - 1, last + Spare))]);
     }
 
     private IFieldPass[] PassesOf(QuietNoise noise)
     {
         List<IFieldPass> steps = noise.Shear is null
             ? []
-            : [new Unshear<TDimension>(arrived, noise, layout.Sheared(noise), isClosed: true, workers)];
+            : [new Unshear<TDimension>(arrived, noise, layout.Sheared(noise), layout.IsClosed, workers)];
         for (int axis = grid.Dimension - 1; axis >= 0; axis--)
         {
             var source = steps.Count == 0 ? arrived : steps[^1].Target;
@@ -95,24 +100,33 @@ internal sealed unsafe class Expectations<TDimension>
         double bottom = Bottom;
         for (int row = start; row < end; row++)
         {
-            // The first cell of the grid's row that this row shows, or a negative number if it lies outside.
+            // The first cell of the grid's row that this row shows; or else Outside, which decides the matter, or Unknown.
             arrived.Valid.Line(size - 1, row, indices);
             int first = 0;
-            for (int axis = size - 2, stride = grid.Counts[^1]; axis >= 0 && first >= 0; stride *= grid.Counts[axis--])
-                first = layout.Axes[axis].Origins[indices[axis]] is >= 0 and int origin ? first + (origin * stride) : -1;
+            for (int axis = size - 2, stride = grid.Counts[^1]; axis >= 0 && first != PaddedAxis.Outside; stride *= grid.Counts[axis--])
+            {
+                int origin = layout.Axes[axis].Origins[indices[axis]];
+                first = origin < 0 ? origin : first < 0 ? first : first + (origin * stride);
+            }
 
             double* record = arrived.At(indices);
             for (int index = indices[^1]; index <= arrived.Valid.Last[^1]; index++, record += arrived.Length)
             {
                 if (first < 0 || origins[index] < 0)
                 {
-                    Field.SetFlat(record, size, 0);
+                    Field.SetFlat(record, size, first == PaddedAxis.Outside || origins[index] == PaddedAxis.Outside ? 0 : bottom);
                     continue;
                 }
 
                 // A search may offer more than any value is. To lower it is always safe, and hurries the search.
                 ArrivalCode.Decode(arrivals.AsSpan((first + origins[index]) * terms, terms), size, sign, record);
                 record[0] -= double.MaxNative(0, Patch.Mean(record, size) - (bottom + 1));
+                for (int axis = 0; axis < size && !layout.IsClosed; axis++)
+                {
+                    if (layout.Axes[axis].Pin(axis == size - 1 ? index : indices[axis]) is not 0 and int pin)
+                        Patch.Restrict(record, record, size, axis, pin, 0);
+                }
+
                 Field.Complete(record, size, bottom);
             }
         }

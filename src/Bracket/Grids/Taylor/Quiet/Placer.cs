@@ -87,6 +87,15 @@ internal sealed unsafe class Placer<TDimension>
         for (int i = 0; i < Size; i++)
             (means[i], remainders[i]) = (image[i] + branch.Offset[i].Middle, image[Size + (Size * Size) + i] + errors.Start()[i]);
 
+        for (int i = 0; i < Size && !layout.IsClosed; i++)
+        {
+            double radius = remainders[i];
+            for (int j = 0; j < Size; j++)
+                radius += Math.Abs(image[Size + (i * Size) + j]);
+
+            remainders[i] += layout.Axes[i].MoveIn(ref means[i], radius);
+        }
+
         for (int k = 0; k < Size; k++)
         {
             double centre = means[k], remainder = remainders[k] + (noise.Shear is null ? noise.Strays[k] : 0);
@@ -125,21 +134,25 @@ internal sealed unsafe class Placer<TDimension>
         return true;
     }
 
-    /// <summary>Places a tile's image under a branch; false if it is unbounded, or leaves the valid cells. Only the cells that it meets are set.</summary>
+    /// <summary>The same for a tile's image. Only the cells that it meets are set.</summary>
     [MethodImpl(Lanes.Hot)]
     public bool Place(Branch branch, ReadOnlySpan<Interval> image, Extent* extents)
     {
         var noise = layout.Noises[branch.Noise];
+        double* means = cell.Start() + (2 * Size), radii = means + Size;
+        for (int i = 0; i < Size; i++)
+        {
+            (means[i], radii[i]) = (image[i].Middle + branch.Offset[i].Middle, (0.5 * image[i].Width) + errors[i]);
+            radii[i] += layout.IsClosed ? 0 : layout.Axes[i].MoveIn(ref means[i], radii[i]);
+        }
+
         for (int k = 0; k < Size; k++)
         {
             double centre = 0, radius = noise.Shear is null ? noise.Strays[k] : 0;
             for (int i = 0; i < Size; i++)
             {
                 if ((noise.Shear?[k, i] ?? (i == k ? 1 : 0)) is not 0 and double factor)
-                {
-                    centre += factor * (image[i].Middle + branch.Offset[i].Middle);
-                    radius += Math.Abs(factor) * ((0.5 * image[i].Width) + errors[i]);
-                }
+                    (centre, radius) = (centre + (factor * means[i]), radius + (Math.Abs(factor) * radii[i]));
             }
 
             if (!(Math.Abs(centre) + radius < Field.Furthest))
@@ -162,7 +175,7 @@ internal sealed unsafe class Placer<TDimension>
     private void Sharpen(Branch branch, int axis, ref Extent extent)
     {
         var noise = layout.Noises[branch.Noise];
-        if (noise.Shear is not null || noise.Deviations[axis] > 0 || noise.Strays[axis] > 0)
+        if (noise.Shear is not null || noise.Deviations[axis] > 0 || noise.Strays[axis] > 0 || layout.Axes[axis].Wraps)
             return;
 
         var cells = fields[branch.Noise].Axes[axis];

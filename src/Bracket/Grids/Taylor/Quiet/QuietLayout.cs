@@ -3,16 +3,11 @@ using Bracket.Numerics;
 
 namespace Bracket.Grids.Taylor;
 
-/// <summary>A grid's axis, continued past its ends as far as the noise needs.</summary>
-/// <param name="Edges">The finite edges.</param>
-/// <param name="Origins">For each cell, the infinite ones too, the grid's cell that it shows; -1 outside the domain.</param>
-internal sealed record PaddedAxis(double[] Edges, int[] Origins);
-
 /// <summary>The cells of the fields between the arrivals and their expectations.</summary>
 internal sealed class QuietLayout
 {
-    // In deviations: the widest cell that smoothed values get, and how far past the domain there are cells.
-    private const double WidestSmooth = 0.5, Margin = BlurTable.Cutoff + 0.25;
+    // In deviations: the widest cell that smoothed values get.
+    private const double WidestSmooth = 0.5;
 
     // A shear that moves the cells by less than this share of an axis keeps their spacing.
     private const double MildShear = 0.3;
@@ -23,14 +18,24 @@ internal sealed class QuietLayout
     {
         (Seams, grid) = (seams, seams.Stored);
         Noises = [.. Enumerable.Range(0, scene.Plant.Noises.Length).Select(noise => new QuietNoise(scene, noise))];
-        Axes = [.. Enumerable.Range(0, grid.Dimension).Select(Padded)];
+        double[] Deviations(int axis, Func<QuietNoise, bool> counts) =>
+            [.. Noises.Where(counts).Select(noise => noise.Deviations[axis]).Where(deviation => deviation > 0)];
+        Axes = [.. Enumerable.Range(0, grid.Dimension).Select(axis =>
+            new PaddedAxis(scene, axis, grid.Edges(axis), Deviations(axis, noise => noise.Shear is null)))];
+        IsClosed = scene.EndObjection is null;
 
         // A cell's own coordinate rounds by ε times its distance from 0 over its width, and no quadratic is steeper than 8 in it.
-        double positions = Axes.Select((_, axis) => 64 * Rounding.Epsilon * grid.Extent(axis).Magnitude / grid.Widths(axis).Min()).Sum();
+        // Noise also sees the rounding of a repeated edge.
+        double Positions(PaddedAxis cells, int axis) => 64 * Rounding.Epsilon * (cells.Wraps
+            ? (Math.Abs(cells.Edges[0]) + Math.Abs(cells.Edges[^1])) / grid.Widths(axis).Concat(Deviations(axis, _ => true)).Min()
+            : grid.Extent(axis).Magnitude / grid.Widths(axis).Min());
         double sums = 64 * Rounding.Epsilon * (1000 + Axes.Sum(axis => axis.Edges.Length)) * Quadratic.Terms(grid.Dimension);
-        Allowance = positions + sums
+        Allowance = Axes.Select(Positions).Sum() + sums + (IsClosed ? 0 : grid.Dimension * BlurTable.Allowance)
             + Noises.Max(noise => noise.Inexactness + (noise.Deviations.Count(deviation => deviation > 0) * BlurTable.Allowance));
     }
+
+    /// <summary>Whether every end fails, so that all values are 0 around the grid.</summary>
+    public bool IsClosed { get; }
 
     /// <summary>What each step gives up for rounding and for the noise's tails.</summary>
     public double Allowance { get; }
@@ -62,46 +67,19 @@ internal sealed class QuietLayout
         return [.. kept, edges[^1]];
     }
 
-    /// <summary>The edges in a noise's own coordinates. They cover the whole of the arrivals' field, and a margin.</summary>
-    public double[][] Sheared(QuietNoise noise) => [.. Axes.Select((_, axis) =>
+    /// <summary>The edges in a noise's own coordinates. They cover the grid and a margin, and every mean unless it is closed.</summary>
+    public double[][] Sheared(QuietNoise noise) => [.. Axes.Select((cells, axis) =>
     {
-        var own = grid.Extent(axis);
-        var range = noise.Shear!.Exactly().Apply(axis, [.. Axes.Select((_, k) => grid.Extent(k))]).Widen(noise.Strays[axis]);
-        range = range.Widen(1e-12 * range.Magnitude);
-        double[] edges = range.Width < (1 + MildShear) * own.Width && range.Contains(own.Middle)
-            ? [.. grid.Edges(axis)]
-            : AxisEdges.Uniform(range, (int)(grid.Counts[axis] * Math.Min(4, range.Width / own.Width)), []);
-        double deviation = noise.Deviations[axis], mean = own.Width / grid.Counts[axis];
-        return Extended(edges, range.Widen(Margin * deviation), 0.5 * deviation, Math.Max(0.5 * deviation, mean));
+        Interval Own(PaddedAxis other, int k) => other.Wraps ? new(other.Edges[0], other.Edges[^1]) : grid.Extent(k);
+        Interval Image(IEnumerable<Interval> box) =>
+            noise.Shear!.Exactly().Apply(axis, [.. box]).Widen(noise.Strays[axis]) is var image ? image.Widen(1e-12 * image.Magnitude) : 0;
+        Interval own = Own(cells, axis), range = Image(Axes.Select(Own));
+        double[] edges = cells.Wraps ? cells.Edges : [.. grid.Edges(axis)];
+        double deviation = noise.Deviations[axis], mean = own.Width / (edges.Length - 1);
+        if (range.Width >= (1 + MildShear) * own.Width || !range.Contains(own.Middle))
+            edges = AxisEdges.Uniform(range, (int)((edges.Length - 1) * Math.Min(4, range.Width / own.Width)), []);
+
+        var cover = IsClosed ? range : Image(Axes.Select(other => other.Means));
+        return PaddedAxis.Extended(edges, cover.Widen(PaddedAxis.Margin * deviation), 0.5 * deviation, Math.Max(0.5 * deviation, mean));
     })];
-
-    /// <summary>
-    /// Edges continued to cover a range, in cells that grow from those at the ends, or from a least width, to a greatest.
-    /// </summary>
-    private static double[] Extended(double[] edges, Interval range, double least, double greatest)
-    {
-        static IEnumerable<double> Outward(double edge, double width, double end, double greatest)
-        {
-            for (int direction = Math.Sign(width); direction * (end - edge) > 0; width =
-                direction * Math.Max(Math.Abs(width), Math.Min(1.2 * Math.Abs(width), greatest)))
-                yield return edge += width;
-        }
-
-        least = Math.Max(least, 1e-3 * greatest);
-        var below = Outward(edges[0], -Math.Max(least, edges[1] - edges[0]), range.Low, greatest);
-        return [.. below.Reverse(), .. edges, .. Outward(edges[^1], Math.Max(least, edges[^1] - edges[^2]), range.High, greatest)];
-    }
-
-    private PaddedAxis Padded(int axis)
-    {
-        // The domain holds its upper end.
-        double[] own = [.. grid.Edges(axis)[..^1], Math.BitIncrement(grid.Extent(axis).High)];
-        double[] deviations =
-            [.. Noises.Where(noise => noise.Shear is null).Select(noise => noise.Deviations[axis]).Where(deviation => deviation > 0)];
-        double[] edges = deviations.Length == 0 ? own
-            : Extended(own, grid.Extent(axis).Widen(Margin * deviations.Max()), 0.5 * deviations.Min(), 0.5 * deviations.Max());
-        int before = 1 + Array.IndexOf(edges, own[0]);
-        return new PaddedAxis(
-            edges, [.. Enumerable.Range(-before, edges.Length + 1).Select(cell => cell >= 0 && cell < grid.Counts[axis] ? cell : -1)]);
-    }
 }

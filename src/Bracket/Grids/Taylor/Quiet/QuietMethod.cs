@@ -18,7 +18,7 @@ internal sealed class QuietMethod : IMethod
     /// <summary>Smooth stretches converge with the third power, and jumps across a quiet axis with the first.</summary>
     public double Order => 1.5;
 
-    public string? Objection(Scene scene) => scene.EndObjection;
+    public string? Objection(Scene scene) => null;
 
     /// <summary>Cells in proportion to how far noise moves each variable, by itself or within a few steps through the others.</summary>
     public double[] FirstCells(Scene scene)
@@ -44,14 +44,15 @@ internal sealed class QuietMethod : IMethod
         double cells = Footprint.Entries(counts), fields = 0, longest = 0, tables = 0, work = 0;
         foreach (var noise in Enumerable.Range(0, scene.Plant.Noises.Length).Select(noise => new QuietNoise(scene, noise)))
         {
+            double[] padded = [.. counts.Select((count, axis) => count * PaddedAxis.Growth(scene, axis))];
             double[] sides =
-                [.. counts.Select((count, axis) => (count * (noise.Shear is null ? 1 : 2)) + (noise.Deviations[axis] > 0 ? 28 : 2))];
+                [.. padded.Select((count, axis) => (count * (noise.Shear is null ? 1 : 2)) + (noise.Deviations[axis] > 0 ? 28 : 2))];
             (fields, longest) = (fields + (2 * Footprint.Entries(sides)), Math.Max(longest, Footprint.Entries(sides)));
             foreach (var (axis, deviation) in noise.Deviations.Index().Where(axis => axis.Item > 0))
             {
                 double perDeviation = deviation * counts[axis] / scene.Landscape.Box[axis].Width;
                 double taps = Math.Min(sides[axis], 4 + (2 * BlurTable.Cutoff * perDeviation));
-                sides[axis] = 28 + (counts[axis] / Math.Max(1, Math.Sqrt(perDeviation)));
+                sides[axis] = 28 + (padded[axis] / Math.Max(1, Math.Sqrt(perDeviation)));
                 (fields, tables) = (fields + Footprint.Entries(sides), tables + (sides[axis] * taps * BlurTable.Entries));
                 work += 0.1 * terms * (20 + taps) * Footprint.Entries(sides);
             }
@@ -61,7 +62,8 @@ internal sealed class QuietMethod : IMethod
         double images =
             scene.Plant.Drifts.Length * (16 * scene.Dimension * cells / Math.Pow(Tiling.SideIn(scene.Dimension), scene.Dimension));
         double bytes = (sizeof(double) * ((fields * Field.RecordLength(scene.Dimension)) + tables)) + images + (8 * cells)
-            + Math.Min(Chart.MostBytes, Chart.Bytes(scene.Dimension, 2 * cells * scene.Requirement.Automaton.StateCount)) + (scene.Plant.IsLinear ? 0 : Math.Min(200e6, 20 * terms * cells));
+            + Math.Min(Chart.MostBytes, Chart.Bytes(scene.Dimension, 2 * cells * scene.Requirement.Automaton.StateCount))
+            + (scene.Plant.IsLinear ? 0 : Math.Min(200e6, 20 * terms * cells));
         return new Footprint(counts, cells, bytes, 2 * sizeof(double) * terms * cells, terms * cells, work, longest * (terms + 2));
     }
 

@@ -93,6 +93,7 @@ internal sealed class LossMap(Scene scene, Chart chart)
             for (int axis = 0; axis < size; axis++)
                 point[axis] += mean[axis] + branch.Offset[axis].Middle;
 
+            scene.Land(point);
             state = requirement.Automaton.Next(state, requirement.LetterAt(point));
         }
 

@@ -1,5 +1,6 @@
 using System.Collections;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Bracket.Geometry;
 using Bracket.Logic;
 using Bracket.Models;
@@ -15,8 +16,8 @@ namespace Bracket.Grids.Taylor;
 /// </summary>
 internal sealed class Traffic
 {
-    // As shares of the tolerance: the mass that all steps together may leave out, and a gap that needs no more work.
-    private const double Dropped = 0.1, Settled = 0.3;
+    // As shares of the tolerance: the mass that all steps together may leave out, a gap that needs no more work, and a lost run's chance.
+    private const double Dropped = 0.1, Settled = 0.3, Lost = 0.1;
 
     // The share of the mass that tries the other actions: those that look promising, and the rest.
     private const double Tempted = 0.15, Strayed = 0.002;
@@ -30,8 +31,7 @@ internal sealed class Traffic
     private readonly double tolerance;
     private readonly int[][] lettersOf;
     private readonly BitArray?[] masks;
-    private readonly List<double>[] shares;
-    private readonly int[] first;
+    private readonly List<(int Tile, double Share)>[] shares;
     private readonly Dictionary<int, Mass> moves = [];
 
     // The mass that has arrived in each tile during one state's turn, and the tiles that have some.
@@ -44,7 +44,7 @@ internal sealed class Traffic
         (this.scene, this.tiling, this.chart, this.tolerance) = (scene, tiling, chart, tolerance);
         lettersOf = tiling.LettersOf(letters);
         masks = new BitArray[2 * scene.Requirement.Automaton.StateCount];
-        (shares, first) = ([.. Enumerable.Range(0, scene.Dimension).Select(_ => new List<double>())], new int[scene.Dimension]);
+        shares = [.. Enumerable.Range(0, scene.Dimension).Select(_ => new List<(int, double)>())];
         arrived = new Mass[tiling.Tiles.Count];
     }
 
@@ -117,8 +117,8 @@ internal sealed class Traffic
     private void Leave(int state, int tile, Mass mass)
     {
         const int Samples = 3;
-        Span<Interval> box = stackalloc Interval[first.Length];
-        Span<double> point = stackalloc double[first.Length];
+        Span<Interval> box = stackalloc Interval[shares.Length];
+        Span<double> point = stackalloc double[shares.Length];
         tiling.Tiles.Box(tile, box);
         var random = new RandomStream(state, tile);
         moves.Clear();
@@ -129,8 +129,10 @@ internal sealed class Traffic
                 point[axis] = box[axis].Low + (box[axis].Width * random.Uniform());
 
             var (lower, safe) = chart.At(state, Side.Lower, point);
-            var (best, bold) = mass.Open > least ? chart.At(state, Side.Upper, point) : (0, safe);
-            var own = best - lower > Settled * tolerance ? mass : new Mass(0, mass.All);
+            var (best, bold) = chart.At(state, Side.Upper, point);
+
+            // A run that is all but lost has nothing to add to the lower bound.
+            var own = best < Lost * tolerance ? default : best - lower > Settled * tolerance ? mass : new Mass(0, mass.All);
             double open = 1;
             for (int other = 0, count = scene.Plant.Actions.Length; other < Math.Min(count, MostOthers) && sample == 0 && own.Open > least; other++)
             {
@@ -148,7 +150,11 @@ internal sealed class Traffic
         {
             foreach (var branch in scene.Plant.Actions[action])
             {
-                if (moved.All > least && Spread(branch, tiling.Image(branch.Drift, tile)))
+                var (noise, lands) = (scene.Plant.Noises[branch.Noise], moved.All > least);
+                for (int axis = 0; axis < box.Length && lands; axis++)
+                    lands = Spread(axis, tiling.Image(branch.Drift, tile)[axis] + branch.Offset[axis], noise[axis, axis].High);
+
+                if (lands)
                     Deposit(0, 0, branch.Probability, moved);
             }
         }
@@ -163,55 +169,61 @@ internal sealed class Traffic
         for (int axis = 0; axis < mean.Length; axis++)
             mean[axis] += branch.Offset[axis].Middle;
 
+        scene.Land(mean);
         int next = scene.Requirement.Automaton.Next(state, scene.Requirement.LetterAt(mean));
         return Automaton.IsOpen(next) ? chart.At(next, Side.Upper, mean).Bound : next == Automaton.Met ? 1 : 0;
     }
 
-    /// <summary>How an image and its noise fall on the tiles along each axis; false if they miss the grid.</summary>
+    /// <summary>How an image and its noise fall on the tiles along one axis; false if they miss the grid.</summary>
     [MethodImpl(Lanes.Hot)]
-    private bool Spread(Branch branch, ReadOnlySpan<Interval> image)
+    private bool Spread(int axis, Interval image, double variance)
     {
-        for (int axis = 0; axis < image.Length; axis++)
-        {
-            var edges = tiling.Tiles.Edges(axis);
-            double middle = image[axis].Middle + branch.Offset[axis].Middle, width = Math.Max(image[axis].Width, 1e-9 * (edges[^1] - edges[0]));
-            double variance = scene.Plant.Noises[branch.Noise][axis, axis].High, deviation = Math.Sqrt(variance + (width * width / 12));
-            bool isEven = 100 * variance < width * width;
-            double reach = isEven ? (0.5 * width) + (3 * Math.Sqrt(variance)) : 5.5 * deviation;
-            if (!(middle + reach >= edges[0] && middle - reach <= edges[^1] && double.IsFinite(reach)))
-                return false;
+        const double MostTurns = 20;
+        var edges = tiling.Tiles.Edges(axis);
+        var (end, period) = (scene.Boundaries[axis].Low, edges[^1] - edges[0]);
+        double middle = image.Middle, width = Math.Max(image.Width, 1e-9 * period), deviation = Math.Sqrt(variance + (width * width / 12));
+        bool isEven = 100 * variance < width * width;
+        double reach = isEven ? (0.5 * width) + (3 * Math.Sqrt(variance)) : 5.5 * deviation;
+        double Below(double edge) =>
+            isEven ? Math.Clamp(0.5 + (0.5 * (edge - middle) / reach), 0, 1) : Gaussian.Tail((middle - edge) / deviation);
 
-            double Below(double edge) => isEven ? Math.Clamp(0.5 + (0.5 * (edge - middle) / reach), 0, 1) : Gaussian.Tail((middle - edge) / deviation);
-            shares[axis].Clear();
-            double before = Below(edges[first[axis] = Grid.IndexOn(edges, middle - reach)]);
-            for (int index = first[axis] + 1; index < edges.Length && edges[index - 1] <= middle + reach; index++)
-                shares[axis].Add(-before + (before = Below(edges[index])));
+        shares[axis].Clear();
+        double turns = end == End.Wrap ? Math.Floor((middle + reach - edges[0]) / period) : 0;
+        middle -= turns * period;
+        for (int turn = 0; turn < (end == End.Wrap ? MostTurns : 1) && middle - reach <= edges[^1] + (end == End.Clip ? 1e300 : 0); turn++)
+        {
+            int tile = Grid.IndexOn(edges, middle - reach);
+            double before = end == End.Clip ? 0 : Below(edges[tile]);
+            for (bool goesOn = true; goesOn; goesOn = ++tile < edges.Length - 1 && edges[tile] <= middle + reach)
+                shares[axis].Add((tile, -before + (before = end == End.Clip && tile == edges.Length - 2 ? 1 : Below(edges[tile + 1]))));
+
+            middle += period;
         }
 
-        return true;
+        return shares[axis].Count > 0;
     }
 
     [MethodImpl(Lanes.Hot)]
     private void Deposit(int axis, int prefix, double share, Mass mass)
     {
-        prefix = (prefix * tiling.Tiles.Counts[axis]) + first[axis];
+        prefix *= tiling.Tiles.Counts[axis];
         work += 3 + shares[axis].Count;
-        for (int i = 0; i < shares[axis].Count; i++)
+        foreach (var (index, own) in CollectionsMarshal.AsSpan(shares[axis]))
         {
-            double part = share * shares[axis][i];
-            if (part * mass.All <= least)
+            double part = share * own;
+            if (!(part * mass.All > least))
                 continue;
 
-            if (axis + 1 < first.Length)
+            if (axis + 1 < shares.Length)
             {
-                Deposit(axis + 1, prefix + i, part, mass);
+                Deposit(axis + 1, prefix + index, part, mass);
                 continue;
             }
 
-            if (arrived[prefix + i].All == 0)
-                touched.Add(prefix + i);
+            if (arrived[prefix + index].All == 0)
+                touched.Add(prefix + index);
 
-            arrived[prefix + i] = arrived[prefix + i].Plus(part, mass);
+            arrived[prefix + index] = arrived[prefix + index].Plus(part, mass);
         }
     }
 
