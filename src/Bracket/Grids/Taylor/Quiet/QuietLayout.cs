@@ -74,7 +74,7 @@ internal sealed class QuietLayout
         Interval Image(IEnumerable<Interval> box) =>
             noise.Shear!.Exactly().Apply(axis, [.. box]).Widen(noise.Strays[axis]) is var image ? image.Widen(1e-12 * image.Magnitude) : 0;
         Interval own = Own(cells, axis), range = Image(Axes.Select(Own));
-        double[] edges = cells.Wraps ? cells.Edges : [.. grid.Edges(axis)];
+        double[] edges = cells.Wraps ? cells.Edges : cells.Edges[(cells.First - 1)..(cells.Last + 1)];
         double deviation = noise.Deviations[axis], mean = own.Width / (edges.Length - 1);
         if (range.Width >= (1 + MildShear) * own.Width || !range.Contains(own.Middle))
             edges = AxisEdges.Uniform(range, (int)((edges.Length - 1) * Math.Min(4, range.Width / own.Width)), []);

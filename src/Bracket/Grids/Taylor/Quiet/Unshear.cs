@@ -23,6 +23,9 @@ internal sealed unsafe class Unshear<TDimension> : IFieldPass
     private readonly Workers workers;
     private readonly double[,] toState;
     private readonly double[] errors;
+
+    // The axes that the shear leaves exactly as they are.
+    private readonly bool[] kept;
     private readonly Footing<TDimension>[] footings;
     private readonly RangeBody readCells;
     private readonly bool isClosed;
@@ -46,6 +49,8 @@ internal sealed unsafe class Unshear<TDimension> : IFieldPass
         double[] sizes = [.. Enumerable.Range(0, size).Select(i => Enumerable.Range(0, size).Sum(k => Math.Abs(toState[i, k]) * Reach(k)))];
         errors = [.. Enumerable.Range(0, size).Select(i => (8 * (size + 2) * Rounding.Epsilon * sizes[i]) + Enumerable.Range(0, size)
             .Sum(k => (2 * (defect[i, k] - (i == k ? 1 : 0)).Magnitude * sizes[k]) + (Math.Abs(toState[i, k]) * noise.Strays[k])))];
+        kept = [.. Enumerable.Range(0, size).Select(i => noise.Strays[i] == 0
+            && Enumerable.Range(0, size).All(k => noise.Shear![i, k] == (i == k ? 1 : 0) && toState[i, k] == noise.Shear[i, k]))];
         footings = workers.Each(() => new Footing<TDimension>(size, source.Axes.Max(axis => axis.Count)));
         readCells = ReadCells;
     }
@@ -94,8 +99,11 @@ internal sealed unsafe class Unshear<TDimension> : IFieldPass
                     radius += Math.Abs(jacobian[(i * size) + k] = toState[i, k] * radii[k]);
                 }
 
-                int first = source.Axes[i].Locate(centre - radius);
-                extents[i] = new Extent(centre, radius, errors[i], first, source.Axes[i].Advance(first, centre + radius));
+                // Along a kept axis, a neighbour that is touched by rounding alone could cost a whole jump.
+                double* edges = Target.Axes[i].Edges + indices[i];
+                var (low, high) = kept[i] ? (edges[0], Math.BitDecrement(edges[1])) : (centre - radius, centre + radius);
+                int first = source.Axes[i].Locate(low);
+                extents[i] = new Extent(centre, radius, errors[i], first, source.Axes[i].Advance(first, high));
                 isValid &= source.Holds(i, extents[i]);
             }
 
