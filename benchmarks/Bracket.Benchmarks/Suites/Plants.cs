@@ -50,7 +50,10 @@ internal static class Plants
         return Write(bench, $"chain-{size}d", $$"""
             state: {{Box(size, 10)}}
             inputs: { u: { range: [-1, 1] } }
-            dynamics: { A: {{Matrix(size, size, (i, j) => Term(j - i))}}, B: {{Matrix(size, 1, (i, _) => Term(size - i))}}, noise: { variance: 0.01 } }
+            dynamics:
+              A: {{Matrix(size, size, (i, j) => Term(j - i))}}
+              B: {{Matrix(size, 1, (i, _) => Term(size - i))}}
+              noise: { variance: 0.01 }
             regions: { target: {{Box(size, 8)}} }
             property: F[5,5] target
             initial: {{Matrix(1, size, (_, _) => 0)}}

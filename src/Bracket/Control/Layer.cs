@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Bracket.Numerics;
 
 namespace Bracket.Control;
@@ -13,6 +14,7 @@ internal sealed record Layer(float[] Lower, float[] Best, float[] Gap)
     {
     }
 
+    [MethodImpl(Lanes.Hot)]
     public void Set(int cell, double lower, double best, double gap)
     {
         lower = Math.Clamp(lower, 0, 1);

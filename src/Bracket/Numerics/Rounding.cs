@@ -47,7 +47,9 @@ internal static class Rounding
 
     public static double DivideUp(double a, double b) => -DivideDown(-a, b);
 
+    [MethodImpl(Lanes.Inline)]
     public static float ToSingleDown(double value) => (float)value > value ? MathF.BitDecrement((float)value) : (float)value;
 
+    [MethodImpl(Lanes.Inline)]
     public static float ToSingleUp(double value) => (float)value < value ? MathF.BitIncrement((float)value) : (float)value;
 }

@@ -30,6 +30,10 @@ public class ExampleTests
         ["robot-reach-avoid nested"] = On(Method.Nested, 30),
         ["package-delivery"] = new() { Tolerance = 0.01, Over = GapMeasure.Points },
         ["building-4d"] = new() { Tolerance = 0.05, Over = GapMeasure.Mean },
+        ["docking"] = new() { Tolerance = 0.03, Over = GapMeasure.Points },
+        ["docking-held"] = new() { Tolerance = 0.05, Over = GapMeasure.Points },
+        ["balance"] = new() { Tolerance = 0.02, Over = GapMeasure.Points },
+        ["gate taylor"] = On(Method.Taylor, 60, 40, 20) with { Over = GapMeasure.Points },
         ["anaesthesia"] = On(Method.Nested, 30, 40, 60),
     };
 

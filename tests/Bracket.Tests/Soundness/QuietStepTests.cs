@@ -8,7 +8,7 @@ using static System.FormattableString;
 
 namespace Bracket.Tests.Soundness;
 
-/// <summary>One step of taylor's quiet form on steps, spikes and rough quadratics, against quadrature along the noise's own lines.</summary>
+/// <summary>One step of taylor's quiet form on steps, spikes and rough quadratics, against quadrature along the noise.</summary>
 public class QuietStepTests
 {
     private static readonly Objective[] Objectives =
@@ -16,7 +16,7 @@ public class QuietStepTests
 
     private static readonly double[] Pushes = [-0.31, 0.2];
 
-    /// <summary>The cells along each axis; the noise's sources, each a column; and for each axis whether it fails, wraps or clips.</summary>
+    /// <summary>The cells along each axis; the noise's sources; and for each axis whether it fails, wraps or clips.</summary>
     public static TheoryData<int, string, string> Cases => new()
     {
         { 14, "0 0.25", "ff" }, { 40, "0 0.3", "ff" }, { 9, "0 0.02", "ff" }, { 12, "0 0", "ff" }, { 12, "1e-9 0.2", "ff" },
@@ -115,7 +115,9 @@ public class QuietStepTests
                 ? Invariant($"0.95 * x{i} + 0.3 * x{i + 1} + {(i == 0 && Ends[0] == 'w' ? 6.5 : 0)}")
                 : $"1.1 * x{i} + 0.3 * sin(3 * x0) + u");
             var system = new StochasticSystem(state, Dynamics.Nonlinear(next, Noise.FromFactor(factor)), [new Input("u", Pushes)]);
-            return new Problem(system, "G<=3 domain");
+
+            // Only a property with a cycle stores its arrivals.
+            return new Problem(system, Cells % 4 == 0 ? "F !domain" : "G<=3 domain");
         }
 
         public double[] Expectations(double[] values, int cell, double[] xi)

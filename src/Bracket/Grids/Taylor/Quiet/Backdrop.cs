@@ -8,8 +8,6 @@ namespace Bracket.Grids.Taylor;
 /// <summary>Writes the values of tiles that get no work: 0 from below, and from above what earlier grids proved, or else 1.</summary>
 internal sealed class Backdrop(Grid grid, Tiling tiling, Chart? earlier)
 {
-    private readonly int terms = Quadratic.Terms(grid.Dimension);
-
     // For each vector of values, the constant that each tile holds; NaN if it holds anything else. Vectors start as 0.
     private readonly Dictionary<double[], double[]> held = [];
     private (double[] Values, double[] Levels, int State, CellBox Read) step;
@@ -24,26 +22,29 @@ internal sealed class Backdrop(Grid grid, Tiling tiling, Chart? earlier)
     /// <summary>Must be called for every tile that is written by other means.</summary>
     public void Forget(int tile) => step.Levels[tile] = double.NaN;
 
-    [MethodImpl(Lanes.Hot)]
-    public void Fill(int tile, Side side, Span<int> cells)
+    [MethodImpl(Lanes.Inline)]
+    public void Fill(int tile, Side side, int terms, Span<int> cells)
     {
-        double level = side == Side.Lower ? 0 : 1;
-        if (side == Side.Upper && earlier is not null && IsRead(tile))
-        {
-            Span<Interval> box = stackalloc Interval[grid.Dimension];
-            tiling.Tiles.Box(tile, box);
-            level = earlier.Ceiling(step.State, box);
-        }
-
-        if (step.Levels[tile] == level)
+        double level = side == Side.Lower ? 0 : earlier is not null && IsRead(tile) ? Ceiling(tile) : 1, before = step.Levels[tile];
+        if (before == level)
             return;
 
         step.Levels[tile] = level;
         foreach (int cell in cells[..tiling.CellsOf(tile, cells)])
         {
-            step.Values.AsSpan(cell * terms, terms).Clear();
+            if (double.IsNaN(before))
+                step.Values.AsSpan(cell * terms, terms).Clear();
+
             step.Values[cell * terms] = level;
         }
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private double Ceiling(int tile)
+    {
+        Span<Interval> box = stackalloc Interval[grid.Dimension];
+        tiling.Tiles.Box(tile, box);
+        return earlier!.Ceiling(step.State, box);
     }
 
     [MethodImpl(Lanes.Inline)]

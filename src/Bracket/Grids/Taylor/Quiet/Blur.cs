@@ -1,8 +1,6 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using Bracket.Geometry;
 using Bracket.Numerics;
-using Lane = System.Numerics.Vector<double>;
 
 namespace Bracket.Grids.Taylor;
 
@@ -10,7 +8,9 @@ namespace Bracket.Grids.Taylor;
 /// Takes the expectation of a field under Gaussian noise along one axis. The noise may be far wider than the cells, or far narrower.
 /// The source must be the same along that axis over <see cref="BlurTable.Cutoff"/> deviations before each end cell.
 /// </summary>
-internal sealed unsafe class Blur : IFieldPass
+internal sealed unsafe class Blur<TDimension, TLanes> : IFieldPass
+    where TDimension : struct, IDimension
+    where TLanes : struct, ILanes<TLanes>
 {
     // Lines that share each table while it is in the cache.
     private const int Block = 12;
@@ -39,13 +39,20 @@ internal sealed unsafe class Blur : IFieldPass
 
         var pairs = Enumerable.Range(0, dimension).Where(other => other != axis)
             .SelectMany(other => new[] { 1 + other, Patch.Cross(dimension, axis, other) });
-        order = [.. new[] { 0, 1 + axis, 1 + dimension + axis }.Concat(pairs).Union(Enumerable.Range(0, source.Length))];
-        pitch = source.Axes[axis].Count + Lane.Count;
+        order = Pinned.Copy<int>(
+            [.. new[] { 0, 1 + axis, 1 + dimension + axis }.Concat(pairs).Union(Enumerable.Range(0, source.Length))]);
+        pitch = source.Axes[axis].Count + TLanes.Count;
         scratch = workers.Each(() => Pinned.Scratch<double>(Block * source.Length * pitch));
         blurLines = BlurLines;
     }
 
     public Field Target { get; }
+
+    private int Size
+    {
+        [MethodImpl(Lanes.Inline)]
+        get => TDimension.Value > 0 ? TDimension.Value : dimension;
+    }
 
     public void Run(double flatness, Interval[] wanted, double bottom)
     {
@@ -58,12 +65,12 @@ internal sealed unsafe class Blur : IFieldPass
     }
 
     [MethodImpl(Lanes.Inline)]
-    private static Lane At(double* row, int vector) => Vector.Load(row + (vector * Lane.Count));
+    private static TLanes At(double* row, int vector) => TLanes.Load(row + (vector * TLanes.Count));
 
     [MethodImpl(Lanes.Hot)]
     private void BlurLines(int worker, int start, int end)
     {
-        int length = source.Length, first = Target.Valid.First[axis], last = Target.Valid.Last[axis];
+        int length = Field.RecordLength(Size), first = Target.Valid.First[axis], last = Target.Valid.Last[axis];
         double** targets = stackalloc double*[Block];
         double* levels = stackalloc double[Block];
         Span<int> indices = stackalloc int[dimension];
@@ -73,7 +80,8 @@ internal sealed unsafe class Blur : IFieldPass
             indices[axis] = 0;
             double* from = source.At(indices), to = targets[line - start] = Target.At(indices);
             Patch.Copy(from, to, length);
-            Patch.Copy(from + ((source.Axes[axis].Count - 1) * source.Strides[axis]), to + ((tables.Length + 1) * Target.Strides[axis]), length);
+            Patch.Copy(
+                from + ((source.Axes[axis].Count - 1) * source.Strides[axis]), to + ((tables.Length + 1) * Target.Strides[axis]), length);
             levels[line - start] = Spread(from, scratch[worker].Start() + ((line - start) * length * pitch));
         }
 
@@ -85,7 +93,7 @@ internal sealed unsafe class Blur : IFieldPass
                 if (double.IsNaN(levels[line]))
                     Apply(tables[target - 1], scratch[worker].Start() + (line * length * pitch) + tables[target - 1].First, record);
                 else
-                    Field.SetFlat(record, dimension, levels[line]);
+                    Field.SetFlat(record, Size, levels[line]);
             }
         }
     }
@@ -94,22 +102,21 @@ internal sealed unsafe class Blur : IFieldPass
     [MethodImpl(Lanes.Hot)]
     private double Spread(double* line, double* rows)
     {
-        int length = source.Length, first = source.Valid.First[axis], last = source.Valid.Last[axis];
+        int length = Field.RecordLength(Size), first = source.Valid.First[axis], last = source.Valid.Last[axis];
         nint stride = source.Strides[axis];
         double low = double.PositiveInfinity, high = double.NegativeInfinity;
-        for (double* range = line + (first * stride) + length - 2; range < line + (last * stride) + length && !(high - low > negligible); range += stride)
+        double* end = line + (last * stride) + length;
+        for (double* range = line + (first * stride) + length - 2; range < end && !(high - low > negligible); range += stride)
             (low, high) = (double.MinNative(low, range[0]), double.MaxNative(high, range[1]));
 
         if (high - low <= negligible)
             return low;
 
-        fixed (int* terms = order)
+        for (int row = 0; row < length; row++)
         {
-            for (int cell = first; cell <= last; cell++)
-            {
-                for (int row = 0; row < length; row++)
-                    rows[(row * pitch) + cell] = line[(cell * stride) + terms[row]];
-            }
+            double* from = line + (first * stride) + order[row];
+            for (double* to = rows + (row * pitch) + first; from < end; from += stride)
+                *to++ = *from;
         }
 
         return double.NaN;
@@ -118,109 +125,120 @@ internal sealed unsafe class Blur : IFieldPass
     [MethodImpl(Lanes.Hot)]
     private void Apply(BlurTable table, double* rows, double* record)
     {
-        int terms = Quadratic.Terms(dimension);
-        double* floors = rows + (terms * pitch), ceilings = floors + pitch;
-        Lane least = new(floors[0]), greatest = new(ceilings[0]);
-        int whole = table.Count / Lane.Count;
-        for (int i = 0; i < whole; i++)
-            (least, greatest) = (Vector.MinNative(least, At(floors, i)), Vector.MaxNative(greatest, At(ceilings, i)));
-
-        double floor = floors[0], ceiling = ceilings[0];
-        for (int lane = 0; lane < Lane.Count && whole > 0; lane++)
-            (floor, ceiling) = (double.MinNative(floor, least[lane]), double.MaxNative(ceiling, greatest[lane]));
-
-        for (int i = whole * Lane.Count; i < table.Count; i++)
-            (floor, ceiling) = (double.MinNative(floor, floors[i]), double.MaxNative(ceiling, ceilings[i]));
-
-        if (ceiling - floor <= negligible)
+        int terms = Quadratic.Terms(Size);
+        var range = RangeOf(rows + (terms * pitch), table.Count);
+        if (range.Width <= negligible)
         {
-            Field.SetFlat(record, dimension, floor);
+            Field.SetFlat(record, Size, range.Low);
             return;
         }
 
         // Each group multiplies a product of the other coordinates, which is at most 1 in size.
-        double error = Bent(table, rows, record + order[0], record + order[1], record + order[2]);
+        int* places = order.Start();
+        TLanes errors = default;
+        double spilt = Bent(table, rows, record + places[0], record + places[1], record + places[2], ref errors);
         int row = 3;
-        for (; row < 1 + (2 * dimension); row += 2)
-            error += Straight(table, rows + (row * pitch), record + order[row], record + order[row + 1]);
+        for (; row < 1 + (2 * Size); row += 2)
+            spilt += Straight(table, rows + (row * pitch), record + places[row], record + places[row + 1], ref errors);
 
         for (; row < terms; row++)
-            error += Level(table, rows + (row * pitch), record + order[row]);
+            spilt += Level(table, rows + (row * pitch), record + places[row], ref errors);
 
-        record[0] -= error;
-        Field.Complete(record, dimension, floor);
+        record[0] -= errors.Sum() + spilt;
+        Field.Complete(record, Size, range.Low);
+    }
+
+    /// <summary>The least of some floors, and the greatest of the ceilings in the next row.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private Interval RangeOf(double* floors, int count)
+    {
+        double* ceilings = floors + pitch;
+        if (count < TLanes.Count)
+        {
+            double floor = floors[0], ceiling = ceilings[0];
+            for (int i = 1; i < count; i++)
+                (floor, ceiling) = (double.MinNative(floor, floors[i]), double.MaxNative(ceiling, ceilings[i]));
+
+            return new(floor, ceiling);
+        }
+
+        TLanes least = TLanes.Load(floors + count - TLanes.Count), greatest = TLanes.Load(ceilings + count - TLanes.Count);
+        for (int i = 0; i < count / TLanes.Count; i++)
+            (least, greatest) = (TLanes.Min(least, At(floors, i)), TLanes.Max(greatest, At(ceilings, i)));
+
+        return new(least.Least(), -(default(TLanes) - greatest).Least());
     }
 
     /// <summary>
-    /// Interpolates the response to a quadratic on each source, and returns a bound on the error. Interpolation is exact for one
-    /// quadratic on them all, so only each source's difference from that counts.
+    /// Interpolates the response to a quadratic on each source, adds to the errors, and returns the error in the tails. Interpolation
+    /// is exact for one quadratic on all the sources, so only each one's difference from that counts.
     /// </summary>
     [MethodImpl(Lanes.Inline)]
-    private double Bent(BlurTable table, double* rows, double* constant, double* slope, double* bend)
+    private double Bent(BlurTable table, double* rows, double* constant, double* slope, double* bend, ref TLanes errors)
     {
-        Lane a = default, b = default, c = default, error = default;
+        TLanes a = default, b = default, c = default;
         double* weights = table.Weights.Start();
-        for (int i = 0; i < table.Vectors; i++, weights += BlurTable.Entries * Lane.Count)
+        for (int i = 0; i < table.Vectors; i++, weights += BlurTable.Entries * TLanes.Count)
         {
-            Lane u = At(rows, i), v = At(rows + pitch, i), w = At(rows + (2 * pitch), i);
-            a += (u * At(weights, 2)) + (v * At(weights, 6)) + (w * At(weights, 10));
-            b += (u * At(weights, 3)) + (v * At(weights, 7)) + (w * At(weights, 11));
-            c += (u * At(weights, 4)) + (v * At(weights, 8)) + (w * At(weights, 12));
+            TLanes u = At(rows, i), v = At(rows + pitch, i), w = At(rows + (2 * pitch), i);
+            a += TLanes.MultiplyAdd(u, At(weights, 2), TLanes.MultiplyAdd(v, At(weights, 6), w * At(weights, 10)));
+            b += TLanes.MultiplyAdd(u, At(weights, 3), TLanes.MultiplyAdd(v, At(weights, 7), w * At(weights, 11)));
+            c += TLanes.MultiplyAdd(u, At(weights, 4), TLanes.MultiplyAdd(v, At(weights, 8), w * At(weights, 12)));
         }
 
-        (*constant, *slope, *bend) = (Vector.Sum(a), Vector.Sum(b), Vector.Sum(c));
+        (*constant, *slope, *bend) = (a.Sum(), b.Sum(), c.Sum());
         double unblurred = *constant - (table.Spread * *bend);
-        (a, b, c) = (new(unblurred), new(*slope), new(*bend));
+        (a, b, c) = (TLanes.All(unblurred), TLanes.All(*slope), TLanes.All(*bend));
         weights = table.Weights.Start();
-        for (int i = 0; i < table.Vectors; i++, weights += BlurTable.Entries * Lane.Count)
+        for (int i = 0; i < table.Vectors; i++, weights += BlurTable.Entries * TLanes.Count)
         {
-            Lane middle = At(weights, 0), radius = At(weights, 1), tilt = b + (middle * c);
-            error += (Vector.Abs(At(rows, i) - a - (middle * tilt)) * At(weights, 5))
-                + (Vector.Abs(At(rows + pitch, i) - (radius * (tilt + (middle * c)))) * At(weights, 9))
-                + (Vector.Abs(At(rows + (2 * pitch), i) - (radius * radius * c)) * At(weights, 13));
+            TLanes middle = At(weights, 0), radius = At(weights, 1), tilt = TLanes.MultiplyAdd(middle, c, b);
+            TLanes u = TLanes.Abs(At(rows, i) - TLanes.MultiplyAdd(middle, tilt, a));
+            TLanes v = TLanes.Abs(At(rows + pitch, i) - (radius * TLanes.MultiplyAdd(middle, c, tilt)));
+            TLanes w = TLanes.Abs(At(rows + (2 * pitch), i) - (radius * radius * c));
+            errors += TLanes.MultiplyAdd(u, At(weights, 5), TLanes.MultiplyAdd(v, At(weights, 9), w * At(weights, 13)));
         }
 
         var spills = table.Spills;
-        return Vector.Sum(error) + (spills.Constant * Math.Abs(unblurred)) + (spills.Slope * Math.Abs(*slope))
-            + (spills.Bend * Math.Abs(*bend));
+        return (spills.Constant * Math.Abs(unblurred)) + (spills.Slope * Math.Abs(*slope)) + (spills.Bend * Math.Abs(*bend));
     }
 
     /// <summary>The same for a line on each source.</summary>
     [MethodImpl(Lanes.Inline)]
-    private double Straight(BlurTable table, double* rows, double* constant, double* slope)
+    private double Straight(BlurTable table, double* rows, double* constant, double* slope, ref TLanes errors)
     {
-        Lane a = default, b = default, error = default;
+        TLanes a = default, b = default;
         double* weights = table.Weights.Start();
-        for (int i = 0; i < table.Vectors; i++, weights += BlurTable.Entries * Lane.Count)
+        for (int i = 0; i < table.Vectors; i++, weights += BlurTable.Entries * TLanes.Count)
         {
-            a += (At(rows, i) * At(weights, 14)) + (At(rows + pitch, i) * At(weights, 17));
-            b += (At(rows, i) * At(weights, 15)) + (At(rows + pitch, i) * At(weights, 18));
+            a += TLanes.MultiplyAdd(At(rows, i), At(weights, 14), At(rows + pitch, i) * At(weights, 17));
+            b += TLanes.MultiplyAdd(At(rows, i), At(weights, 15), At(rows + pitch, i) * At(weights, 18));
         }
 
-        (a, b) = (new(*constant = Vector.Sum(a)), new(*slope = Vector.Sum(b)));
+        (a, b) = (TLanes.All(*constant = a.Sum()), TLanes.All(*slope = b.Sum()));
         weights = table.Weights.Start();
-        for (int i = 0; i < table.Vectors; i++, weights += BlurTable.Entries * Lane.Count)
+        for (int i = 0; i < table.Vectors; i++, weights += BlurTable.Entries * TLanes.Count)
         {
-            error += (Vector.Abs(At(rows, i) - a - (At(weights, 0) * b)) * At(weights, 16))
-                + (Vector.Abs(At(rows + pitch, i) - (At(weights, 1) * b)) * At(weights, 19));
+            TLanes u = TLanes.Abs(At(rows, i) - TLanes.MultiplyAdd(At(weights, 0), b, a));
+            errors += TLanes.MultiplyAdd(u, At(weights, 16), TLanes.Abs(At(rows + pitch, i) - (At(weights, 1) * b)) * At(weights, 19));
         }
 
-        return Vector.Sum(error) + (table.Spills.Constant * Math.Abs(*constant)) + (table.Spills.Slope * Math.Abs(*slope));
+        return (table.Spills.Constant * Math.Abs(*constant)) + (table.Spills.Slope * Math.Abs(*slope));
     }
 
     /// <summary>The same for a constant on each source.</summary>
     [MethodImpl(Lanes.Inline)]
-    private static double Level(BlurTable table, double* row, double* constant)
+    private static double Level(BlurTable table, double* row, double* constant, ref TLanes errors)
     {
-        Lane a = default, error = default;
+        TLanes a = default;
         double* weights = table.Weights.Start();
         for (int i = 0; i < table.Vectors; i++)
             a += At(row, i) * At(weights, (i * BlurTable.Entries) + 20);
 
-        a = new(*constant = Vector.Sum(a));
+        a = TLanes.All(*constant = a.Sum());
         for (int i = 0; i < table.Vectors; i++)
-            error += Vector.Abs(At(row, i) - a) * At(weights, (i * BlurTable.Entries) + 21);
+            errors += TLanes.Abs(At(row, i) - a) * At(weights, (i * BlurTable.Entries) + 21);
 
-        return Vector.Sum(error) + (table.Spills.Constant * Math.Abs(*constant));
+        return table.Spills.Constant * Math.Abs(*constant);
     }
 }

@@ -1,4 +1,3 @@
-using System.Numerics;
 using Bracket.Numerics;
 
 namespace Bracket.Grids.Taylor;
@@ -29,7 +28,7 @@ internal sealed class BlurTable
     {
         var window = target.Widen(Cutoff * deviation);
         (First, Count) = (sources.Locate(window.Low), sources.Locate(window.High) - sources.Locate(window.Low) + 1);
-        int width = Vector<double>.Count;
+        int width = Lanes.Count;
         Vectors = (Count + width - 1) / width;
         Weights = Pinned.Array<double>(Vectors * Entries * width);
 

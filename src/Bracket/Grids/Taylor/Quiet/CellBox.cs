@@ -13,7 +13,8 @@ internal sealed record CellBox(int[] First, int[] Last)
     public int Length(int axis) => Math.Max(0, Last[axis] - First[axis] + 1);
 
     /// <summary>The number of lines along an axis.</summary>
-    public int Lines(int axis) => First.Select((_, other) => other == axis ? Math.Min(1, Length(axis)) : Length(other)).Aggregate((a, b) => a * b);
+    public int Lines(int axis) =>
+        First.Select((_, other) => other == axis ? Math.Min(1, Length(axis)) : Length(other)).Aggregate((a, b) => a * b);
 
     /// <summary>Writes the indices of a line's first cell.</summary>
     [MethodImpl(Lanes.Inline)]

@@ -39,9 +39,13 @@ internal sealed class Chart(Grid grid, Tiling tiling, int states, Chart? older)
     }
 
     /// <summary>The entries of a tile's cells, which must all be written; empty if there is no room.</summary>
-    public Span<ushort> Block(int tile, int cells) =>
-        written.Length == 0 ? []
-        : written[tile] ??= Interlocked.Add(ref bytes, (long)Bytes(grid.Dimension, cells)) < MostBytes ? new ushort[cells * (2 + grid.Dimension)] : null;
+    public Span<ushort> Block(int tile, int cells)
+    {
+        if (written.Length > 0 && written[tile] is null && Interlocked.Add(ref bytes, (long)Bytes(grid.Dimension, cells)) < MostBytes)
+            written[tile] = new ushort[cells * (2 + grid.Dimension)];
+
+        return written.Length > 0 ? written[tile] : null;
+    }
 
     /// <summary>Writes a cell's entry. An upper bound is rounded up, and a loss keeps the leading bits of a float.</summary>
     [MethodImpl(Lanes.Inline)]
@@ -49,7 +53,7 @@ internal sealed class Chart(Grid grid, Tiling tiling, int states, Chart? older)
     {
         (entry[0], entry[1]) = ((ushort)double.ClampNative((bound * Unit) + 1.001, 0, Unit), (ushort)action);
         for (int axis = 2; axis < entry.Length; axis++)
-            entry[axis] = losses.IsEmpty ? default : (ushort)(BitConverter.SingleToInt32Bits((float)double.MaxNative(losses[axis - 2], 0)) >> 16);
+            entry[axis] = (ushort)(BitConverter.SingleToInt32Bits(losses.IsEmpty ? 0 : (float)double.MaxNative(losses[axis - 2], 0)) >> 16);
     }
 
     public static double Loss(ReadOnlySpan<ushort> entry, int axis) => BitConverter.Int32BitsToSingle(entry[2 + axis] << 16);
@@ -78,7 +82,8 @@ internal sealed class Chart(Grid grid, Tiling tiling, int states, Chart? older)
         for (int axis = 0; axis < size; axis++)
         {
             first[axis] = at[axis] = Grid.IndexOn(grid.Edges(axis), Math.BitDecrement(box[axis].Low));
-            (last[axis], missing[axis]) = (Grid.IndexOn(grid.Edges(axis), Math.BitIncrement(box[axis].High)), new(double.MaxValue, double.MinValue));
+            last[axis] = Grid.IndexOn(grid.Edges(axis), Math.BitIncrement(box[axis].High));
+            missing[axis] = new(double.MaxValue, double.MinValue);
         }
 
         for (int axis = 0; axis >= 0 && greatest < Unit;)
@@ -86,7 +91,7 @@ internal sealed class Chart(Grid grid, Tiling tiling, int states, Chart? older)
             var entry = Entry(state, Side.Upper, at);
             greatest = entry.IsEmpty ? greatest : Math.Max(greatest, entry[0]);
             for (int k = 0; k < size && entry.IsEmpty; k++)
-                missing[k] = new(double.MinNative(missing[k].Low, grid.Edges(k)[at[k]]), double.MaxNative(missing[k].High, grid.Edges(k)[at[k] + 1]));
+                missing[k] = new(Math.Min(missing[k].Low, grid.Edges(k)[at[k]]), Math.Max(missing[k].High, grid.Edges(k)[at[k] + 1]));
 
             for (axis = size - 1; axis >= 0 && at[axis]++ == last[axis]; axis--)
                 at[axis] = first[axis];
@@ -95,8 +100,8 @@ internal sealed class Chart(Grid grid, Tiling tiling, int states, Chart? older)
         if (greatest == Unit || missing[0].Low > missing[0].High)
             return greatest / Unit;
 
-        for (int axis = 0; axis < size; axis++)
-            missing[axis] = new(Math.Clamp(missing[axis].Low, box[axis].Low, box[axis].High), Math.Clamp(missing[axis].High, box[axis].Low, box[axis].High));
+        for (int k = 0; k < size; k++)
+            missing[k] = new(Math.Clamp(missing[k].Low, box[k].Low, box[k].High), Math.Clamp(missing[k].High, box[k].Low, box[k].High));
 
         return Math.Max(greatest / Unit, older?.Ceiling(state, missing) ?? 1);
     }

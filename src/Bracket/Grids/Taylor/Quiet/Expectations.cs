@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using Bracket.Geometry;
 using Bracket.Numerics;
-using Bracket.Product;
 
 namespace Bracket.Grids.Taylor;
 
@@ -17,8 +16,7 @@ internal sealed unsafe class Expectations<TDimension>
     private readonly Field arrived;
     private readonly IFieldPass[][] passes;
     private readonly RangeBody fillRows;
-    private double[] arrivals = [];
-    private double sign;
+    private Arrivals? arrivals;
 
     public Expectations(Grid grid, QuietLayout layout, Workers workers)
     {
@@ -33,7 +31,7 @@ internal sealed unsafe class Expectations<TDimension>
     public Field[] Fields { get; }
 
     /// <summary>The least that a value can be, in the sign of the fields.</summary>
-    public double Bottom => sign > 0 ? 0 : -1;
+    public double Bottom { get; private set; }
 
     /// <summary>The grid's cells whose arrivals are read for means in a box.</summary>
     public CellBox Sources(Interval[] means)
@@ -45,9 +43,9 @@ internal sealed unsafe class Expectations<TDimension>
     }
 
     /// <summary>Makes the fields valid for means in a box. Of the arrivals, only their <see cref="Sources"/> are read.</summary>
-    public void Fit(double[] encoded, Side side, Interval[] means, double flatness)
+    public void Fit(Arrivals source, Interval[] means, double flatness)
     {
-        (arrivals, sign, arrived.Valid) = (encoded, side == Side.Lower ? 1 : -1, Needed(means));
+        (arrivals, Bottom, arrived.Valid) = (source, source.Bottom, Needed(means));
         workers.For(arrived.Valid.Lines(grid.Dimension - 1), 1 + (4096 / arrived.Axes[^1].Count), fillRows);
         foreach (var (noise, steps) in layout.Noises.Zip(passes))
         {
@@ -84,8 +82,16 @@ internal sealed unsafe class Expectations<TDimension>
         for (int axis = grid.Dimension - 1; axis >= 0; axis--)
         {
             var source = steps.Count == 0 ? arrived : steps[^1].Target;
-            if (noise.Deviations[axis] is > 0 and double deviation)
-                steps.Add(new Blur(source, axis, deviation, QuietLayout.Coarsened(source.Axes[axis].FiniteEdges, deviation), workers));
+            if (noise.Deviations[axis] is not (> 0 and double deviation))
+                continue;
+
+            double[] edges = QuietLayout.Coarsened(source.Axes[axis].FiniteEdges, deviation);
+            steps.Add(Lanes.Count switch
+            {
+                8 => new Blur<TDimension, Lanes512>(source, axis, deviation, edges, workers),
+                4 => new Blur<TDimension, Lanes256>(source, axis, deviation, edges, workers),
+                _ => new Blur<TDimension, Lanes128>(source, axis, deviation, edges, workers),
+            });
         }
 
         return [.. steps];
@@ -97,7 +103,8 @@ internal sealed unsafe class Expectations<TDimension>
         int size = TDimension.Value > 0 ? TDimension.Value : grid.Dimension, terms = Quadratic.Terms(size);
         int[] origins = layout.Axes[^1].Origins;
         Span<int> indices = stackalloc int[size];
-        double bottom = Bottom;
+        double* scratch = stackalloc double[terms];
+        var (source, bottom, isClosed) = (arrivals!, Bottom, layout.IsClosed);
         for (int row = start; row < end; row++)
         {
             // The first cell of the grid's row that this row shows; or else Outside, which decides the matter, or Unknown.
@@ -110,7 +117,7 @@ internal sealed unsafe class Expectations<TDimension>
             }
 
             double* record = arrived.At(indices);
-            for (int index = indices[^1]; index <= arrived.Valid.Last[^1]; index++, record += arrived.Length)
+            for (int index = indices[^1]; index <= arrived.Valid.Last[^1]; index++, record += Field.RecordLength(size))
             {
                 if (first < 0 || origins[index] < 0)
                 {
@@ -118,10 +125,8 @@ internal sealed unsafe class Expectations<TDimension>
                     continue;
                 }
 
-                // A search may offer more than any value is. To lower it is always safe, and hurries the search.
-                ArrivalCode.Decode(arrivals.AsSpan((first + origins[index]) * terms, terms), size, sign, record);
-                record[0] -= double.MaxNative(0, Patch.Mean(record, size) - (bottom + 1));
-                for (int axis = 0; axis < size && !layout.IsClosed; axis++)
+                source.Read(first + origins[index], size, record, scratch);
+                for (int axis = 0; axis < size && !isClosed; axis++)
                 {
                     if (layout.Axes[axis].Pin(axis == size - 1 ? index : indices[axis]) is not 0 and int pin)
                         Patch.Restrict(record, record, size, axis, pin, 0);

@@ -135,8 +135,8 @@ internal sealed unsafe class Footing<TDimension>(int dimension, int mostCells)
         // Lowered by its greatest excess over any piece, any quadratic is below them all.
         Project(axis, first, overlap, count, record);
         double mean = Patch.Mean(record, Size), excess = double.NegativeInfinity;
-        for (int i = 0; i < count; i++)
-            excess = double.MaxNative(excess, Excess(axis, record, first + (i * Field.RecordLength(Size)), overlap[i].Middle, overlap[i].Radius));
+        for (int i = 0; i < count; i++, first += Field.RecordLength(Size))
+            excess = double.MaxNative(excess, Excess(axis, record, first, overlap[i].Middle, overlap[i].Radius));
 
         record[0] -= excess;
         if (!(mean - excess > floor))

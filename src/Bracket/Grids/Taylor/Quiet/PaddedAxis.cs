@@ -76,7 +76,7 @@ internal sealed class PaddedAxis
     public static double Growth(Scene scene, int axis) => scene.Boundaries[axis].Low != End.Wrap ? 1
         : 1 + (2 * Math.Min(ImageRoom + (NoiseReach(scene, axis) / scene.Landscape.Box[axis].Width), MostRepeats));
 
-    /// <summary>Edges continued to cover a range, in cells that grow from those at the ends, or from a least width, to a greatest.</summary>
+    /// <summary>Edges continued to cover a range, in cells that grow from those at the ends, or a least width, to a greatest.</summary>
     public static double[] Extended(double[] edges, Interval range, double least, double greatest)
     {
         IEnumerable<double> Outward(double edge, double width, double end)

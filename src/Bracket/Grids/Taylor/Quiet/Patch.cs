@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Bracket.Geometry;
 using Bracket.Numerics;
 
@@ -45,6 +46,18 @@ internal static unsafe class Patch
 
     [MethodImpl(Lanes.Inline)]
     public static void Copy(double* from, double* to, int count) => Unsafe.CopyBlock(to, from, (uint)(count * sizeof(double)));
+
+    /// <summary>The two spans have the same length.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public static void Scale(ReadOnlySpan<double> from, double factor, Span<double> to)
+    {
+        int i = 0;
+        for (; i + 2 <= from.Length; i += 2)
+            (Vector128.LoadUnsafe(in from[0], (nuint)i) * factor).StoreUnsafe(ref to[0], (nuint)i);
+
+        if (i < from.Length)
+            to[i] = factor * from[i];
+    }
 
     /// <summary>Puts middle + radius × ξ in the place of one coordinate. The result may overwrite the source.</summary>
     [MethodImpl(Lanes.Inline)]

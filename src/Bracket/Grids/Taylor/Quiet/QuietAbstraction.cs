@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using Bracket.Control;
 using Bracket.Geometry;
-using Bracket.Logic;
 using Bracket.Numerics;
 using Bracket.Product;
 
@@ -30,9 +29,12 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
     private readonly Expectations<TDimension> expectations;
     private readonly QuietUpdate<TDimension>[] updates;
     private readonly double flatness;
-    private readonly RangeBody backupTiles, gatherRows;
+
+    // Without cycles: the arrivals that each side gathered last.
+    private readonly Arrivals?[] gathered = new Arrivals[2];
+    private readonly RangeBody backupTiles, encodeCells;
     private (Objective Objective, double[] Values, ushort[] Actions, double Loyalty) step;
-    private (double Sign, Continuation[] ByLetter, double[] Arrivals, CellBox Cells) gathering;
+    private (Arrivals Arrivals, double[] Code)? gathering;
     private (int State, Objective Objective) entered;
     private long work;
 
@@ -62,7 +64,7 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
         double allowance = layout.Allowance + Letters.BlurChance + scene.Plant.MixtureError
             + (16 * Rounding.Epsilon * Terms * GridAfter.Length);
         updates = workers.Each(() => new QuietUpdate<TDimension>(scene, grid, layout, drifts, expectations, allowance));
-        (backupTiles, gatherRows) = (BackupTiles, GatherRows);
+        (backupTiles, encodeCells) = (BackupTiles, EncodeCells);
     }
 
     public IReadOnlyList<Grid> Grids => [grid];
@@ -77,7 +79,7 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
 
     public int ValueLength => Terms * grid.Count;
 
-    public int ArrivalLength => ValueLength;
+    public int ArrivalLength => scene.Requirement.Horizon is null ? ValueLength : 0;
 
     private int Size
     {
@@ -93,12 +95,10 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
 
     public void Enter(int state, Objective objective) => entered = (state, objective);
 
-    /// <summary>The certificate for a cycle compares all the arrivals. Otherwise only those that the backup reads are made.</summary>
     public void Gather(Side side, Continuation[] byLetter, double[] arrivals)
     {
-        var cells = scene.Requirement.Horizon is null ? CellBox.All(grid.Counts) : Sources(focus.Means(entered.State, entered.Objective));
-        gathering = (side == Side.Lower ? 1 : -1, byLetter, arrivals, cells);
-        workers.For(cells.Lines(Size - 1), 1 + (8192 / grid.Counts[^1]), gatherRows);
+        gathering = (gathered[(int)side] = new Arrivals(Letters, side == Side.Lower ? 1 : -1, [.. byLetter], Code: null), arrivals);
+        workers.For(arrivals.Length / Terms, 8192, encodeCells);
     }
 
     public void Backup(Objective objective, double[] arrivals, double[] values, ushort[] actions, double loyalty)
@@ -142,15 +142,17 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
         var layer = new Layer(grid.Count);
         workers.For(grid.Count, 4096, [MethodImpl(Lanes.Hot)] (_, start, end) =>
         {
-            Span<double> gap = stackalloc double[Terms];
-            for (int cell = start; cell < end; cell++)
+            double* gap = stackalloc double[Terms];
+            fixed (double* lowers = solved.Lower.Values, bests = solved.Best.Values)
             {
-                ReadOnlySpan<double> lower = solved.Lower.Values.AsSpan(cell * Terms, Terms),
-                    best = solved.Best.Values.AsSpan(cell * Terms, Terms);
-                for (int term = 0; term < Terms; term++)
-                    gap[term] = best[term] - lower[term];
+                for (int cell = start; cell < end; cell++)
+                {
+                    double* lower = lowers + (cell * Terms), best = bests + (cell * Terms);
+                    for (int term = 0; term < Terms; term++)
+                        gap[term] = best[term] - lower[term];
 
-                layer.Set(cell, Quadratic.Range(lower, Size).Low, Quadratic.Range(best, Size).High, Quadratic.Range(gap, Size).High);
+                    layer.Set(cell, Patch.Range(lower, Size).Low, Patch.Range(best, Size).High, Patch.Range(gap, Size).High);
+                }
             }
         });
         return layer;
@@ -190,7 +192,8 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
         if (focus.Means(state, objective.Choice == Choice.Follow ? entered.Objective : objective) is not { } means)
             return false;
 
-        expectations.Fit(arrivals, objective.Side, means, flat);
+        var source = arrivals.Length == 0 ? gathered[(int)objective.Side]! : new Arrivals(Letters, objective.Sign, [], arrivals);
+        expectations.Fit(source, means, flat);
         foreach (var update in updates)
             (update.Covers, update.Flatness) = (objective.CoversAllActions, flat);
 
@@ -210,7 +213,7 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
         {
             if (!focus.Visits(entered.State, entered.Objective, tile))
             {
-                backdrop.Fill(tile, objective.Side, cells);
+                backdrop.Fill(tile, objective.Side, Terms, cells);
                 continue;
             }
 
@@ -241,10 +244,7 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
                     bounded++;
                 }
 
-                var terms = values.AsSpan(cell * Terms, Terms);
-                for (int term = 0; term < Terms; term++)
-                    terms[term] = objective.Sign * record[term];
-
+                Patch.Scale(new(record, Terms), objective.Sign, values.AsSpan(cell * Terms, Terms));
                 if (!block.IsEmpty)
                     Chart.Write(block.Slice(i * (2 + Size), 2 + Size), objective.Sign * record[Terms], actions[cell], losses);
             }
@@ -254,44 +254,15 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
     }
 
     [MethodImpl(Lanes.Hot)]
-    private void GatherRows(int worker, int start, int end)
+    private void EncodeCells(int worker, int start, int end)
     {
-        Span<int> indices = stackalloc int[Size];
-        for (int row = start; row < end; row++)
-        {
-            gathering.Cells.Line(Size - 1, row, indices);
-            int first = 0;
-            for (int axis = 0; axis < Size; axis++)
-                first = (first * grid.Counts[axis]) + indices[axis];
-
-            GatherCells(first, first + gathering.Cells.Length(Size - 1));
-        }
-    }
-
-    /// <summary>A cell with several letters gets a quadratic that bounds what each of them leads to.</summary>
-    [MethodImpl(Lanes.Hot)]
-    private void GatherCells(int start, int end)
-    {
-        var (sign, byLetter, arrivals, _) = gathering;
-        double* worst = stackalloc double[Terms], other = stackalloc double[Terms];
+        var (arrivals, code) = gathering!.Value;
+        double* quadratic = stackalloc double[Terms], scratch = stackalloc double[Terms];
         for (int cell = start; cell < end; cell++)
         {
-            int[] letters = Letters[cell];
-            for (int i = 0; i < letters.Length; i++)
-            {
-                var next = letters[i] == Alphabet.Outside ? default : byLetter[letters[i]];
-                double* terms = i == 0 ? worst : other;
-                for (int term = 0; term < Terms; term++)
-                    terms[term] = sign * (next.Values is { } values ? values[(cell * Terms) + term] : term == 0 ? next.Constant : 0);
-
-                if (i > 0)
-                    Patch.LowerUnder(worst, other, Size);
-            }
-
-            for (int term = 0; term < Terms; term++)
-                worst[term] *= sign;
-
-            ArrivalCode.Encode(worst, Size, sign, arrivals.AsSpan(cell * Terms, Terms));
+            arrivals.Read(cell, Size, quadratic, scratch);
+            Patch.Scale(new(quadratic, Terms), arrivals.Sign, new(quadratic, Terms));
+            ArrivalCode.Encode(quadratic, Size, arrivals.Sign, code.AsSpan(cell * Terms, Terms));
         }
     }
 }

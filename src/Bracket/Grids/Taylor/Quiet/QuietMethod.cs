@@ -47,7 +47,8 @@ internal sealed class QuietMethod : IMethod
             double[] padded = [.. counts.Select((count, axis) => count * PaddedAxis.Growth(scene, axis))];
             double[] sides =
                 [.. padded.Select((count, axis) => (count * (noise.Shear is null ? 1 : 2)) + (noise.Deviations[axis] > 0 ? 28 : 2))];
-            (fields, longest) = (fields + (2 * Footprint.Entries(sides)), Math.Max(longest, Footprint.Entries(sides)));
+            fields += (noise.Shear is null ? 1 : 1.25) * Footprint.Entries(sides);
+            longest = Math.Max(longest, Footprint.Entries(sides));
             foreach (var (axis, deviation) in noise.Deviations.Index().Where(axis => axis.Item > 0))
             {
                 double perDeviation = deviation * counts[axis] / scene.Landscape.Box[axis].Width;
@@ -64,7 +65,8 @@ internal sealed class QuietMethod : IMethod
         double bytes = (sizeof(double) * ((fields * Field.RecordLength(scene.Dimension)) + tables)) + images + (8 * cells)
             + Math.Min(Chart.MostBytes, Chart.Bytes(scene.Dimension, 2 * cells * scene.Requirement.Automaton.StateCount))
             + (scene.Plant.IsLinear ? 0 : Math.Min(200e6, 20 * terms * cells));
-        return new Footprint(counts, cells, bytes, 2 * sizeof(double) * terms * cells, terms * cells, work, longest * (terms + 2));
+        double arrivals = scene.Requirement.Horizon is null ? terms * cells : 0;
+        return new Footprint(counts, cells, bytes, sizeof(double) * ((terms * cells) + arrivals), arrivals, work, longest * (terms + 2));
     }
 
     public IGridAbstraction Build(Scene scene, Resolution resolution, Workers workers) => scene.Dimension switch

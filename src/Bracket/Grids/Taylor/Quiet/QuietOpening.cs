@@ -128,11 +128,11 @@ internal sealed unsafe class QuietOpening
 
         private void Narrow(int axis, Interval side)
         {
+            double middle = 2 * (side.Middle - box[axis].Middle) / box[axis].Width;
             foreach (double[] quadratic in (ReadOnlySpan<double[]>)[Lower, Best])
             {
                 fixed (double* terms = quadratic)
-                    Patch.Restrict(
-                        terms, terms, box.Length, axis, 2 * (side.Middle - box[axis].Middle) / box[axis].Width, side.Width / box[axis].Width);
+                    Patch.Restrict(terms, terms, box.Length, axis, middle, side.Width / box[axis].Width);
             }
 
             box[axis] = side;

@@ -146,9 +146,11 @@ internal sealed unsafe class QuietUpdate<TDimension>
         {
             (ranges[next], next) = (double.NegativeInfinity, -1);
             for (int i = 0; i < liveCount; i++)
-                next = ranges[live[i]].Middle + (0.1 * ranges[live[i]].Width) > toBeat + Flatness && (next < 0 || ranges[live[i]].Middle > ranges[next].Middle)
-                    ? live[i]
-                    : next;
+            {
+                var range = ranges[live[i]];
+                if (range.Middle + (0.1 * range.Width) > toBeat + Flatness && (next < 0 || range.Middle > ranges[next].Middle))
+                    next = live[i];
+            }
 
             if (next < 0)
                 break;

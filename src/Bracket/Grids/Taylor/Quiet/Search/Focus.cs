@@ -4,7 +4,7 @@ using Bracket.Product;
 
 namespace Bracket.Grids.Taylor;
 
-/// <summary>Which tiles each bound works on, in each state of the automaton. No bound depends on the choice, but for its tightness.</summary>
+/// <summary>Which tiles each bound works on, in each state of the automaton. The choice affects only tightness.</summary>
 internal sealed class Focus
 {
     // Earlier grids say where runs go once every point has this much of a lower bound, or can have little more.
@@ -35,8 +35,9 @@ internal sealed class Focus
     public bool IsNarrow => Points.Count > 0;
 
     /// <summary>A lower bound for every controller must go wherever any of them can.</summary>
-    public bool Visits(int state, Objective objective, int tile) =>
-        traffic is not null && objective.Choice != Choice.Minimise ? traffic.Visits(state, objective.Side, tile) : reach.Value?.Visits(state, tile) ?? true;
+    public bool Visits(int state, Objective objective, int tile) => traffic is not null && objective.Choice != Choice.Minimise
+        ? traffic.Visits(state, objective.Side, tile)
+        : reach.Value?.Visits(state, tile) ?? true;
 
     /// <summary>A box around the means of the next state, from the tiles that are visited and under any action; null if none is.</summary>
     public Interval[]? Means(int state, Objective objective)

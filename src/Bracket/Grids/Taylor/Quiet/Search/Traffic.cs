@@ -81,7 +81,8 @@ internal sealed class Traffic
 
     private Dictionary<(int State, int Tile), Mass> Advance(Dictionary<(int State, int Tile), Mass> wave, double allowed)
     {
-        double visited = Threshold(wave.Values.Select(mass => mass.All), allowed), explored = Threshold(wave.Values.Select(mass => mass.Open), allowed);
+        double visited = Threshold(wave.Values.Select(mass => mass.All), allowed);
+        double explored = Threshold(wave.Values.Select(mass => mass.Open), allowed);
         least = 1e-3 * Math.Min(visited, allowed);
         var automaton = scene.Requirement.Automaton;
         Dictionary<(int State, int Tile), Mass> next = [];
@@ -134,7 +135,8 @@ internal sealed class Traffic
             // A run that is all but lost has nothing to add to the lower bound.
             var own = best < Lost * tolerance ? default : best - lower > Settled * tolerance ? mass : new Mass(0, mass.All);
             double open = 1;
-            for (int other = 0, count = scene.Plant.Actions.Length; other < Math.Min(count, MostOthers) && sample == 0 && own.Open > least; other++)
+            int count = scene.Plant.Actions.Length;
+            for (int other = 0; other < Math.Min(count, MostOthers) && sample == 0 && own.Open > least; other++)
             {
                 int action = count <= MostOthers ? other : (int)(random.Uniform() * count);
                 double share = (Promise(state, action, point) > 0.5 * (lower + best) ? Tempted : Strayed) / Math.Min(count, MostOthers);
