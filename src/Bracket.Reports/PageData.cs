@@ -26,7 +26,8 @@ internal static class PageData
         var common = new
         {
             Title = problem.Name ?? "bracket",
-            Variables = problem.System.State.Select(range => new { range.Name, Low = Finite(range.Low), High = Finite(range.High) }),
+            Variables = problem.System.State.Select(range =>
+                new { range.Name, Low = Finite(range.Low), High = Finite(range.High), Wraps = range.Boundary == Boundary.Wrap }),
             Modes = problem.System.Modes.Select(mode => mode.Name),
             problem.System.Inputs,
             Cut = Describe(problem.System.Cut),

@@ -117,7 +117,7 @@ function drawVariable(id, course, variable) {
   const traces = [
     ...regionBands(course, variable),
     ...course.widths.length > 0 ? [area([[...side(0), ...side(1).reverse()]], TUBE, { name: 'tube' })] : [],
-    ...runTraces(course.runs, run => run.states.map(place), { size: 5 }),
+    ...runTraces(course.runs, run => run.states.map(place), { size: 5 }, [undefined, course.data.variables[variable]]),
     scatter(course.plan.map(place), { name: 'plan', mode: 'lines', line: { color: INK, width: 2 } }),
   ];
   return drawPanel(id, course, traces, axis(plain(view.name), [view.low, view.high]), [low, high]);

@@ -55,7 +55,7 @@ function drawPath(course, across, up, step) {
   const outline = (corners, name, line) => scatter([...corners, corners[0]], { name, mode: 'lines', line, hoverinfo: 'skip' });
   const traces = [
     widths.length > 0 && area(widths.map((_, at) => box(at)), TUBE, { name: 'tube' }),
-    ...runTraces(course.runs, run => run.states.map(place), { size: 6 }),
+    ...runTraces(course.runs, run => run.states.map(place), { size: 6 }, [across, up].map(variable => course.data.variables[variable])),
     plan.length > 0 && scatter(plan.map(place), {
       name: 'plan', mode: plan.length > 80 ? 'lines' : 'lines+markers', line: { color: INK, width: 2 }, marker: { size: 4 }, hovertemplate,
     }),

@@ -9,10 +9,30 @@ const OUTCOMES = {
 
 const START_MARK = { color: 'white', symbol: 'diamond', size: 10, line: { color: INK, width: 2 } };
 
+// A line whose two coordinates are these variables, if any. Where the shorter way between two places passes an end that wraps, the
+// line leaves by that end and comes back by the other.
+function brokenAtWraps(places, variables) {
+  return places.flatMap((to, index) => {
+    const from = places[index - 1] ?? to;
+    const turns = variables.map((variable, i) => {
+      const period = variable?.wraps && from[i] !== null && to[i] !== null ? variable.high - variable.low : Infinity;
+      return Math.abs(to[i] - from[i]) > period / 2 ? Math.sign(to[i] - from[i]) * period : 0;
+    });
+    if (!turns.some(Boolean)) return [to];
+
+    const step = to.map((at, i) => at - turns[i] - from[i]);
+    const shares = turns.flatMap((turn, i) => turn ? [(variables[i][turn > 0 ? 'low' : 'high'] - from[i]) / step[i] || 0] : []);
+    const leaves = from.map((at, i) => at + Math.min(...shares) * step[i]);
+    const enters = to.map((at, i) => at - (1 - Math.max(...shares)) * step[i]);
+    return [leaves, [null, null], enters, to];
+  });
+}
+
 // The runs as lines, and unless `mark` is null, a mark where each ends.
-function runTraces(allRuns, placesOf, mark) {
+function runTraces(allRuns, placesOf, mark, variables = []) {
   return Object.entries(OUTCOMES).flatMap(([outcome, { name, colour, symbol }]) => {
-    const runs = allRuns.filter(run => run.outcome === outcome), paths = runs.flatMap(run => [...placesOf(run), [null, null]]);
+    const runs = allRuns.filter(run => run.outcome === outcome);
+    const paths = runs.flatMap(run => [...brokenAtWraps(placesOf(run), variables), [null, null]]);
     const ends = mark ? runs.filter(run => run.isWhole).map(run => placesOf(run).at(-1)) : [];
     const opacity = paths.length > 600 ? 0.35 : 0.6, entry = { name: `${name} (${runs.length})`, legendgroup: name };
     return runs.length === 0 ? [] : [
@@ -35,8 +55,9 @@ function drawRuns(plane) {
   const { data, across, up } = plane, overTime = up === undefined;
   if (data.points.length === 0) return undefined;
   const place = (state, step) => overTime ? [step, state[across]] : [state[across], state[up]];
+  const shown = (overTime ? [undefined, across] : [across, up]).map(variable => data.variables[variable]);
   const traces = [
-    ...runTraces(data.points.flatMap(point => point.runs), run => run.states.map(place), { size: 8 }),
+    ...runTraces(data.points.flatMap(point => point.runs), run => run.states.map(place), { size: 8 }, shown),
     scatter(data.points.map(point => place(point.x, 0)), { name: 'start', mode: 'markers', marker: START_MARK }),
   ];
 

@@ -58,6 +58,7 @@ internal sealed class ClosedLoop(Controller controller, int? startIndex = null)
         }
 
         AddNoise(start.Spread?.Covariance, state, ref random);
+        controller.System.Admit(state);
         run.Reset();
         var (requirement, sensors) = (controller.Requirement, controller.System.Measurement);
         for (int step = 0, progress = requirement.Automaton.Initial; ; step++)

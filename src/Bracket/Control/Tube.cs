@@ -14,6 +14,9 @@ internal enum RiskKind
 
     /// <summary>A variable strays so far from the plan that the linearisation is given up.</summary>
     Stray,
+
+    /// <summary>A variable wraps or is clipped, beyond which the proof does not follow it.</summary>
+    Boundary,
 }
 
 /// <summary>One term of the bound on failure.</summary>

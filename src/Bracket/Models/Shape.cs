@@ -7,8 +7,9 @@ internal sealed class Shape
 {
     private readonly Polytope[] still;
     private readonly Inequalities[] moving;
+    private readonly Scope scope;
 
-    private Shape(Polytope[] still, Inequalities[] moving) => (this.still, this.moving) = (still, moving);
+    private Shape(Polytope[] still, Inequalities[] moving, Scope scope) => (this.still, this.moving, this.scope) = (still, moving, scope);
 
     /// <summary>Whether it uses the clock.</summary>
     public bool Moves => moving.Length > 0;
@@ -24,23 +25,23 @@ internal sealed class Shape
         {
             if (part is not PolytopeRegion { Inequalities: var text })
             {
-                still.AddRange(tally.Count([((BoxRegion)part).Resolve(scope)]));
+                still.AddRange(tally.Count(Arcs.Of([((BoxRegion)part).Resolve(scope)], scope)));
                 continue;
             }
 
             var inequalities = ExpressionParser.ParseInequalities(text, scope);
             tally.Count(inequalities.Size);
-            var first = tally.Count(inequalities.At(0));
+            var first = tally.Count(Arcs.Of(inequalities.At(0), scope));
             if (inequalities.Moves)
                 moving.Add(inequalities);
             else
                 still.AddRange(first);
         }
 
-        return new Shape([.. still], [.. moving]);
+        return new Shape([.. still], [.. moving], scope);
     }
 
-    public Polytope[] At(int step) => Moves ? [.. still, .. moving.SelectMany(part => part.At(step))] : still;
+    public Polytope[] At(int step) => Moves ? [.. still, .. moving.SelectMany(part => Arcs.Of(part.At(step), scope))] : still;
 
     /// <summary>The region at every step up to a last one.</summary>
     public Polytope[][] Through(int lastStep, string name, Tally tally)

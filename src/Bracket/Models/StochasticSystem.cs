@@ -74,7 +74,10 @@ public sealed class StochasticSystem
 
         Scope = new Scope(
             [.. State.Select(variable => variable.Name)], [.. Inputs.Select(input => input.Name)], Constants,
-            [.. Randoms.Select(random => random.Name)], Clock);
+            [.. Randoms.Select(random => random.Name)], Clock)
+        {
+            Wrapped = [.. State.Where(variable => variable.Boundary == Boundary.Wrap)],
+        };
         CheckNames();
         foreach (var (name, text) in Definitions)
             Scope.Define(name, Check.Within($"the definition of {name}", () => ExpressionParser.Parse(text, Scope)));

@@ -1,7 +1,6 @@
 using Bracket.Control;
 using Bracket.Grids;
 using Bracket.Logic;
-using Bracket.Models;
 using Bracket.Numerics;
 using Bracket.Tubes;
 
@@ -64,7 +63,6 @@ internal sealed class TubeProver : IProver
         double bytes = (1.0 + (problem.Requirement.Horizon ?? 0)) * size * (varies ? 1000 + (200 * size) : 400);
         double operations = system.Laws.Sum(laws => (4.0 * laws[0].Flow?.Substeps ?? 0) * laws[0].Next.Sum(next => (double)next.Size));
         return problem.Starts.Count == 0 ? "a problem without starts (give initial, or --at)"
-            : system.Folded is [var folded, ..] ? Ends.Of(system.State[folded]).Objection
             : system.Laws.Any(laws => laws.Length > 1) ? "a mixture, whose paths are not Gaussian"
             : verifies && system.Modes.Count > 1 ? "several modes under verify"
             : operations > MostOperations ? FormattableString.Invariant(

@@ -14,7 +14,7 @@ internal sealed class Crossings(Envelope envelope)
     /// <summary>The faces of the domain.</summary>
     public HalfSpace[] Walls { get; } =
     [
-        .. envelope.Scene.System.Box.SelectMany((side, axis) => HalfSpace.Between(envelope.Scene.States, axis, side)),
+        .. envelope.Scene.Confines.SelectMany((side, axis) => HalfSpace.Between(envelope.Scene.States, axis, side)),
         .. envelope.Scene.System.Cut.Faces,
     ];
 

@@ -65,7 +65,7 @@ internal sealed class Envelope
     /// <summary>The last step that was followed; -1 if not even the first was.</summary>
     public int LastStep => coordinates.Count - 1;
 
-    /// <summary>The events that end the envelope: a variable strays too far, or an input saturates.</summary>
+    /// <summary>The events that end the envelope: a variable strays too far, wraps or is clipped, or an input saturates.</summary>
     public IReadOnlyList<Excursion> Assumptions => assumptions;
 
     public double[] Plan(int step) => law.StateAt(step);
@@ -98,7 +98,9 @@ internal sealed class Envelope
         {
             int argument = Scene.ArgumentOf(i);
             var domain = i < Scene.States ? Scene.System.Box[i] - Plan(step)[i] : Interval.Entire;
-            sides[i] = Assume(forms[i], argument, domain, limitHazard: null);
+            sides[i] = Scene.Folds(i) && (step > 0 || Start.Spread is not null)
+                ? Assume(forms[i], argument, Unfolded(i, step), new Hazard(RiskKind.Boundary, i))
+                : Assume(forms[i], argument, domain, limitHazard: null);
             link.Radius[i] = sides[i].Magnitude;
         }
 
@@ -107,6 +109,14 @@ internal sealed class Envelope
 
         coordinates.Add(forms);
         return sides;
+    }
+
+    /// <summary>Deviations at which a variable is surely neither wrapped nor clipped. One that lands on its high end wraps.</summary>
+    private Interval Unfolded(int index, int step)
+    {
+        var variable = Scene.System.State[index];
+        double high = variable.Boundary == Boundary.Wrap ? Math.BitDecrement(variable.High) : variable.High;
+        return new((variable.Low - (Interval)Plan(step)[index]).High, (high - (Interval)Plan(step)[index]).Low);
     }
 
     /// <summary>

@@ -80,6 +80,9 @@ internal static class TubeBounds
         {
             var faces = necessity.ToLive.Select(side => side.Inside ? side.Face : side.Face.Opposite);
             var box = new Polytope(faces).Clip(scene.System.Cut.Clip(scene.System.Box));
+
+            // Wrapping or clipping can bring a variable into the box from outside it.
+            box = [.. box.Select((side, axis) => scene.Folds(axis) ? Interval.Entire : side)];
             if (!box.SequenceEqual(lastBox))
                 survival = scene.System.Laws.SelectMany(laws => laws).Max(law => Survival(box, law.Covariance));
 

@@ -19,6 +19,7 @@ internal sealed class TubeScene
         Actuators = [.. system.Inputs.Select(input => new Actuator(input))];
         Bends = [.. Enumerable.Range(0, Tapes[0].Arguments).Select(argument => Tapes.Any(tape => tape.Bends[argument]))];
         Randoms = [.. Enumerable.Range(0, system.Randoms.Count).Where(i => Tapes.Any(tape => tape.Uses(States + Inputs + i)))];
+        Confines = [.. system.Box.Select((side, axis) => Folds(axis) ? Interval.Entire : side)];
         Memory = system.Measurement is null ? 0 : States;
         FirstRandom = States + Memory + (system.Measurement?.Count ?? 0);
         Size = FirstRandom + Randoms.Length;
@@ -46,6 +47,9 @@ internal sealed class TubeScene
     /// <summary>The random variables that were not folded into the noise.</summary>
     public int[] Randoms { get; }
 
+    /// <summary>The box that a run fails by leaving. It does not bound a variable that wraps or clips.</summary>
+    public Interval[] Confines { get; }
+
     public int States => System.State.Count;
 
     public int Inputs => Actuators.Length;
@@ -64,6 +68,9 @@ internal sealed class TubeScene
 
     /// <summary>Whether two controllers can differ at all.</summary>
     public bool HasChoice => Tapes.Length > 1 || Actuators.Any(actuator => actuator.Range.Width > 0);
+
+    /// <summary>Whether a coordinate of the deviation is that of a variable which wraps or clips.</summary>
+    public bool Folds(int coordinate) => coordinate < States && System.State[coordinate].Boundary != Boundary.Fail;
 
     /// <summary>The noise that a step in this mode adds to the deviation.</summary>
     public Shock ShockAfter(int mode) => shocks[mode].Value;

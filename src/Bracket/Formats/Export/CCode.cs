@@ -70,6 +70,12 @@ internal sealed class CCode(Solution solution, string fileName)
             writer.Write(Fill(CRegions.Functions));
         }
 
+        if (system.Folded.Length > 0)
+        {
+            CBoundaries.WriteData(system, writer);
+            writer.Write(Fill(CBoundaries.Functions));
+        }
+
         if (Controller.Parts.Count > 0)
         {
             new CTables(Controller, writer).WriteData();
@@ -92,6 +98,7 @@ internal sealed class CCode(Solution solution, string fileName)
             ["tables"] = Controller.Parts.Count > 0,
             ["tubes"] = solution.HasTubes,
             ["measured"] = system.Measurement is not null,
+            ["folds"] = system.Folded.Length > 0,
             ["moves"] = Controller.Requirement.Moves,
         };
         return CTemplates.Select(template, conditions)

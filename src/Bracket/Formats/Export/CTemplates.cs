@@ -70,6 +70,9 @@ internal static class CTemplates
          * sets *action to what must be applied next. Once it is met or failed, that stays so and *action is left alone.
          * A state outside the domain, or with a NaN or an infinity, fails an open property.
         %end
+        %if folds
+         * A variable that wraps or clips may be given outside its range, and is first brought into it.
+        %end
          */
         @_status @_step(@_run *run, const double ~[$_OBSERVED], @_action *action);
 
@@ -147,6 +150,13 @@ internal static class CTemplates
 
         @_status @_step(@_run *run, const double ~[$_OBSERVED], @_action *action)
         {
+        %if folds
+            double admitted[$_STATES];
+            uint32_t i;
+            for (i = 0; i != $_STATES; i++)
+                admitted[i] = admit(i, state[i]);
+            state = admitted;
+        %end
         %if measured
             uint32_t i;
             for (i = 0; i != $_OBSERVED; i++) {

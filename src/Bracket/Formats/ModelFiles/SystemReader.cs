@@ -50,7 +50,11 @@ internal sealed class SystemReader
         if (state.Count > 0)
         {
             static List<string> NamesOf(List<Entry> entries) => entries.ConvertAll(entry => entry.Name);
-            Scope = new Scope(NamesOf(state), NamesOf(controls), Numbers.Constants, NamesOf(draws), clock) { Excuse = Excuse };
+            Scope = new Scope(NamesOf(state), NamesOf(controls), Numbers.Constants, NamesOf(draws), clock)
+            {
+                Excuse = Excuse,
+                Wrapped = variables.FindAll(variable => variable.Boundary == Boundary.Wrap),
+            };
             named.ForEach(entry => Define(entry, Scope));
         }
 

@@ -12,6 +12,7 @@ internal static class Features
         ("tubes", solution => solution.HasTubes),
         ("box_starts", solution => solution.Problem.Starts.Any(start => start.Kind == StartKind.Box)),
         ("gaussian_starts", solution => solution.Problem.Starts.Any(start => start.Kind == StartKind.Gaussian)),
+        ("boundaries", solution => solution.Problem.System.Folded.Length > 0),
     ];
 
     public static string[] Of(Solution solution) => [.. Known.Where(feature => feature.IsIn(solution)).Select(feature => feature.Name)];

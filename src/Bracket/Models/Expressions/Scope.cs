@@ -27,6 +27,9 @@ internal sealed class Scope
 
     public string? Clock { get; }
 
+    /// <summary>The state variables that wrap.</summary>
+    public IReadOnlyList<Variable> Wrapped { get; init; } = [];
+
     /// <summary>Why a name that is declared cannot stand here, for the message that refuses it.</summary>
     public Func<string, string?>? Excuse { get; init; }
 

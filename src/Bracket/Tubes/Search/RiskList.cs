@@ -32,6 +32,8 @@ internal static class RiskList
             RiskKind.Region => $"{(inside ? "misses" : "enters")} {scene.Requirement.Atoms[index]}{where}",
             RiskKind.Saturation when system.Inputs[index] is var input =>
                 $"{input.Name} saturates at {Number(failure.Sign > 0 ? input.High : input.Low)}",
+            RiskKind.Boundary => $"{arguments[index]} {(system.State[index].Boundary == Boundary.Wrap ? "wraps" : "is clipped")} at "
+                + Number(failure.Sign > 0 ? system.State[index].High : system.State[index].Low),
             _ => $"{(index < 0 ? "the filter" : arguments[index])} strays from the plan",
         };
     }
