@@ -88,6 +88,7 @@ internal sealed class Headline(Solution solution, Trials trials)
         if (!solution.HasSummary)
             yield break;
 
+        yield return solution.WindowNote;
         var automaton = solution.Controller.Requirement.Automaton;
         if (automaton.OpeningStates.Length == 0)
         {

@@ -14,6 +14,7 @@ internal sealed class MapData(Solution solution, Gallery gallery)
     {
         var requirement = solution.Controller.Requirement;
         var automaton = requirement.Automaton;
+        var window = solution.Window;
         var letters = Enumerable.Range(0, automaton.Alphabet.Count);
         return new
         {
@@ -32,7 +33,10 @@ internal sealed class MapData(Solution solution, Gallery gallery)
             }),
             gallery.OmitsMoments,
             HasSeveralGrids = gallery.Policies.Items.Any(policy => policy.Grids.Count > 1),
-            Anchor = anchor,
+
+            // The pictures say nothing of a slice that misses the window.
+            Window = window?.Select(side => new { side.Low, side.High }),
+            Anchor = window is null ? anchor : anchor.Zip(window, (at, side) => Math.Clamp(at, side.Low, side.High)),
             First = Describe(gallery.First),
             Later = Describe(gallery.Later),
 

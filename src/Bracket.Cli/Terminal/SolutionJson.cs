@@ -30,6 +30,14 @@ internal static class SolutionJson
         Write(json, "lower", solution.Lower, withMin: true);
         Write(json, "error", solution.Error, withMin: false);
         Write(json, "gap", solution.Gap, withMin: false);
+        if (solution.Window is { } window)
+        {
+            json.WriteStartObject("window");
+            json.WriteNumbers("low", window.Select(side => side.Low));
+            json.WriteNumbers("high", window.Select(side => side.High));
+            json.WriteEndObject();
+        }
+
         if (solution.Controller.NeedsStart)
             json.WriteBoolean("needs_start", true);
 

@@ -35,6 +35,9 @@ internal static class SolutionText
             : tubes > 0 ? $"{grid}; tube: {Text.Count(tubes, "path")}"
             : grid;
         output.WriteLine();
+        if (solution.WindowNote is { } window)
+            output.WriteLine(Text.Printable(window));
+
         output.WriteLine($"{work}, {Text.Seconds(solution.Elapsed)}");
     }
 

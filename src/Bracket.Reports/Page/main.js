@@ -13,7 +13,8 @@ hideUnless('.of-paths', data.scenery);
 hideUnless('.of-maps', maps);
 hideUnless('#simulation', sampled.length > 0);
 if (data.scenery) buildPathSection(data);
-if (maps) buildMapSection({ ...data, points: sampled });
+const mapped = data.variables.map((variable, index) => ({ ...variable, ...data.window?.[index] }));
+if (maps) buildMapSection({ ...data, variables: mapped, points: sampled });
 else request(() => drawAutomaton(data.automaton, -1));
 if (sampled.length > 0) request(() => drawRates(sampled));
 

@@ -42,9 +42,10 @@ function runTraces(allRuns, placesOf, mark, variables = []) {
   }).sort((a, b) => a.mode.localeCompare(b.mode));
 }
 
-function runNote({ points, variables }) {
+function runNote({ points, variables, window: covered }) {
   return sentences([
-    'These are the first runs from each point, not a selection. The dotted line is the edge of the state’s box.',
+    'These are the first runs from each point, not a selection.',
+    `The dotted line is the edge of ${covered ? 'the window that the grid covers' : 'the state’s box'}.`,
     points.some(({ runs }) => runs.some(run => !run.isWhole)) && 'A long run is cut short, and has no mark at its end.',
     variables.length > 2 && 'Runs are projected onto the axes, so one may fail out of sight. Regions are cut at the slice.',
   ]);

@@ -33,6 +33,9 @@ public sealed class Controller
     /// </summary>
     internal IReadOnlyList<Part> Parts { get; }
 
+    /// <summary>What the tables cover of an infinite domain. Beyond it they give the action of the nearest cell.</summary>
+    internal GridWindow? Window => Parts.Count > 0 ? Parts[0].Subsystem.Window : null;
+
     internal Dispatch Dispatch { get; }
 
     internal Actuator[] Actuators { get; }

@@ -4,7 +4,7 @@ using Bracket.Numerics;
 
 namespace Bracket.Control;
 
-/// <summary>What a controller's tables guarantee, and what the first letter decides. Without tables the rest is [0, 1].</summary>
+/// <summary>What a controller's tables guarantee, and what the first letter decides. Where there are none the rest is [0, 1].</summary>
 internal static class TableBounds
 {
     private const int MostCornerAxes = 8;
@@ -15,7 +15,7 @@ internal static class TableBounds
         if (!Automaton.IsOpen(state))
             return state == Automaton.Met ? new(1, 1, 1) : new(0, 0, 0);
 
-        if (controller.Parts.Count == 0)
+        if (controller.Parts.Count == 0 || controller.Window?.Requirement.Landscape.Contains(point) == false)
             return Bounds.Unknown;
 
         Interval controlled = 1, best = 1;
@@ -48,7 +48,7 @@ internal static class TableBounds
 
     private static double Least(Controller controller, Interval[] box)
     {
-        var (landscape, automaton) = (controller.Requirement.Landscape, controller.Requirement.Automaton);
+        var (landscape, automaton) = ((controller.Window?.Requirement ?? controller.Requirement).Landscape, controller.Requirement.Automaton);
         if (box.Where((side, axis) => side.Low < landscape.Box[axis].Low || side.High > landscape.Box[axis].High).Any())
             return 0;
 

@@ -9,6 +9,10 @@ internal sealed record Summary(Statistics Lower, Statistics Error, Statistics Ga
 {
     public static Summary Unknown { get; } = new(new(0, 0, 0), new(1, 1, 1), new(1, 1, 1), 1);
 
+    /// <summary>The same, with its extremes widened to further states of which nothing is known.</summary>
+    public Summary BesideUnknown() =>
+        new(Lower with { Min = 0 }, Error with { Max = 1 }, Gap with { Max = 1 }, GreatestBest: 1);
+
     public static Summary Of(Scene scene, IReadOnlyDictionary<int, Opening> openings, InitialStates initialStates)
     {
         Tally lower = new(), error = new(), gap = new(), best = new();

@@ -25,6 +25,9 @@ internal readonly record struct Ends(string Variable, End Low, End High)
     /// <summary>Whether the variable wraps or clips.</summary>
     public bool Folds => Low is End.Wrap or End.Clip;
 
+    /// <summary>Whether the variable's own range is infinite, even if both ends of its window fail.</summary>
+    public bool IsWindowed { get; init; }
+
     /// <summary>The ends as a noun phrase, for a method that takes only those that fail; null if both do.</summary>
     public string? Objection => (Low, High) switch
     {
@@ -42,6 +45,6 @@ internal readonly record struct Ends(string Variable, End Low, End High)
             Boundary.Clip => End.Clip,
             _ => double.IsFinite(end) ? End.Fail : End.Open,
         };
-        return new(variable.Name, At(variable.Low), At(variable.High));
+        return new(variable.Name, At(variable.Low), At(variable.High)) { IsWindowed = !double.IsFinite(variable.High - variable.Low) };
     }
 }

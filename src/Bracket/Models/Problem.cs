@@ -84,9 +84,7 @@ public sealed class Problem
         {
             var laws = System.Laws.SelectMany(mode => mode);
             var equations = laws.SelectMany(law => law.Next);
-            int endless = Array.FindIndex(System.Box, side => !side.IsFinite);
             return System.Inputs.FirstOrDefault(input => input.IsContinuous) is { } input ? $"the continuous input {input.Name}"
-                : endless >= 0 ? $"the infinite range of {System.State[endless].Name}"
                 : System.Clock is not null && (Requirement.Moves || equations.Any(next => next.Has(Operation.Clock)))
                     ? $"the clock {System.Clock}"
                 : laws.Any(law => law.Flow is not null) ? "nonlinear rates in continuous time"

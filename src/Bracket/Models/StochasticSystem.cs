@@ -140,6 +140,9 @@ public sealed class StochasticSystem
 
     internal Interval[] Box { get; }
 
+    /// <summary>Whether every range is finite.</summary>
+    internal bool IsBounded => Array.TrueForAll(Box, side => side.IsFinite);
+
     internal Polytope Cut { get; }
 
     /// <summary>The indices of the variables that wrap or clip.</summary>

@@ -13,14 +13,15 @@ internal sealed class Subsystem
     /// <param name="variables">Indices of its state variables, in increasing order.</param>
     /// <param name="inputs">Indices of its inputs, in increasing order.</param>
     /// <param name="choosesMode">Whether the mode is this subsystem's to choose. Otherwise its variables move alike in every mode.</param>
-    /// <param name="window">For a system with an infinite end, the finite box of its whole state that grids cover.</param>
-    public Subsystem(StochasticSystem system, int[] variables, int[] inputs, bool choosesMode, Interval[]? window = null)
+    /// <param name="window">For a system with an infinite end, the part of its whole state that grids cover.</param>
+    public Subsystem(StochasticSystem system, int[] variables, int[] inputs, bool choosesMode, GridWindow? window = null)
     {
         Variables = variables;
         Inputs = inputs;
         ChoosesMode = choosesMode;
-        Box = [.. variables.Select(variable => (window ?? system.Box)[variable])];
-        Boundaries = [.. variables.Select(variable => Ends.Of(system.State[variable]))];
+        Window = window;
+        Box = [.. variables.Select(variable => (window?.Box ?? system.Box)[variable])];
+        Boundaries = [.. variables.Select(variable => window?.EndsOf(variable) ?? Ends.Of(system.State[variable]))];
         Actions = new ActionSet(choosesMode ? system.Modes.Count : 1, [.. inputs.Select(input => system.Inputs[input])]);
         Laws = choosesMode
             ? [.. system.Laws.Select(laws => laws.Select(Restrict).ToArray())]
@@ -34,6 +35,9 @@ internal sealed class Subsystem
 
     public bool ChoosesMode { get; }
 
+    /// <summary>The whole system's window, if it has one.</summary>
+    public GridWindow? Window { get; }
+
     /// <summary>The variables' ranges, with a window in place of an infinite one.</summary>
     public Interval[] Box { get; }
 
@@ -46,7 +50,7 @@ internal sealed class Subsystem
 
     public Plant Plant => plant.Value;
 
-    public static Subsystem Whole(StochasticSystem system, Interval[]? window = null) =>
+    public static Subsystem Whole(StochasticSystem system, GridWindow? window = null) =>
         new(system, [.. Enumerable.Range(0, system.State.Count)], [.. Enumerable.Range(0, system.Inputs.Count)], choosesMode: true, window);
 
     /// <summary>Picks this subsystem's variables out of a whole state.</summary>

@@ -1,4 +1,5 @@
 using Bracket.Geometry;
+using Bracket.Grids;
 using Bracket.Logic;
 using Bracket.Models;
 using Bracket.Numerics;
@@ -14,12 +15,13 @@ internal sealed record Block(Subsystem[] Copies, Requirement Requirement);
 /// </summary>
 internal static class Decomposition
 {
-    public static Block[] Whole(Problem problem) => [new Block([Subsystem.Whole(problem.System)], problem.Requirement)];
+    public static Block[] Whole(Problem problem) => Whole(problem, WindowSearch.For(problem));
 
     public static Block[] Of(Problem problem)
     {
-        if (SafeBox(problem.Requirement) is not { } safe || Subsystems(problem.System) is not { Length: > 1 } subsystems)
-            return Whole(problem);
+        var window = WindowSearch.For(problem);
+        if (SafeBox(problem.Requirement) is not { } safe || Subsystems(problem.System, window) is not { Length: > 1 } subsystems)
+            return Whole(problem, window);
 
         List<(List<Subsystem> Copies, Requirement Requirement)> blocks = [];
         foreach (var subsystem in subsystems)
@@ -39,6 +41,9 @@ internal static class Decomposition
     /// <summary>What a requirement that was decomposed asks of one block.</summary>
     public static Requirement RequirementOf(Subsystem block, Requirement whole) =>
         Restrict(whole, SafeBox(whole) ?? new Polytope([]), block);
+
+    private static Block[] Whole(Problem problem, GridWindow? window) =>
+        [new Block([Subsystem.Whole(problem.System, window)], window?.Requirement ?? problem.Requirement)];
 
     /// <summary>The box to stay in, if the automaton is a countdown that goes on exactly while the state is in that box.</summary>
     private static Polytope? SafeBox(Requirement requirement)
@@ -65,7 +70,7 @@ internal static class Decomposition
         return new Polytope(atoms.SelectMany(atom => regions[atom][0].Faces));
     }
 
-    private static Subsystem[] Subsystems(StochasticSystem system)
+    private static Subsystem[] Subsystems(StochasticSystem system, GridWindow? window)
     {
         // Union-find over the variables, then the inputs, then one node for the choice of mode and the draw of a mixture.
         int size = system.State.Count, modeNode = size + system.Inputs.Count;
@@ -105,7 +110,7 @@ internal static class Decomposition
         return
         [
             .. variables.GroupBy(Find).Select(group =>
-                new Subsystem(system, [.. group], InputsOf(group.Key), choosesMode: Find(modeNode) == group.Key)),
+                new Subsystem(system, [.. group], InputsOf(group.Key), choosesMode: Find(modeNode) == group.Key, window)),
         ];
     }
 

@@ -110,6 +110,12 @@ public sealed class Solution
     /// <summary>Whether <see cref="Lower"/>, <see cref="Error"/> and <see cref="Gap"/> were worked out. If not, they say [0, 1].</summary>
     public bool HasSummary => Controller.Parts.Count > 0 && (Converged || Sweeps > 0);
 
+    /// <summary>
+    /// Where a range is infinite, the finite range of each variable that the grids cover; otherwise null. Means are over this box.
+    /// Outside it the tables prove nothing, and give the action of the nearest cell.
+    /// </summary>
+    public IReadOnlyList<(double Low, double High)>? Window => Controller.Window?.Box.Select(side => (side.Low, side.High)).ToArray();
+
     internal IReadOnlyList<Bounds> AtStarts { get; }
 
     /// <summary>Over the domain. It is known only to the solve that aimed at it.</summary>
@@ -122,6 +128,9 @@ public sealed class Solution
         GapMeasure.Domain => AtStarts.Where((_, start) => Points[start].ByTube).Select(RelativeGaps.Of).Append(RelativeGapOfTables).Max(),
         _ => AtStarts.Max(RelativeGaps.Of),
     };
+
+    /// <summary>A sentence on the window, if there is one that the property does not confine every run to.</summary>
+    internal string? WindowNote => Controller.Window is { } window && HasSummary ? window.Note : null;
 
     internal bool HasTubes => Controller.Dispatch.Tubes.Count > 0;
 

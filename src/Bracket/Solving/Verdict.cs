@@ -26,7 +26,7 @@ internal static class Verdict
         if (evidence.Tubes.Count > 0)
             YieldWhereStartsOverlap(atStarts, problem, dispatch);
 
-        var summary = tables?.Summary;
+        var summary = byTables.Window is { LeavesOut: true } ? tables!.Summary.BesideUnknown() : tables?.Summary;
         for (int start = 0; start < atStarts.Length && summary is not null; start++)
         {
             summary = atStarts[start] != byGrids[start] ? Covering(summary, problem.Starts[start], atStarts[start])

@@ -37,6 +37,9 @@ internal static class AbstractionExporter
         if (problem.GridObjection is { } obstacle)
             throw CannotTake(obstacle);
 
+        if (problem.System.State.Select(variable => Ends.Of(variable).Objection).OfType<string>().FirstOrDefault() is { } end)
+            throw CannotTake(end);
+
         if (problem.Starts is [{ Kind: not StartKind.Point } first, ..])
             throw CannotTake($"a {(first.Kind == StartKind.Box ? "box of starts" : "Gaussian start")}; give one point, as with --at");
 

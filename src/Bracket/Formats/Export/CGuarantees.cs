@@ -26,6 +26,9 @@ internal static class CGuarantees
         if (solution.Controller.Parts.Count == 0)
             yield return "The controller follows a plan from each start. These bounds say nothing of a run that begins elsewhere.";
 
+        if (solution.WindowNote is not null)
+            yield return "The tables cover a window onto an infinite range. Beyond it they give the action of the nearest cell.";
+
         if (solution.IsVerification)
             yield return "From a verification: this is the controller that seemed WORST.";
     }

@@ -13,6 +13,7 @@ internal static class Features
         ("box_starts", solution => solution.Problem.Starts.Any(start => start.Kind == StartKind.Box)),
         ("gaussian_starts", solution => solution.Problem.Starts.Any(start => start.Kind == StartKind.Gaussian)),
         ("boundaries", solution => solution.Problem.System.Folded.Length > 0),
+        ("window", solution => solution.Controller.Window is not null),
     ];
 
     public static string[] Of(Solution solution) => [.. Known.Where(feature => feature.IsIn(solution)).Select(feature => feature.Name)];

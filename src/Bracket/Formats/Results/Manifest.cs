@@ -20,7 +20,8 @@ internal sealed record Manifest(
     Manifest.Grid[] Grids,
     Manifest.Tube[]? Tubes = null,
     int[]? Precedence = null,
-    string[]? Requires = null)
+    string[]? Requires = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Manifest.Box? Window = null)
 {
     public const string FormatName = "bracket-result";
     public const int CurrentVersion = 2;

@@ -7,7 +7,7 @@ namespace Bracket.Formats.Results;
 /// <summary>Checks that the stored parts are independent subsystems, without which their bounds would not multiply.</summary>
 internal static class Partition
 {
-    public static Subsystem[] Read(StochasticSystem system, Manifest.Part[] parts)
+    public static Subsystem[] Read(StochasticSystem system, Manifest.Part[] parts, GridWindow? window)
     {
         int[] ofVariable = Owners(system.State.Count, parts.Select(part => part.Variables));
         int[] ofInput = Owners(system.Inputs.Count, parts.Select(part => part.Inputs));
@@ -27,7 +27,7 @@ internal static class Partition
             parts is [{ ChoosesMode: true }] && !ofInput.Contains(-1)
                 || system.Laws.SelectMany(laws => laws).All(law => Enumerable.Range(0, ofVariable.Length).All(i => KeepsToItsPart(law, i))),
             $"its parts are not independent in the model");
-        return [.. parts.Select(part => new Subsystem(system, part.Variables, part.Inputs, part.ChoosesMode))];
+        return [.. parts.Select(part => new Subsystem(system, part.Variables, part.Inputs, part.ChoosesMode, window))];
     }
 
     /// <summary>The part that holds each index, or -1.</summary>

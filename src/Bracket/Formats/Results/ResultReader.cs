@@ -140,8 +140,23 @@ internal static class ResultReader
             throw Damaged($"it has tables, but grids cannot take {objection}");
 
         var policies = new PolicyReader(archive, manifest, requirement.Automaton);
-        return [.. Partition.Read(problem.System, manifest.Parts)
+        return [.. Partition.Read(problem.System, manifest.Parts, ReadWindow(manifest.Window, problem.System, requirement))
             .Zip(manifest.Parts, (subsystem, part) => new Part(subsystem, policies.Read(part.Policy, subsystem)))];
+    }
+
+    private static GridWindow? ReadWindow(Manifest.Box? stored, StochasticSystem system, Requirement requirement)
+    {
+        if (stored is null && system.IsBounded)
+            return null;
+
+        static bool Fits(double end, double own) => double.IsFinite(own) ? end == own : Math.Abs(end) <= 10 * Limits.Magnitude;
+        var (low, high) = stored ?? new([], []);
+        Require(
+            low.Length == system.Box.Length && high.Length == low.Length
+                && system.Box.Index().All(own => low[own.Index] < high[own.Index]
+                    && Fits(low[own.Index], own.Item.Low) && Fits(high[own.Index], own.Item.High)),
+            $"its tables need a window that fits the model's ranges");
+        return new GridWindow(system, requirement, [.. low.Zip(high, (from, to) => new Interval(from, to))]);
     }
 
     private static Statistics Probabilities(Manifest.Spread spread)

@@ -29,7 +29,8 @@ internal static class ResultWriter
             grids,
             [.. controller.Dispatch.Tubes.Select((tube, index) => TubeWriter.Write(archive, $"tube{index}", tube, problem.System))],
             solution.HasTubes ? controller.Dispatch.Precedence : [],
-            Features.Of(solution));
+            Features.Of(solution),
+            controller.Window?.Box is { } window ? new([.. window.Select(side => side.Low)], [.. window.Select(side => side.High)]) : null);
 
         archive.Bytes(Manifest.Entry, JsonSerializer.SerializeToUtf8Bytes(manifest, ManifestJson.Default.Manifest), Manifest.MostBytes);
         archive.Bytes(Manifest.ModelEntry, Encoding.UTF8.GetBytes(model), Manifest.MostModelBytes);

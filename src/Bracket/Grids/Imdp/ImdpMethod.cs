@@ -19,6 +19,7 @@ internal class ImdpMethod(Extrema extrema) : IMethod
 
     public virtual string? Objection(Scene scene) =>
         scene.EndObjection is { } end ? end
+        : scene.Boundaries.FirstOrDefault(ends => ends.IsWindowed).Variable is { } endless ? $"the infinite range of {endless}"
         : scene.Plant.IsSingular ? "singular noise"
         : scene.Plant.HasMixture ? "a mixture"
         : extrema == Extrema.Kkt && scene.Dimension > MostKktDimensions

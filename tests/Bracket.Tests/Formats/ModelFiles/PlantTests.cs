@@ -123,7 +123,7 @@ public class PlantTests
     [InlineData(null, "k: 0.5\nrandom: { w: { normal: { std: 1 } } }", "A|next: { x: x + w, y: y }", "B|")]
     [InlineData("the non-additive random variable w", "k: 0.5\nrandom: { w: { normal: { std: 1 } } }", "A|next: { x: x * w, y: y }", "B|")]
     [InlineData("the continuous input u", "u: { range: [0, 1] }")]
-    [InlineData("the infinite range of y", "y: [0, inf]")]
+    [InlineData(null, "y: [0, inf]")]
     [InlineData("the clock t", "k: 0.5\nclock: t", "green: x >= t")]
     [InlineData("the clock t", "k: 0.5\nclock: t", "A|next: { x: t, y: y }", "B|")]
     [InlineData("nonlinear rates in continuous time", "k: 0.5\ncontinuous: { period: 1 }", "A|derivative: { x: x * y, y: y }", "B|")]
