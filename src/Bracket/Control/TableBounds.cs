@@ -48,7 +48,7 @@ internal static class TableBounds
 
     private static double Least(Controller controller, Interval[] box)
     {
-        var (landscape, automaton) = ((controller.Window?.Requirement ?? controller.Requirement).Landscape, controller.Requirement.Automaton);
+        var (_, landscape, automaton) = controller.Window?.Requirement ?? controller.Requirement;
         if (box.Where((side, axis) => side.Low < landscape.Box[axis].Low || side.High > landscape.Box[axis].High).Any())
             return 0;
 

@@ -33,7 +33,8 @@ internal static class Arcs
         {
             string remedy = side.IsFinite ? "give a part on each side of that end" : "give both ends of the arc";
             double beyond = Passes(side.Low) ? side.Low : side.High;
-            throw InputException.Because($"{variable.Name} wraps within [{range.Low}, {range.High}], so it never passes {beyond}; {remedy}");
+            throw InputException.Because(
+                $"{variable.Name} wraps within [{range.Low}, {range.High}], so it never passes {beyond}; {remedy}");
         }
 
         Polytope With(double low, double high) =>

@@ -32,7 +32,8 @@ internal sealed class GridWindow(StochasticSystem system, Requirement whole, Int
     {
         var automaton = requirement.Automaton;
         var open = Enumerable.Range(0, automaton.StateCount).Where(Automaton.IsOpen).Append(automaton.Initial);
-        return LettersBeyond(requirement, axis, side, at).All(letter => open.All(state => automaton.Next(state, letter) == Automaton.Failed));
+        return LettersBeyond(requirement, axis, side, at)
+            .All(letter => open.All(state => automaton.Next(state, letter) == Automaton.Failed));
     }
 
     /// <summary>An end of the window fails like one of the domain if the property cannot outlive passing it.</summary>

@@ -127,6 +127,24 @@ public sealed class PageTests(Browser browser) : IClassFixture<Browser>
         Assert.Equal([1.0, 0], inGreenAndOut);
     }
 
+    [Fact]
+    public async Task A_run_that_wraps_leaves_by_one_end_and_the_maps_keep_to_the_window()
+    {
+        var solution = Specimens.Named("boundaries");
+        await using var report = await browser.Open(solution);
+        double[] angles = await report.Page.EvaluateAsync<double[]>(
+            "() => document.getElementById('runs').data.filter(line => line.mode === 'lines').flatMap(line => line.x.map(x => x ?? NaN))");
+        Assert.DoesNotContain(angles.Zip(angles.Skip(1)), pair => Math.Abs(pair.First - pair.Second) > Math.PI);
+        Assert.Contains(angles.Zip(angles.Skip(2)), pair => Math.Abs(Math.Abs(pair.First - pair.Second) - (2 * Math.PI)) < 1e-9);
+
+        await report.Choose("up", 2);
+        var (random, (low, high)) = (new Random(1), solution.Window![2]);
+        double[][] places =
+            [.. Enumerable.Range(0, 300).Select(_ => new[] { (6 * random.NextDouble()) - 3, double.Lerp(low, high, random.NextDouble()) })];
+        double[][] states = [.. places.Select(place => new[] { place[0], 0.5, place[1] })];
+        Assert.InRange(await AssertBounds(report, solution, places, states), 0, 0.01);
+    }
+
     /// <summary>Requires that the maps hold at each state, and returns by how much the lower bound is understated on average.</summary>
     private static async Task<double> AssertBounds(OpenReport report, Solution solution, double[][] places, double[][] states)
     {

@@ -34,6 +34,9 @@ public class ExampleTests
         ["docking-held"] = new() { Tolerance = 0.05, Over = GapMeasure.Points },
         ["balance"] = new() { Tolerance = 0.02, Over = GapMeasure.Points },
         ["gate taylor"] = On(Method.Taylor, 60, 40, 20) with { Over = GapMeasure.Points },
+        ["dubins"] = new() { Tolerance = 1e-3, Over = GapMeasure.Points },
+        ["swing-up"] = new() { Tolerance = 1e-3, Over = GapMeasure.Points },
+        ["mountain-car"] = new() { Tolerance = 1e-3, Over = GapMeasure.Points },
         ["anaesthesia"] = On(Method.Nested, 30, 40, 60),
     };
 

@@ -34,9 +34,14 @@ internal sealed class RandomPlant
     private readonly Random random;
     private readonly Kind kind;
     private readonly double[] inputValues;
+    private readonly double narrowing;
 
-    public RandomPlant(Kind kind, Random random)
+    /// <param name="kind">The kind of model.</param>
+    /// <param name="random">The source of its numbers.</param>
+    /// <param name="narrowing">Scales the noise in its narrower direction.</param>
+    public RandomPlant(Kind kind, Random random, double narrowing = 1)
     {
+        this.narrowing = narrowing;
         this.random = random;
         this.kind = kind;
         inputValues = kind is Kind.Inputs or Kind.Nonlinear or Kind.NoiselessAxis ? [-0.25, 0.0625, 0.375] : [0];
@@ -50,8 +55,8 @@ internal sealed class RandomPlant
 
     public Move[][] Actions { get; }
 
-    public StochasticSystem System(string? domain = null) =>
-        new([new("x", -1, 1), new("y", -1, 1)], Modes, [new Input("u", inputValues)], domain: domain);
+    public StochasticSystem System(string? domain = null, (Rim X, Rim Y) rims = default) =>
+        new([rims.X.Variable("x"), rims.Y.Variable("y")], Modes, [new Input("u", inputValues)], domain: domain);
 
     public int IndexOf(ControlAction action) => (action.ModeIndex * inputValues.Length) + Array.IndexOf(inputValues, action.Inputs[0]);
 
@@ -76,7 +81,7 @@ internal sealed class RandomPlant
 
     private Motion Draw()
     {
-        double turn = random.Next(4) == 0 ? 0 : Between(0, 3), wide = Between(0.25, 0.4), narrow = Between(0.18, 0.25);
+        double turn = random.Next(4) == 0 ? 0 : Between(0, 3), wide = Between(0.25, 0.4), narrow = narrowing * Between(0.18, 0.25);
         double[,] g = kind switch
         {
             Kind.SingularNoise => new[,] { { wide * Math.Cos(turn + 0.2) }, { wide * Math.Sin(turn + 0.2) } },

@@ -10,6 +10,9 @@ internal sealed class RandomProblem
 {
     private const int Met = -1, Failed = -2;
 
+    // With no end to fail at, a run may never be decided.
+    private const int MostSteps = 60;
+
     // A monitor takes its state and whether the system is in the goal and in the bad set.
     private static readonly (string Text, int States, Func<int, bool, bool, int> Next)[] Properties =
     [
@@ -23,12 +26,14 @@ internal sealed class RandomProblem
 
     private readonly (string Text, int States, Func<int, bool, bool, int> Next) property;
     private readonly Line[] goal, bad, cut;
+    private readonly (Rim X, Rim Y) rims;
 
-    public RandomProblem(Kind kind, int seed)
+    public RandomProblem(Kind kind, int seed, (Rim X, Rim Y) rims = default, double narrowing = 1)
     {
+        this.rims = rims;
         var random = new Random((1000 * (int)kind) + seed);
         double Between(double low, double high) => Math.Round(low + ((high - low) * random.NextDouble()), 3);
-        Plant = new RandomPlant(kind, random);
+        Plant = new RandomPlant(kind, random, narrowing);
         property = Properties[((int)kind + seed) % Properties.Length];
         double left = Between(-0.5, 0.1), bottom = Between(-0.6, 0);
         goal = [new(-1, 0, -left), new(1, 0, left + 0.625), new(0, -1, -bottom), new(0, 1, bottom + 0.75)];
@@ -43,7 +48,7 @@ internal sealed class RandomProblem
 
         // Points on the goal's edge and at the domain's corner are read with their own labels like any other.
         Points = [[left, bottom + 0.1], [-1, 1], .. Enumerable.Range(0, 150).Select(_ => new[] { Between(-1, 1), Between(-1, 1) })];
-        Problem = new Problem(Plant.System(cut.Length == 0 ? null : Text(cut)), property.Text, regions, Points[..4]);
+        Problem = new Problem(Plant.System(cut.Length == 0 ? null : Text(cut), rims), property.Text, regions, Points[..4]);
     }
 
     public RandomPlant Plant { get; }
@@ -116,6 +121,24 @@ internal sealed class RandomProblem
         });
     }
 
+    /// <summary>For any ends: the shares that succeed within some steps, and that have not failed by then.</summary>
+    public (double Met, double Unfailed) SuccessRates(double[] initial, int runs, Func<Func<double[], int>> start)
+    {
+        var noise = new Random(7);
+        int[] ends = [.. Enumerable.Range(0, runs).Select(_ =>
+        {
+            var (choose, state, z) = (start(), initial, Read(0, initial));
+            for (int step = 0; z >= 0 && step < MostSteps; step++, z = Read(z, state))
+            {
+                state = Plant.Next(state, choose(state), noise);
+                state = [rims.X.Land(state[0]), rims.Y.Land(state[1])];
+            }
+
+            return z;
+        })];
+        return (ends.Average(z => z == Met ? 1.0 : 0), ends.Average(z => z != Failed ? 1.0 : 0));
+    }
+
     private static double Dot(float[] a, float[] b)
     {
         Vector<float> sums = default;
@@ -132,7 +155,7 @@ internal sealed class RandomProblem
 
     private static bool Within(Line[] lines, double[] state) => Array.TrueForAll(lines, line => line.Holds(state));
 
-    private int Read(int z, double[] state) => Math.Abs(state[0]) > 1 || Math.Abs(state[1]) > 1 || !Within(cut, state)
+    private int Read(int z, double[] state) => double.IsNaN(rims.X.Land(state[0]) + rims.Y.Land(state[1])) || !Within(cut, state)
         ? Failed
         : property.Next(z, Within(goal, state), Within(bad, state));
 }

@@ -27,7 +27,8 @@ internal static class WindowSearch
 
         Interval[] core = [.. limits.Select((side, axis) => CoreOf(problem, axis, side))];
         var swarm = new Swarm(problem, core);
-        double[] steps = [.. swarm.Fly(limits, StepsMeasured).Steps.Zip(core, (step, side) => step > 0 ? step : 0.01 * (1 + side.Magnitude))];
+        double[] steps =
+            [.. swarm.Fly(limits, StepsMeasured).Steps.Zip(core, (step, side) => step > 0 ? step : 0.01 * (1 + side.Magnitude))];
         Interval Around(int axis, double widths, double count) =>
             core[axis].Widen(Math.Max(widths * core[axis].Width, count * steps[axis])).Intersect(limits[axis]);
 
@@ -57,7 +58,8 @@ internal static class WindowSearch
     public static bool MustLeaveOut(Problem problem)
     {
         Interval Core(Interval _, int axis) => CoreOf(problem, axis, LimitsOf(problem, axis));
-        return !problem.System.IsBounded && new GridWindow(problem.System, problem.Requirement, [.. problem.System.Box.Select(Core)]).LeavesOut;
+        var system = problem.System;
+        return !system.IsBounded && new GridWindow(system, problem.Requirement, [.. system.Box.Select(Core)]).LeavesOut;
     }
 
     /// <summary>A variable's range, with an infinite end brought in to the first face beyond which the property fails.</summary>
@@ -66,7 +68,8 @@ internal static class WindowSearch
         var range = problem.System.Box[axis];
         double[] faces = range.IsFinite ? [] : problem.Requirement.Landscape.Crossings(axis);
         double End(double own, int side) => double.IsFinite(own) ? own
-            : faces.OrderBy(at => -side * at).TakeWhile(at => GridWindow.FailsBeyond(problem.Requirement, axis, side, at)).LastOrDefault(own);
+            : faces.OrderBy(at => -side * at)
+                .TakeWhile(at => GridWindow.FailsBeyond(problem.Requirement, axis, side, at)).LastOrDefault(own);
 
         // A property that fails nearly everywhere leaves no room for cells.
         var limits = new Interval(End(range.Low, -1), End(range.High, 1));

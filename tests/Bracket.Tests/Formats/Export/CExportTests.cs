@@ -163,6 +163,8 @@ public sealed class CExportTests : IDisposable
             {
                 0 => double.NaN,
                 1 => double.NegativeInfinity,
+                2 or 3 => moved + (2 * Math.PI * random.Next(-3, 4)),
+                4 => Math.ScaleB(moved, random.Next(1022)),
                 < 10 => Math.BitIncrement(moved),
                 < 18 => Math.BitDecrement(moved),
                 _ => moved,

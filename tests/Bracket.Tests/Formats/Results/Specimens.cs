@@ -53,6 +53,21 @@ internal static class Specimens
         initial: [[0.1, 0.2, -0.3], [0.7, -0.9, 0.5]]
         """;
 
+    // The goal lies across the ends of the angle.
+    public const string Boundaries = """
+        state:
+          angle: { range: [-pi, pi], boundary: wrap }
+          level: { range: [0, 1], boundary: clip }
+          drift: [-inf, inf]
+        inputs: { u: { values: [-0.8, 0, 0.8] } }
+        dynamics:
+          next: { angle: angle + u + drift, level: level + 0.4 * u, drift: 0.5 * drift }
+          noise: { std: [0.2, 0.1, 0.05] }
+        regions: { goal: { angle: [2.8, 3.6], level: [0, 0.3] } }
+        property: F<=8 G<=1 goal
+        initial: [[-1, 0.5, 0], [2.5, 1, 0]]
+        """;
+
     private static readonly Dictionary<string, Func<Solution>> Recipes = new()
     {
         ["imdp, rotated"] = () => Solve(Oblique, new() { Method = Method.Imdp, Cells = [10], EdgeSize = 0.25 }),
@@ -62,6 +77,7 @@ internal static class Specimens
         ["lipschitz"] = () => Solver.Solve(Switched("F<=3 green"), new() { Method = Method.Lipschitz, Cells = [14] }),
         ["curve"] = () => Solve(Curve, new() { Method = Method.Taylor, Cells = [50] }),
         ["blocks"] = () => Solve(Blocks, new() { Tolerance = 0.1 }),
+        ["boundaries"] = () => Solve(Boundaries, new() { Method = Method.Nested, Cells = [24, 8, 4] }),
         ["verified"] = () => Solver.Verify(Switched("F<=3 green"), new() { Method = Method.Nested, Cells = [10] }),
         ["decided"] = () => Solver.Solve(Switched("green"), new() { Method = Method.Nested, Cells = [4] }),
         ["interrupted"] = () => Solver.Solve(Switched("!red U green"), new(), new CancellationToken(canceled: true)),
