@@ -21,9 +21,15 @@ internal sealed record Policy(
     /// <summary>Stands for the previous action at the first step.</summary>
     public const int NoAction = -1;
 
+    /// <summary>
+    /// For each automaton state, the worst disturbance that was found on each cell of the first grid, as one of
+    /// <see cref="Subsystem.Adversary"/>; null for number 0 everywhere. It is empty without disturbances, and no bound rests on it.
+    /// </summary>
+    public ushort[]?[] Adversary { get; init; } = [];
+
     /// <summary>Roughly the memory of the tables, the openings and the layers.</summary>
     public double Bytes =>
-        Tables.OfType<ushort[]>().Distinct().Sum(table => (double)sizeof(ushort) * table.Length)
+        Tables.Concat(Adversary).OfType<ushort[]>().Distinct().Sum(table => (double)sizeof(ushort) * table.Length)
         + Openings.Values.Sum(opening => opening.Bytes)
         + Layers.Values.Sum(layer => 3.0 * sizeof(float) * layer.Gap.Length);
 
