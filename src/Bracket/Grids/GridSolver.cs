@@ -1,5 +1,6 @@
 using Bracket.Control;
 using Bracket.Geometry;
+using Bracket.Logic;
 using Bracket.Product;
 
 namespace Bracket.Grids;
@@ -152,7 +153,10 @@ internal sealed class GridSolver
 
         // No search takes all the time that is left, since a later one could then prove nothing.
         double reserve = pace.Left * (--searchesLeft > 0 ? 0.5 : 0.15);
-        var iteration = new SlackIteration(plan.Precision, Math.Max(warm ? 0 : ColdSlack, plan.Precision / 10));
+        var iteration = new SlackIteration(plan.Precision, Math.Max(warm ? 0 : ColdSlack, plan.Precision / 10))
+        {
+            Distance = (now, before) => ChangeAtFocus(component, cycle.Side, now, before),
+        };
         var end = iteration.Run(cycle, start, share =>
         {
             Report(component.States.Length * (Array.IndexOf(chains, chain) + share) / chains.Length);
@@ -162,6 +166,29 @@ internal sealed class GridSolver
 
         foreach (var (i, state) in component.Feedback.Index())
             guesses[(chain.Objective, state)] = abstraction.Remember(cycle.Proved.Slice(i * part.Length, part.Length).ToArray());
+    }
+
+    /// <summary>How far a cycle's candidate has moved at the points; null unless each starts in the cycle and has a bound there.</summary>
+    private double? ChangeAtFocus(Component component, Side side, double[] now, double[] before)
+    {
+        int length = abstraction.ArrivalLength;
+        double? greatest = null;
+        var byState = plan.Focus.GroupBy(point => job.Scene.Requirement.StateAt(point));
+        foreach (var points in byState.Where(group => Automaton.IsOpen(group.Key)))
+        {
+            int start = Array.IndexOf(component.Feedback, points.Key) * length;
+            if (start < 0)
+                return null;
+
+            var part = start..(start + length);
+            var (newer, older) = (abstraction.Remember(now[part]), abstraction.Remember(before[part]));
+            if (points.Any(point => side == Side.Lower ? newer(point) <= 0 : newer(point) >= 1))
+                return null;
+
+            greatest = Math.Max(greatest ?? 0, points.Max(point => Math.Abs(newer(point) - older(point))));
+        }
+
+        return greatest;
     }
 
     private void Record(int state)

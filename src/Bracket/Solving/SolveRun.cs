@@ -13,7 +13,7 @@ internal sealed class SolveRun
     private const double GraceSeconds = 1.5;
 
     // Once the starts are settled, grids that nobody asked for are given up in more coupled variables than this, or if they have
-    // left this mean gap after this long.
+    // left this gap after this long: on average, or in the thin places where the probability jumps.
     private const int MostGridVariables = 10;
     private const double HopelessGap = 0.9, HopelessSeconds = 5;
 
@@ -127,11 +127,15 @@ internal sealed class SolveRun
             return reason;
         }
 
-        double hopelessAt = turns.GridSeconds + HopelessSeconds;
-        return Refine(givesUp: () => reason == StopReason.Converged && turns.GridSeconds > hopelessAt && grids.LeastMeanGap > HopelessGap);
+        double judgedAt = turns.GridSeconds + HopelessSeconds;
+        return Refine(known => turns.GridSeconds < judgedAt ? null
+            : reason == StopReason.Converged && grids.LeastMeanGap > HopelessGap ? StopReason.TimeLimit
+            : known.Gap is { Max: > HopelessGap, Mean: < DefaultTolerance } ? StopReason.Stalled
+            : null);
     }
 
-    private StopReason Refine(Func<bool>? givesUp = null)
+    /// <param name="givesUp">Says why to stop short of the aim, if there is a reason beyond the provers' own.</param>
+    private StopReason Refine(Func<Solution, StopReason?>? givesUp = null)
     {
         // There must be some controller, even if the aim is met before any work is done.
         for (var soFar = Assemble(); !aim.IsMet(soFar) || (grids is { IsUntried: true } && !soFar.HasTubes); soFar = Assemble())
@@ -139,7 +143,7 @@ internal sealed class SolveRun
             if (turns.GridSeconds > 0)
                 budget.ThrowIfSpent();
 
-            if ((givesUp?.Invoke() == true ? StopReason.TimeLimit : turns.Turn(aim, soFar)) is { } limit)
+            if ((givesUp?.Invoke(soFar) ?? turns.Turn(aim, soFar)) is { } limit)
                 return limit;
         }
 

@@ -64,7 +64,9 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first, double c
             return First(goal);
 
         double least = PerAxis(LeastGrowth);
-        Limit = stall.HasStalled ? StopReason.Stalled : Obstacle(least);
+
+        // Time that no grid gets is wasted, so the least step is tried even without a margin.
+        Limit = stall.HasStalled ? StopReason.Stalled : Obstacle(least, shareOfTime: 1);
         if (Limit is not null)
         {
             Limit = stall.IsStuck ? StopReason.Stalled : Limit;
@@ -186,11 +188,11 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first, double c
         return last.Shape with { Cells = cells, EdgeSize = last.Plan.Resolution.EdgeSize / scale };
     }
 
-    private StopReason? Obstacle(double scale)
+    private StopReason? Obstacle(double scale, double shareOfTime = ShareOfTimeLeft)
     {
         var footprint = method.Estimate(job.Scene, Scaled(scale));
         return !job.HasRoomFor(footprint) ? StopReason.MemoryLimit
-            : Seconds(footprint) > ShareOfTimeLeft * job.Workers.Budget.Remaining ? StopReason.TimeLimit
+            : Seconds(footprint) > shareOfTime * job.Workers.Budget.Remaining ? StopReason.TimeLimit
             : null;
     }
 

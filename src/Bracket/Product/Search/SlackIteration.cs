@@ -19,6 +19,9 @@ internal sealed record SlackIteration(double Precision, double FirstSlack)
     private const int Patience = 3000, PatienceWithTinySlack = 600;
     private const double TinySlack = 5e-7;
 
+    /// <summary>How far apart two candidates are where it matters, or null if that is everywhere.</summary>
+    public Func<double[], double[], double?>? Distance { get; init; }
+
     /// <summary>Improves on a start until the precision is reached, the iteration stalls, or it is told that time is up.</summary>
     /// <param name="cycle">The cycle.</param>
     /// <param name="candidate">The start, which is overwritten.</param>
@@ -35,7 +38,8 @@ internal sealed record SlackIteration(double Precision, double FirstSlack)
             if (passes && Shift(image, direction * slack, candidate) <= slack)
             {
                 // The error is about proportional to the slack, so the last change is (Shrink - 1) times what is left.
-                bool close = slack < FirstSlack && slack <= lastSlack * 1.01 && Shift(candidate, 0, settled) <= (Shrink - 1) * Precision;
+                bool close = slack < FirstSlack && slack <= lastSlack * 1.01
+                    && (Distance?.Invoke(candidate, settled) ?? Shift(candidate, 0, settled)) <= (Shrink - 1) * Precision;
                 if (close || slack <= LeastSlack)
                     return StopReason.Converged;
 

@@ -10,6 +10,9 @@ internal sealed class BlockSolver
     // With one grid and no tolerance, the user wants that abstraction's own values.
     private const double FullPrecision = 1e-7;
 
+    // A method that leaves a smaller mean gap on a grid is not beaten there by one of lower order.
+    private const double SuitedGap = 0.25;
+
     // Estimates of time are rough, so a grid that should take this share of the limit may well take all of it.
     private const double RiskyShareOfTime = 0.2;
 
@@ -57,7 +60,7 @@ internal sealed class BlockSolver
     /// <summary>The seconds that the grid of <see cref="Best"/> took.</summary>
     public double BestSeconds { get; private set; }
 
-    /// <summary>A guess at the seconds of the cheapest first grid of a method that is expected to pay.</summary>
+    /// <summary>A guess at the seconds of the first grid of the method of highest order.</summary>
     public double FirstSeconds => job.CoreSeconds(entrants[0].Method.Estimate(job.Scene, entrants[0].First)) / job.Workers.Count;
 
     /// <summary>Why the block cannot be improved further, if it cannot.</summary>
@@ -66,27 +69,32 @@ internal sealed class BlockSolver
     /// <summary>What to blame if the time ran out now.</summary>
     public StopReason Ending => Limit ?? (latestGoal is null ? StopReason.TimeLimit : portfolio.Ending(latestGoal));
 
-    /// <summary>Solves the grid that was asked for with each method that may suit it, and keeps the tightest.</summary>
+    /// <summary>Solves the grid that was asked for with one method after another until one suits it, and keeps the tightest.</summary>
     public StopReason SolveOnce()
     {
         var goal = new Goal(GapMeasure.Mean, 1, [.. job.Points.Select(_ => double.PositiveInfinity)]);
         var pace = Pace.Unhurried(job.Workers.Budget);
         Outcome? finished = null;
-        foreach (var (method, grid, _) in entrants.OrderBy(entrant => job.CoreSeconds(entrant.Method.Estimate(job.Scene, entrant.First))))
+        foreach (var (method, grid, _) in entrants.TakeWhile(_ => !(finished?.Summary.Gap.Mean < SuitedGap)))
         {
             if (reading is null && Fallback(method, grid) is { } coarse)
                 Run(new Plan(method, coarse, Tolerance: 0, Ladder.FirstPrecision), Outcome.Unknown(job.Scene), goal, pace);
 
             // What a fallback proved must leave no trace in the figures of a grid that finishes.
             var (outcome, figures) = Run(new Plan(method, grid, Tolerance: 0, FullPrecision), Outcome.Unknown(job.Scene), goal, pace);
-            if (finished is null && outcome.Ending == StopReason.Converged)
+            if (outcome.Ending == StopReason.TimeLimit)
+                continue;
+
+            if (finished is null)
             {
-                (Best, reading, Method) = (finished = outcome, figures, method.Name);
+                (Best, reading, Method) = (outcome, figures, method.Name);
                 Ceilings.Reset(figures);
             }
+
+            finished = Best;
         }
 
-        return finished is null ? latest.Outcome.Ending : StopReason.Converged;
+        return finished?.Ending ?? StopReason.TimeLimit;
     }
 
     /// <summary>Solves one more grid on the way to a goal, or sets <see cref="Limit"/>.</summary>
@@ -160,9 +168,9 @@ internal sealed class BlockSolver
     {
         Bounds At(double[] point)
         {
+            // A point that is decided at once, or outside the window, has no gap to narrow and gives no ceiling.
             int state = job.Scene.Requirement.StateAt(point);
-            var (lower, upper, best) = Automaton.IsOpen(state) ? outcome.Policy.Openings[state].At(point)
-                : state == Automaton.Met ? (1, 1, 1) : (0, 0, 0);
+            var (lower, upper, best) = Automaton.IsOpen(state) ? outcome.Policy.Openings[state].At(point) : (1, 1, 1);
             return new Bounds(lower, upper, best);
         }
 

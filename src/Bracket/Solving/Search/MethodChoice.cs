@@ -48,10 +48,8 @@ internal static class MethodChoice
         // No clock is read here, so a grid that is named gives the same result every time.
         double Seconds(IMethod method) => job.CoreSeconds(method.Estimate(job.Scene, grid));
         double affordable = Math.Max(CheapCoreSeconds, RivalCost * fitting.Min(Seconds));
-        bool firstSuits = fitting[0].Order >= 2 && Resolves(job.Scene, fitting[0], grid);
-        var chosen = options.Method != Method.Auto ? [firstSuits ? fitting[0] : fitting.First(method => Seconds(method) <= affordable)]
-            : options.Refines ? fitting
-            : firstSuits ? [fitting[0]]
+        var chosen = options.Refines ? fitting
+            : fitting[0].Order >= 2 && Resolves(job.Scene, fitting[0], grid) ? [fitting[0]]
             : fitting.Where(method => Seconds(method) <= affordable);
         return [.. chosen.Select(method => Start(job, method, grid))];
     }

@@ -10,8 +10,8 @@ namespace Bracket.Solving;
 /// <param name="ladders">A ladder for each method, from the highest order to the lowest.</param>
 internal sealed class Portfolio(Job job, Ladder[] ladders)
 {
-    // A wider gap says nothing of how fast it will narrow.
-    private const double TellingGap = 0.7;
+    // A wider gap says nothing of how fast it will narrow, and one wider than the second figure not even that it will.
+    private const double TellingGap = 0.7, BlindGap = 0.9;
 
     // While the first method is paying and has cost less than this, no other is even looked at.
     private const double BriefSeconds = 2;
@@ -23,7 +23,7 @@ internal sealed class Portfolio(Job job, Ladder[] ladders)
     private const double HopefulShare = 0.4, Foresight = 20;
 
     // No rival's turn takes more of the time left, and the first also pays for loading its code.
-    private const double RivalShareOfTime = 0.3, LoadingSeconds = 0.15;
+    private const double RivalShareOfTime = 0.3, LoadingSeconds = 0.4;
 
     // A turn ends at this multiple of its predicted time, but is never shorter than the second figure.
     private const double Overrun = 4, ShortestTurn = 2;
@@ -62,7 +62,7 @@ internal sealed class Portfolio(Job job, Ladder[] ladders)
     /// <summary>The soonest to meet the goal or, if none will, the nearest. Until some gap tells, mean gaps decide.</summary>
     private static Runner Leader(Runner[] runners) =>
         runners.Where(runner => runner.Pays).MinBy(runner => (Math.Max(1, runner.Promise), runner.Step.LastSeconds))
-        ?? runners.Where(runner => runner.Standing?.MeanGap < TellingGap).MinBy(runner => runner.Standing?.MeanGap / runner.Step.Shrink)
+        ?? runners.Where(runner => runner.Standing?.MeanGap < BlindGap).MinBy(runner => runner.Standing?.MeanGap / runner.Step.Shrink)
         ?? runners[0];
 
     private bool IsDue(Runner rival, Runner leader)
@@ -71,7 +71,7 @@ internal sealed class Portfolio(Job job, Ladder[] ladders)
         double allowed = leader switch
         {
             { Standing: null } => OpenShare * leader.Cost,
-            { Pays: false, Standing.MeanGap: >= TellingGap } => leader.Cost,
+            { Standing.MeanGap: >= BlindGap } => leader.Cost,
             _ when higher && !rival.Pays => HopefulShare * Math.Min(leader.Ladder.Spent + leader.Step.LastSeconds, Foresight * leader.Cost),
             _ => (leader.Pays && !higher ? IdleShare : OpenShare) * leader.Cost,
         };

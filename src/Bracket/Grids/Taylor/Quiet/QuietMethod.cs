@@ -55,11 +55,11 @@ internal sealed class QuietMethod : IMethod
                 double taps = Math.Min(sides[axis], 4 + (2 * BlurTable.Cutoff * perDeviation));
                 sides[axis] = 28 + (padded[axis] / Math.Max(1, Math.Sqrt(perDeviation)));
                 (fields, tables) = (fields + Footprint.Entries(sides), tables + (sides[axis] * taps * BlurTable.Entries));
-                work += 0.1 * terms * (20 + taps) * Footprint.Entries(sides);
+                work += 0.4 * terms * (20 + taps) * Footprint.Entries(sides);
             }
         }
 
-        work += cells * terms * (6 + (Math.Pow(2, scene.Dimension) * (1 + (0.1 * branches))));
+        work += cells * terms * (24 + (Math.Pow(2, scene.Dimension) * (4 + (0.4 * branches))));
         double images =
             scene.Plant.Drifts.Length * (16 * scene.Dimension * cells / Math.Pow(Tiling.SideIn(scene.Dimension), scene.Dimension));
         double bytes = (sizeof(double) * ((fields * Field.RecordLength(scene.Dimension)) + tables)) + images + (8 * cells)
