@@ -45,6 +45,14 @@ internal static class Limits
     /// <summary>The values of all inputs together, which is their sum and not the number of actions.</summary>
     public const int InputValues = 1_000_000;
 
+    /// <summary>The samples and the discrete values of all random variables together. A result holds them in its model's text.</summary>
+    public const int Samples = 1_000_000;
+
+    public const int SampleFiles = 32;
+
+    /// <summary>The variables that are drawn from one table, since a bin has a moment for each pair.</summary>
+    public const int JointVariables = 16;
+
     /// <summary>The multiplications of intervals that turn G into a covariance.</summary>
     public const int NoiseProducts = 30_000_000;
 

@@ -48,6 +48,28 @@ internal static class Check
             throw InputException.Because($"the inputs may have at most {Limits.InputValues:N0} values in all; give them fewer points");
     }
 
+    public static void Samples(long count)
+    {
+        if (count > Limits.Samples)
+            throw InputException.Because($"the random variables may have at most {Limits.Samples:N0} samples and values in all");
+    }
+
+    /// <summary>Refuses variables that are drawn together if they are too many, or have too few rows for a confidence.</summary>
+    public static void Rows(string[] names, int rows, bool hasConfidence)
+    {
+        if (names.Length > Limits.JointVariables)
+            throw InputException.Because($"at most {Limits.JointVariables} variables may be drawn from one table, not {names.Length}");
+
+        if (hasConfidence && rows < 2 * names.Length)
+            throw InputException.Because($"a confidence needs at least {2 * names.Length} samples of {Spelling.List(names)}, not {rows}");
+    }
+
+    public static void Confidence(double? confidence)
+    {
+        if (confidence is not (null or (> 0 and < 1)))
+            throw InputException.Because($"the confidence is {confidence}, but must be above 0 and below 1, such as 0.99");
+    }
+
     public static void Faces(long count, int variables)
     {
         int most = Limits.FaceEntries / Math.Max(100, variables);

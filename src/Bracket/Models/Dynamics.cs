@@ -14,6 +14,10 @@ public abstract class Dynamics
     public static Dynamics Linear(double[,] a, Noise noise, double[,]? b = null, IReadOnlyList<double>? c = null) =>
         new LinearDynamics((double[,])a.Clone(), (double[,]?)b?.Clone(), c?.ToArray(), noise);
 
+    /// <summary>x' = A x + B u + E d + c + noise, for the system's disturbances d.</summary>
+    public static Dynamics Disturbed(double[,] a, double[,] e, Noise noise, double[,]? b = null, IReadOnlyList<double>? c = null) =>
+        new LinearDynamics((double[,])a.Clone(), (double[,]?)b?.Clone(), c?.ToArray(), noise, (double[,])e.Clone());
+
     /// <summary>x' = next(x, u) + noise, with one expression for each state variable, in order.</summary>
     public static Dynamics Nonlinear(IEnumerable<string> next, Noise noise) => new NonlinearDynamics([.. next], noise, areRates: false);
 
@@ -43,11 +47,13 @@ public abstract class Dynamics
 /// <param name="Dynamics">The dynamics in this mode.</param>
 public sealed record Mode(string Name, Dynamics Dynamics);
 
-internal sealed class LinearDynamics(double[,] a, double[,]? b, double[]? c, Noise noise) : Dynamics
+internal sealed class LinearDynamics(double[,] a, double[,]? b, double[]? c, Noise noise, double[,]? e = null) : Dynamics
 {
     public double[,] A => a;
 
     public double[,]? B => b;
+
+    public double[,]? E => e;
 
     public double[]? C => c;
 
@@ -63,6 +69,12 @@ internal sealed class LinearDynamics(double[,] a, double[,]? b, double[]? c, Noi
         {
             Check.Shape(b, "B", size, scope.Inputs.Count, "a row for each state variable and a column for each input");
             Check.Numbers(b, "B");
+        }
+
+        if (e is not null)
+        {
+            Check.Shape(e, "E", size, scope.Disturbances.Count, "a row for each state variable and a column for each disturbance");
+            Check.Numbers(e, "E");
         }
 
         if (c is not null && c.Length != size)
@@ -81,8 +93,11 @@ internal sealed class LinearDynamics(double[,] a, double[,]? b, double[]? c, Noi
         }
     }
 
-    private Expression Row(int i) =>
-        Expression.Sum([.. Terms(a, i, Expression.State), .. Terms(b, i, Expression.Input), Expression.Number(c?[i] ?? 0)]);
+    private Expression Row(int i) => Expression.Sum(
+    [
+        .. Terms(a, i, Expression.State), .. Terms(b, i, Expression.Input), .. Terms(e, i, j => Expression.Leaf(Operation.Disturbance, j)),
+        Expression.Number(c?[i] ?? 0),
+    ]);
 }
 
 internal sealed class NonlinearDynamics(string[] next, Noise? noise, bool areRates) : Dynamics

@@ -4,7 +4,7 @@ using Bracket.Numerics;
 namespace Bracket;
 
 /// <summary>
-/// With this probability, x' = next(x, u, r, k) + noise of this covariance, where r are the random variables and k is the clock.
+/// With this probability, x' = next(x, u, r, d, k) + noise of this covariance, for random variables r, disturbances d and the clock k.
 /// Every kind of dynamics reduces to a list of these.
 /// </summary>
 internal sealed record Law(Interval Probability, Expression[] Next, Interval[,] Covariance)
@@ -13,5 +13,5 @@ internal sealed record Law(Interval Probability, Expression[] Next, Interval[,] 
     public Flow? Flow { get; init; }
 }
 
-/// <summary>So many steps of the classical Runge-Kutta rule over a period, with the inputs, random variables and clock held.</summary>
+/// <summary>So many steps of the classical Runge-Kutta rule over a period, with all but the state held.</summary>
 internal sealed record Flow(double Period, int Substeps);

@@ -112,6 +112,7 @@ internal sealed class LawCompiler(Scope scope, Definedness definedness, IReadOnl
 
         var forms = Array.ConvertAll(law.Next, next => next.Has(Operation.Random) ? AffineForm.Of(next) : new AffineForm());
         HashSet<int> kept = [.. forms.SelectMany(form => form.Rest).SelectMany(part => part.Term.Uses(Operation.Random))];
+        kept.UnionWith(Enumerable.Range(0, randoms.Count).Where(index => !randoms[index].IsNormal));
         var covariance = (Interval[,])law.Covariance.Clone();
         foreach (var (index, random) in randoms.Index().Where(random => !kept.Contains(random.Index)))
         {

@@ -88,8 +88,9 @@ public sealed class Problem
                 : System.Clock is not null && (Requirement.Moves || equations.Any(next => next.Has(Operation.Clock)))
                     ? $"the clock {System.Clock}"
                 : laws.Any(law => law.Flow is not null) ? "nonlinear rates in continuous time"
+                : System.Disturbances is [var disturbance, ..] ? $"the disturbance {disturbance.Name}"
                 : System.Randoms.Count > 0 && equations.FirstOrDefault(next => next.Has(Operation.Random)) is { } drawn
-                    ? $"the non-additive random variable {System.Randoms[drawn.Uses(Operation.Random).First()].Name}"
+                    ? System.Randoms[drawn.Uses(Operation.Random).First()].Objection
                 : System.Measurement is not null ? "a measurement in place of the state"
                 : null;
         }

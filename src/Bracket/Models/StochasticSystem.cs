@@ -54,17 +54,19 @@ public sealed class StochasticSystem
     internal StochasticSystem(IEnumerable<Variable> state, IEnumerable<Mode> modes, SystemOptions options, Action<int>? blame)
     {
         (State, Modes, Inputs, Domain) = ([.. state], [.. modes], [.. options.Inputs ?? []], options.Domain);
-        (Randoms, Definitions) = ([.. options.Randoms ?? []], [.. options.Definitions ?? []]);
+        (Randoms, Disturbances) = ([.. options.Randoms ?? []], [.. options.Disturbances ?? []]);
+        Definitions = [.. options.Definitions ?? []];
         (Clock, Sampling, Measurement) = (options.Clock, options.Sampling, options.Measurement);
         Constants = new Dictionary<string, double>(options.Constants ?? new Dictionary<string, double>());
         Check.Count(State.Count, 1, Limits.Dimension, "state variables");
         Check.Count(Inputs.Count, 0, Limits.Dimension, "inputs");
         Check.Count(Randoms.Count, 0, Limits.Dimension, "random variables");
+        Check.Count(Disturbances.Count, 0, Limits.Dimension, "disturbances");
         Check.Count(Constants.Count, 0, Limits.Constants, "constants");
         Check.Count(Definitions.Count, 0, Limits.Definitions, "definitions");
         Check.Count(Modes.Count, 1, Limits.Actions, "modes");
         Check.InputValues(Inputs);
-        Check.Laws(Modes.Sum(mode => mode.Dynamics.LawCount), State.Count, Inputs.Count);
+        Check.Laws(Modes.Sum(mode => mode.Dynamics.LawCount), State.Count, Inputs.Count + Disturbances.Count);
         if (Measurement is not null)
             Check.Shape(Measurement.C, "C", Measurement.Count, State.Count, "a column for each state variable");
 
@@ -74,15 +76,17 @@ public sealed class StochasticSystem
 
         Scope = new Scope(
             [.. State.Select(variable => variable.Name)], [.. Inputs.Select(input => input.Name)], Constants,
-            [.. Randoms.Select(random => random.Name)], Clock)
+            [.. Randoms.Select(random => random.Name)], Clock, [.. Disturbances.Select(disturbance => disturbance.Name)])
         {
             Wrapped = [.. State.Where(variable => variable.Boundary == Boundary.Wrap)],
         };
         CheckNames();
+        Sources = Source.Of(Randoms, out double? confidence);
+        Confidence = confidence;
         foreach (var (name, text) in Definitions)
             Scope.Define(name, Check.Within($"the definition of {name}", () => ExpressionParser.Parse(text, Scope)));
 
-        var compiler = new LawCompiler(Scope, new Definedness(State, Inputs, Randoms, Clock), Randoms, Sampling);
+        var compiler = new LawCompiler(Scope, new Definedness(State, Inputs, Randoms, Clock, 1, Disturbances), Randoms, Sampling);
         Laws = new Law[Modes.Count][];
         for (int mode = 0; mode < Laws.Length; mode++)
         {
@@ -121,6 +125,12 @@ public sealed class StochasticSystem
     /// <summary>The random variables, in order.</summary>
     public IReadOnlyList<RandomVariable> Randoms { get; }
 
+    /// <summary>The disturbances, in order. Every bound is against the worst choice of them.</summary>
+    public IReadOnlyList<Disturbance> Disturbances { get; }
+
+    /// <summary>The confidence at which bounds hold, if a law is known only through samples: the highest that a variable gives.</summary>
+    public double? Confidence { get; }
+
     /// <summary>The names for parts of the equations, in order.</summary>
     public IReadOnlyList<(string Name, string Expression)> Definitions { get; }
 
@@ -137,6 +147,9 @@ public sealed class StochasticSystem
 
     /// <summary>The laws of each mode.</summary>
     internal Law[][] Laws { get; }
+
+    /// <summary>The independent groups of random variables, whether a law uses them or not.</summary>
+    internal Source[] Sources { get; }
 
     internal Interval[] Box { get; }
 
@@ -174,7 +187,7 @@ public sealed class StochasticSystem
         if (steps > Limits.Horizon)
             throw InputException.Because($"with a clock a property may span at most {Limits.Horizon:N0} steps, not {steps:N0}");
 
-        var definedness = new Definedness(State, Inputs, Randoms, Clock, steps);
+        var definedness = new Definedness(State, Inputs, Randoms, Clock, steps, Disturbances);
         foreach (var (i, next) in Laws.SelectMany(laws => laws).SelectMany(law => law.Next.Index()))
         {
             if (next.Has(Operation.Clock))

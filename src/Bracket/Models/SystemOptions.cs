@@ -12,6 +12,9 @@ public sealed class SystemOptions
     /// <summary>Linear inequalities that cut the state's box down to a polytope.</summary>
     public string? Domain { get; init; }
 
+    /// <summary>What an adversary chooses, in the order of the columns of E.</summary>
+    public IReadOnlyList<Disturbance>? Disturbances { get; init; }
+
     /// <summary>Random variables for the dynamics' expressions.</summary>
     public IReadOnlyList<RandomVariable>? Randoms { get; init; }
 

@@ -1,17 +1,11 @@
-using Bracket.Models;
-
 namespace Bracket.Formats.ModelFiles;
 
-/// <summary>Reads one state variable, input, random variable or period. Each gives null after noting a fault.</summary>
+/// <summary>Reads one state variable, input, disturbance or period. Each gives null after noting a fault.</summary>
 internal sealed class DeclarationReader(Findings findings, NumberReader numbers)
 {
     public static readonly string[] VariableKeys = ["range", "boundary"];
     public static readonly string[] InputKeys = ["range", "points", "values"];
-    public static readonly string[] LawKeys = ["normal"];
-    public static readonly string[] NormalKeys = ["mean", "std", "variance"];
     public static readonly string[] SamplingKeys = ["period", "substeps"];
-
-    private static readonly string[] OtherLaws = ["uniform", "triangular", "exponential", "discrete", "samples"];
 
     public Variable? Variable(Entry entry)
     {
@@ -78,27 +72,12 @@ internal sealed class DeclarationReader(Findings findings, NumberReader numbers)
         return ends is var (from, to) ? findings.Try(range.Place, () => Bracket.Input.Continuous(entry.Name, from, to)) : null;
     }
 
-    public RandomVariable? Random(Entry entry)
+    public Disturbance? Disturbance(Entry entry)
     {
-        const string Example = "{ normal: { mean: 0, std: 1 } }";
-        if (!findings.Passes(entry.Key, () => Check.Word(entry.Name, "a random variable"))
-            || RefusesAny(entry.Value, OtherLaws, law => $"the law '{law}' is not supported; a random variable is normal"))
-        {
-            return null;
-        }
-
-        if (entry.Value is not Mapping law || law.Entries.Any(key => NormalKeys.Contains(key.Name)))
-        {
-            findings.Refuse(entry.Place, $"the random variable {entry.Name} needs a law, such as {Example}");
-            return null;
-        }
-
-        var laws = Fields.Read(findings, law, entry.Key, "a random variable", LawKeys)!;
-        if (laws["normal"] is { } normal)
-            return Normal(entry.Name, normal);
-
-        laws.Missing($"the random variable {entry.Name} needs a law, such as {Example}", "normal");
-        return null;
+        var range = entry.Value is Mapping { Entries: [{ Name: "range" } only] } ? only : entry;
+        return numbers.Range(range, entry.Name) is var (low, high)
+            ? findings.Try(range.Place, () => new Disturbance(entry.Name, low, high))
+            : null;
     }
 
     public Sampling? Sampling(Entry section)
@@ -161,30 +140,6 @@ internal sealed class DeclarationReader(Findings findings, NumberReader numbers)
         }
 
         return null;
-    }
-
-    private RandomVariable? Normal(string name, Entry section)
-    {
-        if (section.Value is not Mapping)
-        {
-            findings.Refuse(section.Place, $"say what the numbers of normal are: {{ mean: 0, std: 1 }} or {{ mean: 0, variance: 1 }}");
-            return null;
-        }
-
-        var fields = Fields.Read(findings, section.Value, section.Key, "a normal law", NormalKeys)!;
-        fields.Exclude("std", "variance");
-        double? centre = fields["mean"] is { } given ? numbers.Number(given) : 0;
-        if ((fields["std"] ?? fields["variance"]) is not { } entry)
-        {
-            fields.Missing($"the law of {name} needs std or variance", "std", "variance");
-            return null;
-        }
-
-        if ((centre, numbers.Number(entry)) is not (double mean, double spread))
-            return null;
-
-        return findings.Try(entry.Place, () =>
-            fields["std"] is null ? RandomVariable.NormalWithVariance(name, mean, spread) : RandomVariable.Normal(name, mean, spread));
     }
 
     private bool RefusesAny(Node node, string[] keys, Func<string, string> message)

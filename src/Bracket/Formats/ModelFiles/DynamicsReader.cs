@@ -10,7 +10,7 @@ namespace Bracket.Formats.ModelFiles;
 /// <param name="isContinuous">Whether the dynamics are rates; null if the file leaves that in doubt.</param>
 internal sealed class DynamicsReader(Findings findings, NumberReader numbers, Scope scope, Definedness? definedness, bool? isContinuous)
 {
-    public static readonly string[] Keys = ["A", "B", "c", "next", "derivative", "noise", "mixture"];
+    public static readonly string[] Keys = ["A", "B", "E", "c", "next", "derivative", "noise", "mixture"];
     public static readonly string[] ComponentKeys = ["probability", .. Keys];
 
     private const string EachVariable = "one for each state variable";
@@ -22,19 +22,21 @@ internal sealed class DynamicsReader(Findings findings, NumberReader numbers, Sc
 
     private int Size => scope.Variables.Count;
 
+    private int Columns => scope.Inputs.Count + scope.Disturbances.Count;
+
     public Dynamics? Read(Entry entry) =>
         Fields.Read(findings, entry.Value, entry.Key, "the dynamics", Keys) is { } fields ? Read(fields) : null;
 
     private Dynamics? Read(Fields fields)
     {
-        fields.Exclude("mixture", "A", "B", "c", "next", "derivative", "noise");
+        fields.Exclude("mixture", "A", "B", "E", "c", "next", "derivative", "noise");
         if (fields["mixture"] is { } mixture)
             return Mixture(mixture);
 
-        fields.Exclude("next", "A", "B", "c", "derivative");
-        fields.Exclude("derivative", "A", "B", "c");
+        fields.Exclude("next", "A", "B", "E", "c", "derivative");
+        fields.Exclude("derivative", "A", "B", "E", "c");
         var place = fields["next"] ?? fields["derivative"] ?? fields["A"] ?? fields["noise"];
-        if (place is not null && !findings.Passes(place.Key, () => Check.Laws(++laws, Size, scope.Inputs.Count)))
+        if (place is not null && !findings.Passes(place.Key, () => Check.Laws(++laws, Size, Columns)))
             throw findings.Refusal();
 
         var noise = Noise(fields);
@@ -63,11 +65,13 @@ internal sealed class DynamicsReader(Findings findings, NumberReader numbers, Sc
 
         var a = fields["A"] is { } matrix ? numbers.Matrix(matrix, "A", Size, Size, Square) : null;
         var b = fields["B"] is { } gain ? Gain(gain) : null;
+        var e = fields["E"] is { } load ? Load(load) : null;
         double[]? c = fields["c"] is { } offset ? numbers.Vector(offset.Value, offset.Place, "c", Size, EachVariable) : null;
         findings.Order.NoteSquare(a);
         findings.Order.NoteGain(b);
+        findings.Order.NoteLoad(e);
         findings.Order.Note(c);
-        return a is null || noise is null ? null : Dynamics.Linear(a, noise, b, c);
+        return a is null || noise is null ? null : e is null ? Dynamics.Linear(a, noise, b, c) : Dynamics.Disturbed(a, e, noise, b, c);
     }
 
     private double[,]? Gain(Entry entry)
@@ -76,6 +80,15 @@ internal sealed class DynamicsReader(Findings findings, NumberReader numbers, Sc
             return numbers.Matrix(entry, "B", Size, scope.Inputs.Count, "a row for each state variable and a column for each input");
 
         findings.Refuse(entry.Key, $"B multiplies the inputs, but the model has none; declare some, or give a fixed offset as c");
+        return null;
+    }
+
+    private double[,]? Load(Entry entry)
+    {
+        if (scope.Disturbances.Count is > 0 and int count)
+            return numbers.Matrix(entry, "E", Size, count, "a row for each state variable and a column for each disturbance");
+
+        findings.Refuse(entry.Key, $"E multiplies the disturbances, but the model has none; declare some, or give noise its matrix as G");
         return null;
     }
 
@@ -154,7 +167,7 @@ internal sealed class DynamicsReader(Findings findings, NumberReader numbers, Sc
         if (dynamics["noise"] is { } section)
             return new NoiseReader(findings, numbers, scope).Read(section, isContinuous == true);
 
-        if (scope.Randoms.Count > 0)
+        if (scope.Randoms.Count + scope.Disturbances.Count > 0)
             return Bracket.Noise.None(Size);
 
         dynamics.Missing("the dynamics need noise, such as 'noise: { std: 0.1 }'", "noise", "mixture");

@@ -148,6 +148,9 @@ internal sealed class Fields
         "VARIABLES" or "STATESPACE" => "state",
         "PARAMETERS" or "PARAMS" => "constants",
         "CONTROLS" or "CONTROL" or "ACTIONS" => "inputs",
+        "UNCERTAINTY" or "UNCERTAIN" or "ADVERSARY" => "disturbances",
+        "FILE" or "CSV" or "DATA" or "EMPIRICAL" => "samples",
+        "PROBS" or "WEIGHTS" => "probabilities",
         "LABELS" or "SETS" => "regions",
         "SPEC" or "SPECIFICATION" or "FORMULA" or "LTL" or "PROPERTIES" => "property",
         "INIT" or "START" or "X0" => "initial",
@@ -169,12 +172,6 @@ internal sealed class Fields
     {
         if (RefuseDecimalComma(findings, entry))
             return;
-
-        if (keys == ModelReader.Keys && entry.Name is "disturbances")
-        {
-            findings.Refuse(entry.Key, $"{entry.Key.Description} is not supported");
-            return;
-        }
 
         // One letter is near every other, so it is no guide.
         string? meant = Synonym(entry.Name) is { } synonym && keys.Contains(synonym)

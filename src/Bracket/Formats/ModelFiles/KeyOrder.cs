@@ -10,6 +10,7 @@ internal sealed class KeyOrder
 {
     private bool stateByOrder;
     private bool inputsByOrder;
+    private bool disturbancesByOrder;
 
     /// <summary>Notes a number for each state variable. Their order matters only if they differ.</summary>
     public void Note(double[]? values) => stateByOrder |= values is not null && values.AsSpan().ContainsAnyExcept(values[0]);
@@ -28,12 +29,21 @@ internal sealed class KeyOrder
         inputsByOrder |= matrix is not null && !HasEqualRows(matrix.Transpose());
     }
 
+    /// <summary>Notes a matrix with a row for each state variable and a column for each disturbance.</summary>
+    public void NoteLoad(double[,]? matrix)
+    {
+        NoteRows(matrix);
+        disturbancesByOrder |= matrix is not null && !HasEqualRows(matrix.Transpose());
+    }
+
     public void Warn(Findings findings, Node root, Fields model)
     {
         if (!findings.WantsWarnings || !IsSorted(root))
             return;
 
-        foreach (var (section, matters) in new[] { (model["state"], stateByOrder), (model["inputs"], inputsByOrder) })
+        (Entry?, bool)[] sections =
+            [(model["state"], stateByOrder), (model["inputs"], inputsByOrder), (model["disturbances"], disturbancesByOrder)];
+        foreach (var (section, matters) in sections)
         {
             if (!matters || section?.Value is not Mapping { Entries: { Count: > 1 } entries })
                 continue;

@@ -17,7 +17,7 @@ public static class ModelFile
     /// <inheritdoc cref="Load(string)"/>
     public static Problem Load(string path, Action<Diagnostic>? warn) => Load(path, property: null, initial: null, warn);
 
-    /// <summary>Reads the problem in the text of a model file. The file's name is used only in messages.</summary>
+    /// <summary>Reads the text of a model file. Its name is for messages, and files of samples are sought beside it.</summary>
     /// <exception cref="InputException">The text is refused. Each fault has its line and column.</exception>
     public static Problem Parse(string text, string? fileName = null) => Parse(text, fileName, warn: null);
 
@@ -45,7 +45,12 @@ public static class ModelFile
 
     /// <summary>Reads a text with its property or its starts replaced.</summary>
     [OverloadResolutionPriority(-1)]
-    internal static Problem Parse(string text, string? fileName, string? property, IEnumerable<Start>? starts, Action<Diagnostic>? warn)
+    internal static Problem Parse(string text, string? fileName, string? property, IEnumerable<Start>? starts, Action<Diagnostic>? warn) =>
+        Parse(text, fileName, property, starts, warn, SampleFiles.Beside(fileName));
+
+    /// <summary>Reads a text that takes its samples from the given files.</summary>
+    internal static Problem Parse(
+        string text, string? fileName, string? property, IEnumerable<Start>? starts, Action<Diagnostic>? warn, SampleFiles files)
     {
         // YAML forbids indenting with tabs. Where they are mixed with spaces, only the editor's own tab width lines the keys up.
         InputException? fewest = null;
@@ -53,7 +58,7 @@ public static class ModelFile
         {
             var source = new Source(text, fileName, tabWidth);
             var findings = new Findings(source, keepsWarnings: warn is not null);
-            var reader = new ModelReader(findings);
+            var reader = new ModelReader(findings, files);
             try
             {
                 var problem = reader.Read(YamlTree.Read(source), property, starts, text);

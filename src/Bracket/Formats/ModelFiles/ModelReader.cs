@@ -5,12 +5,12 @@ using Bracket.Models;
 namespace Bracket.Formats.ModelFiles;
 
 /// <summary>Turns the nodes of a model file into a problem, or into all of the file's faults.</summary>
-internal sealed class ModelReader(Findings findings)
+internal sealed class ModelReader(Findings findings, SampleFiles files)
 {
     public static readonly string[] Keys =
     [
-        "name", "constants", "state", "domain", "inputs", "random", "clock", "define", "continuous", "dynamics", "modes", "measurement",
-        "regions", "property", "initial", "$schema",
+        "name", "constants", "state", "domain", "inputs", "disturbances", "random", "confidence", "clock", "define", "continuous",
+        "dynamics", "modes", "measurement", "regions", "property", "initial", "$schema",
     ];
 
     /// <summary>Whether everything but the property was accepted.</summary>
@@ -20,7 +20,7 @@ internal sealed class ModelReader(Findings findings)
     public Problem Read(Node root, string? property, IEnumerable<Start>? starts, string sourceText)
     {
         var model = Fields.Read(findings, root, root, "a model", Keys) ?? throw findings.Refusal();
-        var declarations = new SystemReader(findings, model);
+        var declarations = new SystemReader(findings, model, files);
         var entries = Fields.Named(findings, model["regions"], "goal: { x: [0, 1] }");
         string? name = Text(model["name"])?.Text;
         var written = property is null ? Text(model["property"]) : null;
@@ -60,7 +60,10 @@ internal sealed class ModelReader(Findings findings)
         if (formula is not null && system is not null && regions.Count == entries.Count && findings.Count == 0)
         {
             ReachedProperty = true;
-            problem = InProperty(written, () => new Problem(system, formula, regions, name: name) { SourceText = sourceText });
+
+            // A text that names files does not hold the whole model.
+            string? whole = files.WereRead ? null : sourceText;
+            problem = InProperty(written, () => new Problem(system, formula, regions, name: name) { SourceText = whole });
         }
         else if (formula is not null && (model["regions"]?.Value is Mapping || (model["regions"] is null && !model.IsMisspelt("regions"))))
         {
@@ -134,6 +137,15 @@ internal sealed class ModelReader(Findings findings)
             string[] idle = [.. system.Inputs.Where((_, index) => !used.Contains(index)).Select(input => input.Name)];
             if (idle.Length > 0)
                 findings.Warn(inputs.Key, $"{Spelling.List(idle)} cannot affect the state; an input acts through B, or in an equation");
+        }
+
+        if (model["disturbances"] is { } ranges)
+        {
+            var laws = system.Laws.SelectMany(mode => mode);
+            HashSet<int> used = [.. laws.SelectMany(law => law.Next).SelectMany(next => next.Uses(Operation.Disturbance))];
+            string[] idle = [.. system.Scope.Disturbances.Where((_, index) => !used.Contains(index))];
+            if (idle.Length > 0)
+                findings.Warn(ranges.Key, $"{Spelling.List(idle)} cannot affect the state; a disturbance acts through E or an equation");
         }
 
         // A random variable that was folded into the noise has left the laws, so it is sought in the equations as they were written.

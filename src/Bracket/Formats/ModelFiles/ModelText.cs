@@ -6,16 +6,20 @@ namespace Bracket.Formats.ModelFiles;
 /// <summary>Reads a file as text, in whichever encoding an editor saved it.</summary>
 internal static class ModelText
 {
-    public static string Read(string path, Action<Diagnostic>? warn)
+    public static readonly Kind Model = new("model file", "YAML or JSON text", "a result file");
+    public static readonly Kind Samples = new("CSV file", "text", "a workbook");
+
+    public static string Read(string path, Action<Diagnostic>? warn, Kind? kind = null)
     {
-        var bytes = Bytes(path);
+        kind ??= Model;
+        var bytes = Bytes(path, kind);
         if (bytes.StartsWith("PK\u0003\u0004"u8))
-            throw Refusal(path, "this is a zip archive, such as a result file, not a model file");
+            throw Refusal(path, $"this is a zip archive, such as {kind.Archive}, not a {kind.Name}");
 
         var wide = WideEncoding(bytes);
         string text = (wide ?? Encoding.UTF8).GetString(bytes);
         if (text.AsSpan().ContainsAnyInRange('\0', '\b'))
-            throw Refusal(path, "this is a binary file, but a model file is YAML or JSON text");
+            throw Refusal(path, $"this is a binary file, but a {kind.Name} is {kind.Form}");
 
         if (wide is null && !Utf8.IsValid(bytes))
         {
@@ -28,18 +32,18 @@ internal static class ModelText
         return text.TrimStart('\uFEFF');
     }
 
-    public static InputException TooLarge(string? path) =>
-        Refusal(path, FormattableString.Invariant($"a model file may be at most {Limits.ModelBytes >> 20} MB"));
+    public static InputException TooLarge(string? path, Kind? kind = null) =>
+        Refusal(path, FormattableString.Invariant($"a {(kind ?? Model).Name} may be at most {Limits.ModelBytes >> 20} MB"));
 
-    private static ReadOnlySpan<byte> Bytes(string path)
+    private static ReadOnlySpan<byte> Bytes(string path, Kind kind)
     {
         try
         {
             if (Directory.Exists(path))
-                throw Refusal(path, "this is a folder, not a model file");
+                throw Refusal(path, $"this is a folder, not a {kind.Name}");
 
             using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
-            return ReadBounded(stream, path);
+            return ReadBounded(stream, path, kind);
         }
         catch (Exception fault) when (fault is FileNotFoundException or DirectoryNotFoundException)
         {
@@ -47,24 +51,24 @@ internal static class ModelText
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or ArgumentException or NotSupportedException)
         {
-            throw path == "" ? new InputException("the model file's path is empty") : Refusal(path, $"cannot be read: {fault.Message}");
+            throw path == "" ? new InputException($"the {kind.Name}'s path is empty") : Refusal(path, $"cannot be read: {fault.Message}");
         }
     }
 
     private static InputException Refusal(string? path, string message) => new([new Diagnostic(message, path)]);
 
     // A pipe has no length to check beforehand.
-    private static ReadOnlySpan<byte> ReadBounded(FileStream stream, string path)
+    private static ReadOnlySpan<byte> ReadBounded(FileStream stream, string path, Kind kind)
     {
         if (stream.CanSeek && stream.Length > Limits.ModelBytes)
-            throw TooLarge(path);
+            throw TooLarge(path, kind);
 
         var bytes = new MemoryStream(stream.CanSeek ? (int)stream.Length : 0);
         byte[] block = new byte[1 << 16];
         for (int count; (count = stream.Read(block)) > 0;)
         {
             if (bytes.Length + count > Limits.ModelBytes)
-                throw TooLarge(path);
+                throw TooLarge(path, kind);
 
             bytes.Write(block, 0, count);
         }
@@ -111,4 +115,7 @@ internal static class ModelText
             return [];
         }
     }
+
+    /// <summary>What messages call a kind of file, its form, and a zip archive that is mistaken for one.</summary>
+    internal sealed record Kind(string Name, string Form, string Archive);
 }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using Bracket.Models;
 using Bracket.Numerics;
 
 namespace Bracket.Formats.ModelFiles;
@@ -22,7 +23,8 @@ internal sealed class ModelWriter(StochasticSystem system)
             writer.Line("", $"domain: {Quoted(system.Domain)}");
 
         writer.Section("inputs", system.Inputs.Select(input => $"{Name(input.Name)}: {{ {Values(input)} }}"));
-        writer.Section("random", system.Randoms.Select(random => $"{Name(random.Name)}: {Law(random)}"));
+        writer.Section("disturbances", system.Disturbances.Select(range => $"{Name(range.Name)}: {List([range.Low, range.High])}"));
+        writer.Section("random", system.Randoms.Select(random => $"{Name(random.Name)}: {{ {Law(random, system)} }}"));
         if (system.Clock is not null)
             writer.Line("", $"clock: {Name(system.Clock)}");
 
@@ -81,8 +83,23 @@ internal sealed class ModelWriter(StochasticSystem system)
         ? List([variable.Low, variable.High])
         : $"{{ range: {List([variable.Low, variable.High])}, boundary: {(variable.Boundary == Boundary.Wrap ? "wrap" : "clip")} }}";
 
-    private static string Law(RandomVariable random) =>
-        $"{{ normal: {{ mean: {Number(random.Mean)}, {random.Form}: {Number(random.Spread)} }} }}";
+    private static string Law(RandomVariable random, StochasticSystem system) => random.Distribution switch
+    {
+        NormalDistribution normal => $"normal: {{ mean: {Number(normal.Mean)}, {normal.Form}: {Number(normal.Spread)} }}",
+        PolygonDistribution { Mode: double mode, Support: var (low, high) } => $"triangular: {List([low, mode, high])}",
+        PolygonDistribution { Support: var (low, high) } => $"uniform: {List([low, high])}",
+        DiscreteDistribution law => $"discrete: {{ values: {List(law.Values)}, probabilities: {List(law.Probabilities)} }}",
+        SampledDistribution sampled => Samples(random, sampled, system),
+        _ => $"exponential: {{ mean: {Number(random.Mean)} }}",
+    };
+
+    private static string Samples(RandomVariable random, SampledDistribution law, StochasticSystem system)
+    {
+        var first = system.Randoms.First(other => (other.Distribution as SampledDistribution)?.Table == law.Table);
+        return (first == random ? "" : $"with: {Name(first.Name)}, ")
+            + (law.Confidence is double confidence ? $"confidence: {Number(confidence)}, " : "")
+            + $"samples: {List(law.Samples)}";
+    }
 
     private static string Values(Input input)
     {
@@ -139,6 +156,7 @@ internal sealed class ModelWriter(StochasticSystem system)
             case LinearDynamics linear:
                 Matrix("A", linear.A, indent);
                 Matrix("B", linear.B is { Length: > 0 } ? linear.B : null, indent);
+                Matrix("E", linear.E is { Length: > 0 } ? linear.E : null, indent);
                 if (linear.C is not null)
                     Line(indent, $"c: {List(linear.C)}");
 

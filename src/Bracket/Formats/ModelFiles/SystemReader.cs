@@ -16,11 +16,12 @@ internal sealed class SystemReader
     private readonly Dictionary<string, string> declared = [];
     private readonly List<Variable> variables = [];
     private readonly List<Input> inputs = [];
+    private readonly List<Disturbance> disturbances = [];
     private readonly List<RandomVariable> randoms = [];
     private readonly List<(string Name, string Expression)> definitions = [];
     private readonly bool declarationsHold;
 
-    public SystemReader(Findings findings, Fields model)
+    public SystemReader(Findings findings, Fields model, SampleFiles files)
     {
         (this.findings, this.model, Numbers) = (findings, model, new NumberReader(findings));
         var reader = new DeclarationReader(findings, Numbers);
@@ -43,14 +44,19 @@ internal sealed class SystemReader
                 throw findings.Refusal();
         }
 
+        var ranges = Declarations("disturbances", "wind: [-1, 1]", "a disturbance", Limits.Dimension);
+        disturbances.AddRange(ranges.Select(reader.Disturbance).OfType<Disturbance>());
+        if (model.IsBlank("confidence"))
+            model.Missing("confidence needs a number, such as 0.99", "confidence");
+
         var draws = Declarations("random", "w: { normal: { std: 1 } }", "a random variable", Limits.Dimension);
-        randoms.AddRange(draws.Select(reader.Random).OfType<RandomVariable>());
+        randoms.AddRange(new LawReader(findings, Numbers, files).Read(draws, model["confidence"]));
         string? clock = model["clock"] is { } counter ? Clock(counter) : null;
         var named = Declarations("define", "speed: sqrt(vx^2 + vy^2)", "a definition", Limits.Definitions);
         if (state.Count > 0)
         {
             static List<string> NamesOf(List<Entry> entries) => entries.ConvertAll(entry => entry.Name);
-            Scope = new Scope(NamesOf(state), NamesOf(controls), Numbers.Constants, NamesOf(draws), clock)
+            Scope = new Scope(NamesOf(state), NamesOf(controls), Numbers.Constants, NamesOf(draws), clock, NamesOf(ranges))
             {
                 Excuse = Excuse,
                 Wrapped = variables.FindAll(variable => variable.Boundary == Boundary.Wrap),
@@ -77,6 +83,7 @@ internal sealed class SystemReader
         {
             Inputs = inputs,
             Constants = Numbers.Constants,
+            Disturbances = disturbances,
             Randoms = randoms,
             Definitions = definitions,
             Clock = Scope.Clock,
@@ -87,7 +94,7 @@ internal sealed class SystemReader
         if (model.IsBlank("continuous"))
             model.Missing("continuous needs a period: the time between steps", "continuous");
 
-        var definedness = declarationsHold ? new Definedness(variables, inputs, randoms, Scope.Clock, steps) : null;
+        var definedness = declarationsHold ? new Definedness(variables, inputs, randoms, Scope.Clock, steps, disturbances) : null;
         bool? isContinuous = model["continuous"] is not null ? true
             : model.IsBlank("continuous") || model.IsMisspelt("continuous") ? null
             : false;

@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json;
 using Bracket.Control;
+using Bracket.Formats.ModelFiles;
 using Bracket.Logic;
 using Bracket.Models;
 using Bracket.Numerics;
@@ -96,7 +97,7 @@ internal static class ResultReader
         Problem problem;
         try
         {
-            problem = ModelFile.Parse(text, Manifest.ModelEntry, manifest.Property, starts, warn: null);
+            problem = ModelFile.Parse(text, Manifest.ModelEntry, manifest.Property, starts, warn: null, new SampleFiles(folder: null));
         }
         catch (InputException refusal)
         {

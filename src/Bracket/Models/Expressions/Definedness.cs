@@ -5,12 +5,13 @@ namespace Bracket.Models;
 /// <summary>Proves a system's expressions defined on the whole of its box, by bisection where one enclosure leaves doubt.</summary>
 /// <param name="variables">The state variables, whose ranges may be infinite.</param>
 /// <param name="inputs">The inputs.</param>
-/// <param name="randoms">The random variables, which range over all numbers.</param>
+/// <param name="randoms">The random variables, which range over their laws' supports.</param>
 /// <param name="clock">The name of the clock.</param>
 /// <param name="steps">How many steps are taken. The dynamics see the clock from 0 to one less.</param>
+/// <param name="disturbances">The disturbances.</param>
 internal sealed class Definedness(
     IReadOnlyList<Variable> variables, IReadOnlyList<Input> inputs, IReadOnlyList<RandomVariable>? randoms = null, string? clock = null,
-    int steps = 1)
+    int steps = 1, IReadOnlyList<Disturbance>? disturbances = null)
 {
     private const int Halvings = 24;
 
@@ -18,6 +19,7 @@ internal sealed class Definedness(
     private const long WorkLimit = 6_000_000;
 
     private readonly double[]?[] sortedValues = new double[inputs.Count][];
+    private readonly Axis?[] randomAxes = new Axis?[randoms?.Count ?? 0];
     private double[]? ticks;
     private long work;
 
@@ -95,11 +97,21 @@ internal sealed class Definedness(
         return leaf.Operation switch
         {
             Operation.State => new Axis(variables[i].Name, new(variables[i].Low, variables[i].High), Values: null),
-            Operation.Random => new Axis(randoms![i].Name, Interval.Entire, Values: null),
+            Operation.Random => randomAxes[i] ??= AxisOf(randoms![i]),
+            Operation.Disturbance => new Axis(disturbances![i].Name, disturbances[i].Range, Values: null),
             Operation.Clock => Listed(clock!, ticks ??= [.. Enumerable.Range(0, Math.Max(1, steps)).Select(step => (double)step)]),
             _ when inputs[i].IsContinuous => new Axis(inputs[i].Name, new(inputs[i].Low, inputs[i].High), Values: null),
             _ => Listed(inputs[i].Name, sortedValues[i] ??= [.. inputs[i].Values.Distinct().Order()]),
         };
+    }
+
+    /// <summary>An unknown law may take any value between its samples. Beyond them nothing is claimed, so nothing is needed.</summary>
+    private Axis AxisOf(RandomVariable random)
+    {
+        bool isUnknown = random.Distribution is SampledDistribution { Table: var table }
+            && randoms!.Any(other => other.Distribution is SampledDistribution { Confidence: not null } sampled && sampled.Table == table);
+        double[]? outcomes = isUnknown ? null : random.Distribution.Outcomes;
+        return new Axis(random.Name, random.Distribution.Support, outcomes?.Distinct().Order().ToArray());
     }
 
     private sealed record Axis(string Name, Interval Range, double[]? Values)

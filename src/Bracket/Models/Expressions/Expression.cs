@@ -8,6 +8,7 @@ internal enum Operation
     State,
     Input,
     Random,
+    Disturbance,
     Clock,
     Add,
     Subtract,
@@ -37,7 +38,7 @@ internal sealed record Expression(Operation Operation, Expression? Left = null, 
     /// <summary>The same number to twice the precision, which keeps a folded constant such as (1 - a) × 25 exact.</summary>
     public FineInterval Fine { get; private init; }
 
-    /// <summary>For a state variable, an input or a random variable, its index.</summary>
+    /// <summary>For a state variable, an input, a random variable or a disturbance, its index.</summary>
     public int Index { get; private init; }
 
     public int Depth { get; } = 1 + Math.Max(Left?.Depth ?? 0, Right?.Depth ?? 0);

@@ -22,8 +22,11 @@ internal sealed class Inequalities(IReadOnlyList<Inequality> all, int dimension)
         List<List<HalfSpace>> parts = [[]];
         foreach (var inequality in all)
         {
-            if (inequality.Excess.Has(Operation.Input) || inequality.Excess.Has(Operation.Random))
+            if (inequality.Excess.Has(Operation.Input) || inequality.Excess.Has(Operation.Random)
+                || inequality.Excess.Has(Operation.Disturbance))
+            {
                 throw NotLinear(inequality);
+            }
 
             long work = 0;
             var excess = inequality.Excess.Substitute(leaf => leaf.Operation == Operation.Clock ? Expression.Number(step) : leaf);

@@ -8,12 +8,13 @@ internal sealed class Scope
 
     public Scope(
         IReadOnlyList<string> variables, IReadOnlyList<string> inputs, IReadOnlyDictionary<string, double> constants,
-        IReadOnlyList<string>? randoms = null, string? clock = null)
+        IReadOnlyList<string>? randoms = null, string? clock = null, IReadOnlyList<string>? disturbances = null)
     {
         (Variables, Inputs, Constants, Randoms, Clock) = (variables, inputs, constants, randoms ?? [], clock);
         Declare(Variables, Operation.State);
         Declare(Inputs, Operation.Input);
         Declare(Randoms, Operation.Random);
+        Declare(Disturbances = disturbances ?? [], Operation.Disturbance);
         Declare(clock is null ? [] : [clock], Operation.Clock);
     }
 
@@ -25,6 +26,8 @@ internal sealed class Scope
 
     public IReadOnlyList<string> Randoms { get; }
 
+    public IReadOnlyList<string> Disturbances { get; }
+
     public string? Clock { get; }
 
     /// <summary>The state variables that wrap.</summary>
@@ -33,8 +36,8 @@ internal sealed class Scope
     /// <summary>Why a name that is declared cannot stand here, for the message that refuses it.</summary>
     public Func<string, string?>? Excuse { get; init; }
 
-    public IEnumerable<string> Names =>
-        Variables.Concat(Inputs).Concat(Constants.Keys).Concat(Randoms).Concat(Clock is null ? [] : [Clock]).Concat(definitions.Keys);
+    public IEnumerable<string> Names => Variables.Concat(Inputs).Concat(Constants.Keys).Concat(Randoms).Concat(Disturbances)
+        .Concat(Clock is null ? [] : [Clock]).Concat(definitions.Keys);
 
     public Expression? Find(string name) => leaves.GetValueOrDefault(name) ?? definitions.GetValueOrDefault(name)
         ?? (Constants.TryGetValue(name, out double value) ? Expression.Number(value) : null);
@@ -55,7 +58,7 @@ internal sealed class Scope
     }
 
     /// <summary>The names that the inequalities of the domain may use.</summary>
-    public Scope ForDomain() => new(Variables, Inputs, Constants, Randoms)
+    public Scope ForDomain() => new(Variables, Inputs, Constants, Randoms, disturbances: Disturbances)
     {
         Excuse = name => name == Clock ? "the domain cannot use the clock; make this a region"
             : IsDefinition(name) ? $"the domain cannot use the defined name {Spelling.Quote(name)}; write it out, or make this a region"

@@ -6,7 +6,8 @@ namespace Bracket.Models;
 
 /// <summary>
 /// The mean of the next state under one law, as a straight-line program in which equal parts are computed once. Its arguments are
-/// the state, then the inputs, then the random variables. Rates become Runge-Kutta steps here, where they cost only their length.
+/// the state, the inputs, the random variables and then the disturbances. Rates become Runge-Kutta steps here, where they cost only
+/// their length.
 /// </summary>
 internal sealed class Tape
 {
@@ -16,16 +17,16 @@ internal sealed class Tape
     private readonly List<(Expression Source, int Left, int Right)> nodes = [];
     private readonly Dictionary<(Operation, int, int, Interval), int> known = [];
     private readonly int[] outputs;
-    private readonly int states, inputs;
+    private readonly int states, inputs, randoms;
 
     // For each node, the arguments that it depends on, in order, and where its slopes in them start in one array.
     private readonly List<int[]> supports = [];
     private readonly List<int> firstSlope = [0];
 
-    public Tape(Law law, int inputCount, int randomCount)
+    public Tape(Law law, int inputCount, int randomCount, int disturbanceCount = 0)
     {
-        (states, inputs) = (law.Next.Length, inputCount);
-        Bends = new bool[states + inputCount + randomCount];
+        (states, inputs, randoms) = (law.Next.Length, inputCount, randomCount);
+        Bends = new bool[states + inputCount + randomCount + disturbanceCount];
         for (int argument = 0; argument <= Arguments; argument++)
             Append(Expression.State(argument), Leaf, Leaf, argument < Arguments ? [argument] : []);
 
@@ -151,6 +152,7 @@ internal sealed class Tape
             Operation.State => state[expression.Index],
             Operation.Input => states + expression.Index,
             Operation.Random => states + inputs + expression.Index,
+            Operation.Disturbance => states + inputs + randoms + expression.Index,
             Operation.Clock => Arguments,
             _ => Add(expression, expression.Left is { } a ? Add(a, state) : Leaf, expression.Right is { } b ? Add(b, state) : Leaf),
         };

@@ -35,8 +35,10 @@ public class ManualTests
         Assert.Equal(DynamicsReader.ComponentKeys.Order(), Keys("equations", "component"));
         Assert.Equal(NoiseReader.Keys.Order(), Keys("noise", "gaussian"));
         Assert.Equal(NoiseReader.SpreadKeys.Order(), Keys("gaussian"));
-        Assert.Equal(DeclarationReader.LawKeys.Order(), Keys("law"));
-        Assert.Equal(DeclarationReader.NormalKeys.Order(), Keys("normal"));
+        Assert.Equal(LawReader.Keys.Order(), Keys("law"));
+        Assert.Equal(LawReader.NormalKeys.Order(), Keys("normal"));
+        Assert.Equal(LawReader.ExponentialKeys.Order(), Keys("exponential"));
+        Assert.Equal(LawReader.DiscreteKeys.Order(), Keys("discrete"));
         Assert.Equal(DeclarationReader.SamplingKeys.Order(), Keys("continuous"));
         Assert.Equal(SystemReader.MeasurementKeys.Order(), Keys("measurement"));
     }
@@ -77,7 +79,15 @@ public class ManualTests
     [InlineData(false, "continuous: { substeps: 2 }")]
     [InlineData(false, "continuous: { period: 0 }")]
     [InlineData(false, "continuous: { period: 1, substeps: 1001 }")]
-    [InlineData(false, "w: { uniform: [0, 1] }")]
+    [InlineData(true, "w: { uniform: [0, 1] }")]
+    [InlineData(true, "w: { triangular: [0, 1, 1] }")]
+    [InlineData(true, "w: { exponential: { mean: 2 } }")]
+    [InlineData(true, "w: { discrete: { values: [0, 1], probabilities: [0.5, 0.5] } }")]
+    [InlineData(true, "w: { samples: [0, 1, 3], confidence: 0.9 }")]
+    [InlineData(false, "w: { samples: [0, 1, 3], confidence: 1 }")]
+    [InlineData(false, "w: { uniform: [0, 1], confidence: 0.9 }")]
+    [InlineData(false, "w: { uniform: [0, 1], samples: [1] }")]
+    [InlineData(false, "w: { exponential: { mean: 0 } }")]
     [InlineData(false, "w: { normal: { std: 1, variance: 1 } }")]
     [InlineData(false, "noise: { std: 1, per: second }")]
     [InlineData(false, "u: [0, 1]")]

@@ -41,7 +41,7 @@ public class PlantTests
     [InlineData("u: { range: [0, ‸inf] }", "finite")]
     [InlineData("u: ‸[0, 1]", "{ values: [0, 1] } for those two values, { range: [0, 1] } for every value")]
     [InlineData("u: ‸[-1, 1, 5]", "{ values: [-1, 1, 5] } or { range: [-1, 1], points: 5 }")]
-    [InlineData("w: { ‸uniform: [0, 1] }", "the law 'uniform' is not supported")]
+    [InlineData("w: { ‸unifrom: [0, 1] }", "did you mean 'uniform'?")]
     [InlineData("w: { normal: ‸[0, 1] }", "{ mean: 0, std: 1 } or { mean: 0, variance: 1 }")]
     [InlineData("w: { ‸normal: { mean: 1 } }", "needs std or variance")]
     [InlineData("w: { normal: { std: ‸-1 } }", "cannot be negative")]
