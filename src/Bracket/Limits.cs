@@ -65,6 +65,9 @@ internal static class Limits
     /// <summary>The numbers that arithmetic on matrices makes in a model file. Ten multiplications in a product count as one.</summary>
     public const int MatrixWork = 30_000_000;
 
+    /// <summary>The values of one finite variable.</summary>
+    public const int ListedValues = 10_000;
+
     public const int Definitions = 10_000;
     public const int Substeps = 1000;
 

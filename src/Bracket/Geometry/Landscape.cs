@@ -9,6 +9,9 @@ internal sealed class Landscape(Interval[] box, Polytope cut, Polytope[][] regio
 
     public IReadOnlyList<Interval> Box => box;
 
+    /// <summary>For each axis, the values of a finite variable in increasing order; none for any other.</summary>
+    public IReadOnlyList<double[]> Listed { get; init; } = Array.ConvertAll(box, double[] (_) => []);
+
     /// <summary>The inequalities that cut the box down to the domain.</summary>
     public Polytope Cut => cut;
 
@@ -22,7 +25,7 @@ internal sealed class Landscape(Interval[] box, Polytope cut, Polytope[][] regio
     {
         for (int i = 0; i < box.Length; i++)
         {
-            if (!box[i].Contains(point[i]))
+            if (!box[i].Contains(point[i]) || (Listed[i].Length > 0 && Array.BinarySearch(Listed[i], point[i]) < 0))
                 return false;
         }
 

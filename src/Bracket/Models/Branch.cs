@@ -20,6 +20,12 @@ internal sealed record Branch(double Probability, int Drift, Interval[] Offset, 
         Operation.Number => node.Fine,
         Operation.State => FineInterval.Of(box[node.Index]),
         Operation.Input => FineInterval.Of(Inputs[node.Index]),
+        Operation.If => Enclose(node.Left!, box).Rounded switch
+        {
+            { Low: 1 } => Enclose(node.Right!.Left!, box),
+            { High: 0 } => Enclose(node.Right!.Right!, box),
+            _ => FineInterval.Of(Enclose(node.Right!.Left!, box).Rounded.Hull(Enclose(node.Right.Right!, box).Rounded)),
+        },
         _ when node.Left is null => FineInterval.Of(Interval.Entire),
         _ => FineCalculus.Value(node, Enclose(node.Left, box), node.Right is null ? default : Enclose(node.Right, box)),
     };

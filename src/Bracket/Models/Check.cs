@@ -117,7 +117,7 @@ internal static class Check
         Numbers([double.IsNegativeInfinity(low) ? 0 : low, double.IsPositiveInfinity(high) ? 0 : high], $"the range of {variable}");
 
     public static string Unmeasurable(Variable folded) =>
-        $"a measurement cannot go with {Models.Ends.Of(folded).Objection}, since the controller's filter is linear";
+        $"a measurement cannot go with {folded.Objection}, since the controller's filter is linear";
 
     /// <summary>Refuses a matrix whose products would be too large to form.</summary>
     public static void Size(int rows, int columns, string name)

@@ -13,8 +13,7 @@ internal sealed class GridWindow(StochasticSystem system, Requirement whole, Int
     public Interval[] Box => box;
 
     /// <summary>The requirement as grids see it.</summary>
-    public Requirement Requirement =>
-        field ??= whole with { Landscape = new Landscape(box, whole.Landscape.Cut, [.. whole.Landscape.Regions]) };
+    public Requirement Requirement => field ??= whole.Within(box);
 
     /// <summary>Whether some initial state outside it may leave the property open.</summary>
     public bool LeavesOut => Enumerable.Range(0, box.Length).Any(axis => !DecidesBeyond(axis, -1) || !DecidesBeyond(axis, 1));

@@ -30,6 +30,10 @@ internal sealed class LawCompiler(Scope scope, Definedness definedness, IReadOnl
         if (noise.Dimension != equations.Length)
             throw InputException.Because($"the noise is for {noise.Dimension} variables, but the state has {equations.Length}");
 
+        definedness.RequireQuiet(noise.Covariance);
+        foreach (var (variable, next) in Shifted(equations, noise.Mean).Index())
+            definedness.RequireListed(variable, next, isRate: sampling is not null);
+
         if (sampling is null)
             return Fold(new Law(1, Shifted(equations, noise.Mean), noise.Covariance));
 

@@ -91,6 +91,8 @@ public sealed class Problem
                 : System.Disturbances is [var disturbance, ..] ? $"the disturbance {disturbance.Name}"
                 : System.Randoms.Count > 0 && equations.FirstOrDefault(next => next.Has(Operation.Random)) is { } drawn
                     ? System.Randoms[drawn.Uses(Operation.Random).First()].Objection
+                : System.State.FirstOrDefault(variable => variable.IsListed) is { } finite ? finite.Objection
+                : equations.Any(next => next.MayJump) ? "dynamics that jump (if, sign, floor, mod or atan2)"
                 : System.Measurement is not null ? "a measurement in place of the state"
                 : null;
         }
@@ -114,9 +116,7 @@ public sealed class Problem
             throw InputException.Because($"a point has {point.Count} coordinates, but must have {names.Count}: {Spelling.List(names)}");
 
         Check.Numbers(point, "a point");
-        double[] state = [.. point];
-        System.Admit(state);
-        return state;
+        return [.. System.State.Select((variable, i) => variable.Require(point[i]))];
     }
 
     private (Start[] Starts, IReadOnlyList<double>[] Middles) Named(IEnumerable<Start> starts)

@@ -1,5 +1,6 @@
 using Bracket.Geometry;
 using Bracket.Logic;
+using Bracket.Numerics;
 
 namespace Bracket.Models;
 
@@ -25,7 +26,7 @@ internal sealed record Requirement(IReadOnlyList<string> Atoms, Landscape Landsc
         var tally = new Shape.Tally(system.Scope);
         tally.CountMoving((long)lastStep * shapes.Length);
         Polytope[][][] regions = [.. shapes.Select((shape, atom) => shape.Through(lastStep, property.Atoms[atom], tally))];
-        Landscape At(int step) => new(system.Box, system.Cut, [.. regions.Select(region => region[step])]);
+        Landscape At(int step) => new(system.Box, system.Cut, [.. regions.Select(region => region[step])]) { Listed = system.Listed };
         Landscape[] steps = [.. Enumerable.Range(0, lastStep + 1).Select(At)];
         if (steps.Any(landscape => landscape.Faces.Count() > Limits.Faces))
             throw InputException.Because($"the regions of a property may have at most {Limits.Faces:N0} faces in all");
@@ -44,9 +45,18 @@ internal sealed record Requirement(IReadOnlyList<string> Atoms, Landscape Landsc
     public Requirement With(IReadOnlyList<string> atoms, Automaton automaton)
     {
         var places = Atoms.Index().ToDictionary(atom => atom.Item, atom => atom.Index);
-        Landscape Reorder(Landscape old) => new([.. old.Box], old.Cut, [.. atoms.Select(atom => old.Regions[places[atom]])]);
+        Landscape Reorder(Landscape old) =>
+            new([.. old.Box], old.Cut, [.. atoms.Select(atom => old.Regions[places[atom]])]) { Listed = old.Listed };
         var steps = Steps is null ? null : Array.ConvertAll(Steps, Reorder);
         return new Requirement(atoms, steps?[0] ?? Reorder(Landscape), automaton) { Horizon = Horizon, Steps = steps };
+    }
+
+    /// <summary>The same requirement in a part of the domain's box.</summary>
+    public Requirement Within(Interval[] box)
+    {
+        Landscape Narrow(Landscape old) => new(box, old.Cut, [.. old.Regions]) { Listed = old.Listed };
+        var steps = Steps is null ? null : Array.ConvertAll(Steps, Narrow);
+        return this with { Landscape = steps?[0] ?? Narrow(Landscape), Steps = steps };
     }
 
     /// <summary>The letter of a state at a step: its true labels, or <see cref="Alphabet.Outside"/>.</summary>

@@ -21,19 +21,21 @@ public enum StartKind
 public sealed class Start
 {
     // Known once the start belongs to a problem.
-    private readonly IReadOnlyList<string>? names;
+    private readonly IReadOnlyList<Variable>? variables;
 
-    private Start(Interval[] box, Noise? spread, IReadOnlyList<string>? names = null)
+    private Start(Interval[] box, Noise? spread, IReadOnlyList<Variable>? variables = null)
     {
-        (Box, Spread, this.names) = (box, spread, names);
+        (Box, Spread, this.variables) = (box, spread, variables);
         Kind = spread is not null ? StartKind.Gaussian : Array.Exists(box, side => side.Low < side.High) ? StartKind.Box : StartKind.Point;
-        Middle = [.. box.Select(side => side.Low == side.High ? side.Low : side.Middle)];
+        double Centre(Interval side, int i) =>
+            side.Low == side.High ? side.Low : variables?[i] is { IsListed: true } finite ? finite.Land(side.Middle) : side.Middle;
+        Middle = [.. box.Select(Centre)];
     }
 
     /// <summary>Whether it is a point, a box or a Gaussian.</summary>
     public StartKind Kind { get; }
 
-    /// <summary>The point, the centre of the box, or the mean.</summary>
+    /// <summary>The point, the centre of the box, or the mean. For a finite variable it is the nearest of its values.</summary>
     public IReadOnlyList<double> Middle { get; }
 
     /// <summary>The box. For a point or a Gaussian it holds only <see cref="Middle"/>.</summary>
@@ -69,7 +71,7 @@ public sealed class Start
     /// <summary>A short description, such as <c>x in [1, 2], y = 0</c>.</summary>
     public override string ToString() => Spelling.List(Box.Select((side, i) =>
     {
-        string name = names?[i] ?? Invariant($"x{i + 1}");
+        string name = variables?[i].Name ?? Invariant($"x{i + 1}");
         double std = Math.Sqrt(Spread?.Covariance[i, i].Middle ?? 0);
         return std > 0 ? Invariant($"{name} ~ N({side.Low:G6}, {std:G3}²)")
             : side.Low < side.High ? Invariant($"{name} in [{side.Low:G6}, {side.High:G6}]")
@@ -79,18 +81,22 @@ public sealed class Start
     /// <summary>The same start for a system, with its names, and wrapped or clipped into its ranges.</summary>
     internal Start For(StochasticSystem system)
     {
-        var variables = system.Scope.Variables;
+        var names = system.Scope.Variables;
         string noun = Kind == StartKind.Point ? "a point" : "a start";
-        int size = variables.Count;
-        return Box.Length == size
-            ? new(Spread is null ? [.. Box.Zip(system.State, Admit)] : Box, Spread, variables)
-            : throw InputException.Because($"{noun} has {Box.Length} coordinates, but must have {size}: {Spelling.List(variables)}");
+        if (Box.Length != names.Count)
+            throw InputException.Because($"{noun} has {Box.Length} coordinates, but must have {names.Count}: {Spelling.List(names)}");
+
+        foreach (var finite in system.State.Where((variable, i) => variable.IsListed && Spread?.Covariance[i, i].High > 0))
+            throw new InputException($"a Gaussian start cannot spread the finite variable {finite.Name}; make its deviation 0");
+
+        var box = Box.Zip(system.State, (side, variable) => Spread is null || variable.IsListed ? Admit(side, variable) : side);
+        return new([.. box], Spread, system.State);
     }
 
     private static Interval Admit(Interval side, Variable variable) =>
         variable.Boundary == Boundary.Wrap && side.Width > 0 && (side.Low < variable.Low || side.High > variable.High)
             ? throw new InputException($"a box of starts passes an end of {variable.Name}, which wraps; give a box on each side of it")
-            : new(variable.Admit(side.Low), variable.Admit(side.High));
+            : new(variable.Require(side.Low), variable.Require(side.High));
 
     private static Interval[] Exactly(IReadOnlyList<double> point, string owner)
     {

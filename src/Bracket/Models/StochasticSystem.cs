@@ -70,7 +70,8 @@ public sealed class StochasticSystem
         if (Measurement is not null)
             Check.Shape(Measurement.C, "C", Measurement.Count, State.Count, "a column for each state variable");
 
-        Folded = [.. Enumerable.Range(0, State.Count).Where(i => State[i].Boundary != Boundary.Fail)];
+        Folded = [.. Enumerable.Range(0, State.Count).Where(i => State[i].Boundary != Boundary.Fail || State[i].IsListed)];
+        Listed = [.. State.Select(variable => variable.Values.ToArray())];
         if (Measurement is not null && Folded is [var first, ..])
             throw new InputException(Check.Unmeasurable(State[first]));
 
@@ -79,12 +80,13 @@ public sealed class StochasticSystem
             [.. Randoms.Select(random => random.Name)], Clock, [.. Disturbances.Select(disturbance => disturbance.Name)])
         {
             Wrapped = [.. State.Where(variable => variable.Boundary == Boundary.Wrap)],
+            Listed = Listed,
         };
         CheckNames();
         Sources = Source.Of(Randoms, out double? confidence);
         Confidence = confidence;
         foreach (var (name, text) in Definitions)
-            Scope.Define(name, Check.Within($"the definition of {name}", () => ExpressionParser.Parse(text, Scope)));
+            Scope.Define(name, Check.Within($"the definition of {name}", () => ExpressionParser.ParseDefinition(text, Scope)));
 
         var compiler = new LawCompiler(Scope, new Definedness(State, Inputs, Randoms, Clock, 1, Disturbances), Randoms, Sampling);
         Laws = new Law[Modes.Count][];
@@ -158,17 +160,20 @@ public sealed class StochasticSystem
 
     internal Polytope Cut { get; }
 
-    /// <summary>The indices of the variables that wrap or clip.</summary>
+    /// <summary>For each variable, its values if it is finite.</summary>
+    internal double[][] Listed { get; }
+
+    /// <summary>The indices of the variables that wrap, clip or are finite.</summary>
     internal int[] Folded { get; }
 
-    /// <summary>Wraps or clips a start or an observation.</summary>
+    /// <summary>Wraps or clips a start or an observation, and takes the rounding off its finite variables.</summary>
     internal void Admit(Span<double> state)
     {
         foreach (int i in Folded)
             state[i] = State[i].Admit(state[i]);
     }
 
-    /// <summary>Ends a step by wrapping or clipping.</summary>
+    /// <summary>Ends a step by wrapping, by clipping, and by moving each finite variable to the nearest of its values.</summary>
     internal void Land(Span<double> state)
     {
         foreach (int i in Folded)
@@ -190,8 +195,11 @@ public sealed class StochasticSystem
         var definedness = new Definedness(State, Inputs, Randoms, Clock, steps, Disturbances);
         foreach (var (i, next) in Laws.SelectMany(laws => laws).SelectMany(law => law.Next.Index()))
         {
-            if (next.Has(Operation.Clock))
-                Check.Within($"the dynamics of {State[i].Name}", () => definedness.Require(next));
+            if (!next.Has(Operation.Clock))
+                continue;
+
+            Check.Within($"the dynamics of {State[i].Name}", () => definedness.Require(next));
+            definedness.RequireListed(i, next);
         }
     }
 

@@ -25,6 +25,35 @@ internal static class IntervalMath
 
     public static Interval Tanh(Interval x) => Increasing(x, Math.Tanh, exactAt: 0).Intersect(Unit);
 
+    public static Interval Asin(Interval x) => Increasing(Min(Max(x, -1), 1), Math.Asin, exactAt: 0);
+
+    public static Interval Acos(Interval x) => Increasing(Min(Max(-x, -1), 1), minus => Math.Acos(-minus), exactAt: -1);
+
+    /// <summary>Off the cut the angle is monotone along each side of a box, so its extremes are at corners.</summary>
+    public static Interval Atan2(Interval y, Interval x)
+    {
+        // Adding 0 turns -0 into 0, whose side of the cut is the upper one.
+        static Interval Corner(double y, double x) => y == 0 && x >= 0 ? 0 : Around(Math.Atan2(y + 0.0, x));
+        return CrossesCut(y, x)
+            ? Pi.Hull(-Pi)
+            : Corner(y.Low, x.Low).Hull(Corner(y.Low, x.High)).Hull(Corner(y.High, x.Low)).Hull(Corner(y.High, x.High));
+    }
+
+    /// <summary>Whether a box holds points on or above the negative x axis, and points just below it.</summary>
+    public static bool CrossesCut(Interval y, Interval x) => x.Low < 0 && y.Low < 0 && y.High >= 0;
+
+    public static Interval Floor(Interval x) => new(Math.Floor(x.Low), Math.Floor(x.High));
+
+    /// <summary>a - b floor(a / b), which lies between 0 and b.</summary>
+    public static Interval Mod(Interval a, Interval b)
+    {
+        // The remainder of two doubles is exact.
+        if (a.Width == 0 && b.Width == 0 && a.Low % b.Low is var rest and not double.NaN)
+            return rest != 0 && rest < 0 != b.Low < 0 ? rest + b : rest;
+
+        return Floor(a / b) is { Width: 0 } turns ? (a - (b * turns)).Intersect(b.Hull(0)) : b.Hull(0);
+    }
+
     public static Interval Sqrt(Interval x)
     {
         x = Max(x, 0);
@@ -83,12 +112,10 @@ internal static class IntervalMath
     private static Interval Increasing(Interval x, Func<double, double> function, double exactAt) =>
         new(At(x.Low, function, exactAt).Low, At(x.High, function, exactAt).High);
 
-    private static Interval At(double x, Func<double, double> function, double exactAt)
-    {
-        double value = function(x);
-        if (x == exactAt)
-            return value;
+    private static Interval At(double x, Func<double, double> function, double exactAt) => x == exactAt ? function(x) : Around(function(x));
 
+    private static Interval Around(double value)
+    {
         double finite = Math.Clamp(value, double.MinValue, double.MaxValue);
         return ((Interval)finite).Widen((Math.Abs(finite) * LibraryError) + (5 * double.Epsilon));
     }

@@ -127,7 +127,10 @@ internal static class Decomposition
         int[] transitions = [.. Enumerable.Range(0, automaton.StateCount).SelectMany(state => new[] { Inside(state), Outside(state) })];
         return new Requirement(
             ["safe"],
-            new Landscape(subsystem.Box, Share(whole.Landscape.Cut), [[Share(safe)]]),
+            new Landscape(subsystem.Box, Share(whole.Landscape.Cut), [[Share(safe)]])
+            {
+                Listed = [.. subsystem.Variables.Select(variable => whole.Landscape.Listed[variable])],
+            },
             new Automaton(new Alphabet([[true], [false]]), automaton.StateCount, automaton.Initial, transitions));
     }
 

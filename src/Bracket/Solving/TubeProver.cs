@@ -65,6 +65,7 @@ internal sealed class TubeProver : IProver
         return problem.Starts.Count == 0 ? "a problem without starts (give initial, or --at)"
             : system.Disturbances is [var disturbance, ..] ? $"the disturbance {disturbance.Name}"
             : system.Randoms.FirstOrDefault(random => !random.IsNormal) is { } drawn ? drawn.Objection
+            : system.State.FirstOrDefault(variable => variable.IsListed) is { } finite ? finite.Objection
             : system.Laws.Any(laws => laws.Length > 1) ? "a mixture, whose paths are not Gaussian"
             : verifies && system.Modes.Count > 1 ? "several modes under verify"
             : operations > MostOperations ? FormattableString.Invariant(

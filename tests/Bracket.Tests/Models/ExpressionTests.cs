@@ -38,7 +38,7 @@ public class ExpressionTests
     [InlineData("sin x", 1, "parentheses")]
     [InlineData("x + sqr(x)", 5, "did you mean 'sqrt'?")]
     [InlineData("ln(x)", 1, "log")]
-    [InlineData("floor(x)", 1, "the functions are")]
+    [InlineData("gamma(x)", 1, "the functions are")]
     [InlineData("min(x)", 1, "two or more")]
     [InlineData("max(x, 0,5)", 9, "decimal comma")]
     [InlineData("x 🚗", 3, "found '🚗'")]

@@ -3,7 +3,7 @@ namespace Bracket.Formats.ModelFiles;
 /// <summary>Reads one state variable, input, disturbance or period. Each gives null after noting a fault.</summary>
 internal sealed class DeclarationReader(Findings findings, NumberReader numbers)
 {
-    public static readonly string[] VariableKeys = ["range", "boundary"];
+    public static readonly string[] VariableKeys = ["range", "boundary", "values"];
     public static readonly string[] InputKeys = ["range", "points", "values"];
     public static readonly string[] SamplingKeys = ["period", "substeps"];
 
@@ -13,17 +13,24 @@ internal sealed class DeclarationReader(Findings findings, NumberReader numbers)
         Boundary? boundary = Boundary.Fail;
         if (entry.Value is Mapping)
         {
-            if (RefusesAny(entry.Value, ["values"], key => $"'{key}' is not supported for a state variable; give its range"))
-                return null;
-
             var fields = Fields.Read(findings, entry.Value, entry.Key, "a state variable", VariableKeys)!;
+            fields.Exclude("values", "range", "boundary");
+            if (fields["values"] is { } list)
+            {
+                if (numbers.Vector(list.Value, list.Place, "values", null) is not { } values)
+                    return null;
+
+                numbers.WarnOfCommas(list.Value);
+                return findings.Try(list.Place, () => Bracket.Variable.Listed(entry.Name, values));
+            }
+
             if (fields.IsBlank("boundary"))
                 fields.Missing("boundary needs one of fail, wrap and clip", "boundary");
 
             boundary = fields["boundary"] is { } rule ? BoundaryOf(rule) : boundary;
             if ((range = fields["range"]) is null)
             {
-                fields.Missing($"the variable {entry.Name} needs a range, such as [-1, 1]", "range");
+                fields.Missing($"the variable {entry.Name} needs a range, such as [-1, 1], or values", "range", "values");
                 return null;
             }
         }

@@ -102,7 +102,7 @@ internal sealed class DynamicsReader(Findings findings, NumberReader numbers, Sc
                 findings.Refuse(entry.Key, $"{scope.UnknownVariable(entry.Name)}");
             else if (entry.Value is not Scalar text || text.IsNull)
                 findings.Refuse(entry.Place, $"expected an expression for {key} {entry.Name}, but found {entry.Value.Description}");
-            else if (IsExpression(text))
+            else if (IsExpression(text, variable, isRate: key == "derivative"))
                 next[variable] = text.Text;
         }
 
@@ -112,7 +112,7 @@ internal sealed class DynamicsReader(Findings findings, NumberReader numbers, Sc
         return findings.Count == before ? [.. next.OfType<string>()] : null;
     }
 
-    private bool IsExpression(Scalar text)
+    private bool IsExpression(Scalar text, int variable, bool isRate)
     {
         if ((expressionText += text.Text.Length) > Limits.ExpressionText)
             throw findings.Stop(text, $"the expressions may have at most {Limits.ExpressionText:N0} characters in all");
@@ -121,7 +121,7 @@ internal sealed class DynamicsReader(Findings findings, NumberReader numbers, Sc
             return false;
 
         return findings.Passes(text, () => scope.CheckExpansion(operations += expression.Size))
-            ? findings.Passes(text, () => definedness?.Require(expression))
+            ? findings.Passes(text, () => definedness?.RequireListed(variable, definedness.Require(expression), isRate))
             : throw findings.Refusal();
     }
 
@@ -165,7 +165,10 @@ internal sealed class DynamicsReader(Findings findings, NumberReader numbers, Sc
     private Noise? Noise(Fields dynamics)
     {
         if (dynamics["noise"] is { } section)
-            return new NoiseReader(findings, numbers, scope).Read(section, isContinuous == true);
+        {
+            var noise = new NoiseReader(findings, numbers, scope).Read(section, isContinuous == true);
+            return noise is not null && findings.Passes(section.Place, () => definedness?.RequireQuiet(noise.Covariance)) ? noise : null;
+        }
 
         if (scope.Randoms.Count + scope.Disturbances.Count > 0)
             return Bracket.Noise.None(Size);

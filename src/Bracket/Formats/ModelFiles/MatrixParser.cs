@@ -169,7 +169,10 @@ internal sealed class MatrixParser(
         if (!ExpressionParser.Functions.TryGetValue(name, out var function))
             return At(start, () => algebra.Build(name, arguments));
 
-        bool joins = function is Operation.Min or Operation.Max;
+        bool pairs = function is Operation.Mod or Operation.Atan2, joins = pairs || function is Operation.Min or Operation.Max;
+        if (pairs && arguments.Count != 2)
+            throw InputException.At(start, $"{name} takes two arguments");
+
         if (joins != arguments.Count > 1)
             throw InputException.At(start, $"{name} takes {(joins ? "two or more arguments" : "one argument")}");
 

@@ -79,8 +79,8 @@ internal sealed class ModelWriter(StochasticSystem system)
         return quoted.Append('"').ToString();
     }
 
-    private static string Range(Variable variable) => variable.Boundary == Boundary.Fail
-        ? List([variable.Low, variable.High])
+    private static string Range(Variable variable) => variable.IsListed ? $"{{ values: {List(variable.Values)} }}"
+        : variable.Boundary == Boundary.Fail ? List([variable.Low, variable.High])
         : $"{{ range: {List([variable.Low, variable.High])}, boundary: {(variable.Boundary == Boundary.Wrap ? "wrap" : "clip")} }}";
 
     private static string Law(RandomVariable random, StochasticSystem system) => random.Distribution switch

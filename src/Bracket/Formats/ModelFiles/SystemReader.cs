@@ -60,6 +60,7 @@ internal sealed class SystemReader
             {
                 Excuse = Excuse,
                 Wrapped = variables.FindAll(variable => variable.Boundary == Boundary.Wrap),
+                Listed = [.. state.Select(entry => variables.Find(variable => variable.Name == entry.Name)?.Values.ToArray() ?? [])],
             };
             named.ForEach(entry => Define(entry, Scope));
         }
@@ -165,7 +166,7 @@ internal sealed class SystemReader
         }
         else if (findings.Passes(entry.Key, () => Check.Word(entry.Name, "a definition")))
         {
-            expression = findings.Try(text, () => ExpressionParser.Parse(text.Text, scope));
+            expression = findings.Try(text, () => ExpressionParser.ParseDefinition(text.Text, scope));
             definitions.Add((entry.Name, text.Text));
         }
 
@@ -193,7 +194,7 @@ internal sealed class SystemReader
         if (Fields.Read(findings, section.Value, section.Key, "the measurement", MeasurementKeys) is not { } fields)
             return null;
 
-        if (variables.Find(variable => variable.Boundary != Boundary.Fail) is { } folded)
+        if (variables.Find(variable => variable.Boundary != Boundary.Fail || variable.IsListed) is { } folded)
             findings.Refuse(section.Key, $"{Check.Unmeasurable(folded)}");
 
         if (fields["C"] is null)

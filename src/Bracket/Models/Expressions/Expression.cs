@@ -27,6 +27,29 @@ internal enum Operation
     Abs,
     Min,
     Max,
+    Asin,
+    Acos,
+
+    /// <summary>The angle of the point (right, left), in (-π, π]; 0 at the origin.</summary>
+    Atan2,
+    Floor,
+
+    /// <summary>left - right × floor(left / right).</summary>
+    Mod,
+
+    /// <summary>Left is a condition, and right is the <see cref="Branches"/> between which it chooses.</summary>
+    If,
+
+    /// <summary>What an <see cref="If"/> is when its condition holds, and when it does not.</summary>
+    Branches,
+
+    // Conditions, which are 1 or 0. The right side of And and Or need be defined only where the left leaves the result open.
+    Less,
+    AtMost,
+    Equal,
+    And,
+    Or,
+    Not,
 }
 
 /// <summary>An arithmetic expression. It is data: a tree of the operations above, compared by value.</summary>
@@ -48,6 +71,11 @@ internal sealed record Expression(Operation Operation, Expression? Left = null, 
 
     public bool IsNumber => Operation == Operation.Number;
 
+    public bool IsCondition => Operation >= Operation.Less;
+
+    /// <summary>Whether a condition, floor, mod or atan2 occurs, so that the value may jump.</summary>
+    public bool MayJump { get; } = Operation >= Operation.Atan2 || Left?.MayJump == true || Right?.MayJump == true;
+
     /// <summary>The exponent of a power, if it is a whole number; such a power takes a negative base too.</summary>
     public int? WholeExponent =>
         Operation == Operation.Power && Right is { IsNumber: true, Value: var exponent } && exponent.Width == 0
@@ -60,6 +88,9 @@ internal sealed record Expression(Operation Operation, Expression? Left = null, 
     public static Expression Input(int index) => new(Operation.Input) { Index = index };
 
     public static Expression Leaf(Operation kind, int index) => new(kind) { Index = index };
+
+    public static Expression If(Expression condition, Expression whenTrue, Expression whenFalse) =>
+        new(Operation.If, condition, new(Operation.Branches, whenTrue, whenFalse));
 
     /// <summary>A sum as a balanced tree, which keeps recursion shallow for a long row.</summary>
     public static Expression Sum(ReadOnlySpan<Expression> terms) =>
@@ -77,12 +108,21 @@ internal sealed record Expression(Operation Operation, Expression? Left = null, 
         if (Left is null)
             return IsNumber ? this : leaf(this);
 
-        var node = new Expression(Operation, Left.Substitute(leaf), Right?.Substitute(leaf));
-        if (!node.Left!.IsNumber || node.Right is { IsNumber: false })
+        var left = Left.Substitute(leaf);
+        if (left.IsNumber && Operation == Operation.If)
+            return (left.Value.IsZero ? Right!.Right! : Right!.Left!).Substitute(leaf);
+
+        if (left.IsNumber && Operation is Operation.And or Operation.Or)
+            return left.Value.IsZero == (Operation == Operation.And) ? left : Right!.Substitute(leaf);
+
+        var node = new Expression(Operation, left, Right?.Substitute(leaf));
+        if (!node.Left!.IsNumber || node.Right is { IsNumber: false } || Operation == Operation.Branches)
             return node;
 
+        // Where rounding leaves the side of a jump in doubt, no one number stands for the result.
         Interval a = node.Left.Value, b = node.Right?.Value ?? 0;
         return Calculus.Doubt(node, a, b) is null && Calculus.Value(node, a, b) is { IsFinite: true } value
+            && !Calculus.Jumps(node, a, b, value)
             ? Number(value) with { Fine = FineCalculus.Value(node, node.Left.Fine, node.Right?.Fine ?? default) }
             : node;
     }
@@ -95,6 +135,7 @@ internal sealed record Expression(Operation Operation, Expression? Left = null, 
     {
         Operation.Number => Value.Middle,
         Operation.State => state[Index],
+        Operation.If => (Left!.Evaluate(state) != 0 ? Right!.Left! : Right!.Right!).Evaluate(state),
         _ => Calculus.At(Operation, Left?.Evaluate(state) ?? 0, Right?.Evaluate(state) ?? 0),
     };
 

@@ -12,6 +12,7 @@ internal static class FineCalculus
         Operation.Multiply => a * b,
         Operation.Divide => a / b,
         Operation.Negate => -a,
+        Operation.Less or Operation.AtMost or Operation.Equal => FineInterval.Of(Calculus.Value(node, (a - b).Rounded, 0)),
         _ => FineInterval.Of(
             Calculus.Doubt(node, a.Rounded, b.Rounded) is null ? Calculus.Value(node, a.Rounded, b.Rounded) : Interval.Entire),
     };

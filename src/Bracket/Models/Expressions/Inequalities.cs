@@ -3,14 +3,26 @@ using Bracket.Numerics;
 
 namespace Bracket.Models;
 
-/// <summary>The inequality excess ≤ 0, with its text and where that starts.</summary>
-internal sealed record Inequality(Expression Excess, bool IsStrict, string Written, int Start);
+/// <summary>A comparison of an excess with 0 by &lt;=, &lt;, == or !=, with its text and where that starts.</summary>
+internal sealed record Inequality(Expression Excess, string Relation, string Written, int Start)
+{
+    /// <summary>Whether it holds of an excess that is a constant. One within rounding of 0 counts as 0.</summary>
+    public bool Admits(Interval excess) => Relation switch
+    {
+        "<" => excess.High < 0,
+        "<=" => excess.Low <= 0,
+        _ => excess.Contains(0) == (Relation == "=="),
+    };
+}
 
 /// <summary>
 /// Inequalities that all hold. At each step they are linear in the state but for abs, min and max, so they make a union of polytopes.
+/// A strict one is read as closed, unless it is in finite variables and the clock alone.
 /// </summary>
-internal sealed class Inequalities(IReadOnlyList<Inequality> all, int dimension)
+internal sealed class Inequalities(IReadOnlyList<Inequality> all, Scope scope)
 {
+    private readonly int dimension = scope.Variables.Count;
+
     public bool Moves { get; } = all.Any(inequality => inequality.Excess.Has(Operation.Clock));
 
     /// <summary>The nodes of the expressions, which is the work of one step.</summary>
@@ -30,9 +42,15 @@ internal sealed class Inequalities(IReadOnlyList<Inequality> all, int dimension)
 
             long work = 0;
             var excess = inequality.Excess.Substitute(leaf => leaf.Operation == Operation.Clock ? Expression.Number(step) : leaf);
-            var pieces = Pieces(excess, inequality, ref work);
-            if (!pieces.Exists(piece => piece.Count > 0) && !inequality.Excess.Has(Operation.Clock))
+            int[] used = [.. inequality.Excess.Uses(Operation.State).Distinct()];
+            var pieces = Array.TrueForAll(used, variable => scope.ValuesOf(variable).Count > 0)
+                ? Cases(excess, used, inequality, ref work)
+                : Pieces(excess, inequality, ref work);
+            if (!pieces.Exists(piece => piece.Count > 0) && !inequality.Excess.Has(Operation.Clock)
+                && !Array.Exists(used, variable => scope.ValuesOf(variable).Count > 0))
+            {
                 throw InputException.At(inequality.Start, $"{inequality.Written} does not depend on any state variable");
+            }
 
             parts = Both(parts, pieces, inequality);
         }
@@ -42,6 +60,9 @@ internal sealed class Inequalities(IReadOnlyList<Inequality> all, int dimension)
 
     private static InputException NotLinear(Inequality inequality) =>
         InputException.At(inequality.Start, $"{inequality.Written} is not a linear inequality in the state variables");
+
+    private static InputException Undefined(Inequality inequality) =>
+        InputException.At(inequality.Start, $"a part of {inequality.Written} is undefined or too large");
 
     private static InputException TooManyFaces(Inequality inequality) => InputException.At(
         inequality.Start, $"with abs, min and max written out, inequalities may make at most {Limits.Faces:N0} faces");
@@ -66,6 +87,40 @@ internal sealed class Inequalities(IReadOnlyList<Inequality> all, int dimension)
         : node.Size <= old.Size ? node
         : new(node.Operation, Replace(node.Left!, old, replacement), node.Right is null ? null : Replace(node.Right, old, replacement));
 
+    /// <summary>Decides a comparison of finite variables at each of their values. A run of values that fare alike makes one box.</summary>
+    private List<List<HalfSpace>> Cases(Expression excess, ReadOnlySpan<int> variables, Inequality inequality, ref long work)
+    {
+        if ((work += excess.Size) > Limits.Operations)
+            throw InputException.At(inequality.Start, $"the finite variables of {inequality.Written} have too many values together");
+
+        if (variables is not [int variable, .. var others])
+        {
+            string? doubt = null;
+            var value = Calculus.Enclose(excess, [], [], ref doubt);
+            return doubt is not null || !(value.Magnitude < Limits.Magnitude) ? throw Undefined(inequality)
+                : inequality.Admits(value) ? [[]] : [];
+        }
+
+        List<List<HalfSpace>> boxes = [];
+        var values = scope.ValuesOf(variable);
+        for (int i = 0, first = 0; i < values.Count; i++)
+        {
+            var here = excess.Substitute(leaf => leaf.Index == variable ? Expression.Number(values[i]) : leaf);
+            var rest = Cases(here, others, inequality, ref work);
+            if (rest is not [[]])
+                first = i + 1;
+            else if (first < i)
+                boxes.RemoveAt(boxes.Count - 1);
+
+            var sides = HalfSpace.Between(dimension, variable, new(values[Math.Min(first, i)], values[i]));
+            boxes.AddRange(rest.Select(List<HalfSpace> (faces) => [.. sides, .. faces]));
+            if (boxes.Count > Limits.Faces)
+                throw InputException.At(inequality.Start, $"{inequality.Written} may make at most {Limits.Faces:N0} boxes");
+        }
+
+        return boxes;
+    }
+
     private List<List<HalfSpace>> Pieces(Expression excess, Inequality inequality, ref long work)
     {
         if ((work += excess.Size) > Limits.Operations)
@@ -80,7 +135,7 @@ internal sealed class Inequalities(IReadOnlyList<Inequality> all, int dimension)
             return Pieces(split.ToExpression(), inequality, ref work);
 
         if (!term.Has(Operation.State))
-            throw InputException.At(inequality.Start, $"a part of {inequality.Written} is undefined or too large");
+            throw Undefined(inequality);
 
         if (term.Operation is not (Operation.Abs or Operation.Min or Operation.Max) || factor.Contains(0))
             throw NotLinear(inequality);
@@ -103,10 +158,9 @@ internal sealed class Inequalities(IReadOnlyList<Inequality> all, int dimension)
 
     private static List<List<HalfSpace>> Face(Interval[] form, Inequality inequality)
     {
-        // Steps are whole numbers, so for the clock alone < differs from <=.
         double[] normal = [.. form[..^1].Select(coefficient => coefficient.Contains(0) ? 0 : coefficient.Middle)];
         if (normal.All(entry => entry == 0))
-            return (inequality.IsStrict && !inequality.Excess.Has(Operation.State) ? form[^1].High < 0 : form[^1].Low <= 0) ? [[]] : [];
+            return form[^1].Low <= 0 ? [[]] : [];
 
         var face = new HalfSpace(normal, -form[^1].Middle);
         return form.All(entry => entry.Magnitude < Limits.Magnitude) && Math.Abs(face.Offset) < Limits.Magnitude

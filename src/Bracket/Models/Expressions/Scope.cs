@@ -39,11 +39,17 @@ internal sealed class Scope
     public IEnumerable<string> Names => Variables.Concat(Inputs).Concat(Constants.Keys).Concat(Randoms).Concat(Disturbances)
         .Concat(Clock is null ? [] : [Clock]).Concat(definitions.Keys);
 
+    /// <summary>For each state variable, its values if it is finite.</summary>
+    public double[][]? Listed { get; init; }
+
     public Expression? Find(string name) => leaves.GetValueOrDefault(name) ?? definitions.GetValueOrDefault(name)
         ?? (Constants.TryGetValue(name, out double value) ? Expression.Number(value) : null);
 
     /// <summary>The index of a state variable, or -1.</summary>
     public int IndexOf(string name) => leaves.GetValueOrDefault(name) is { Operation: Operation.State } variable ? variable.Index : -1;
+
+    /// <summary>The values of a state variable; none unless it is finite.</summary>
+    public IReadOnlyList<double> ValuesOf(int variable) => Listed?[variable] ?? [];
 
     /// <summary>Lets a name stand for an expression. This is done only while a system is being put together.</summary>
     public void Define(string name, Expression expression) => definitions[name] = expression;
@@ -60,6 +66,7 @@ internal sealed class Scope
     /// <summary>The names that the inequalities of the domain may use.</summary>
     public Scope ForDomain() => new(Variables, Inputs, Constants, Randoms, disturbances: Disturbances)
     {
+        Listed = Listed,
         Excuse = name => name == Clock ? "the domain cannot use the clock; make this a region"
             : IsDefinition(name) ? $"the domain cannot use the defined name {Spelling.Quote(name)}; write it out, or make this a region"
             : Excuse?.Invoke(name),

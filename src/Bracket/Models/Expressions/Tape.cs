@@ -68,7 +68,13 @@ internal sealed class Tape
         for (int i = Arguments + 1; i < nodes.Count; i++)
         {
             var (source, left, right) = nodes[i];
-            values[i] = left == Leaf ? source.Value.Middle : Calculus.At(source.Operation, values[left], right == Leaf ? 0 : values[right]);
+            values[i] = source.Operation switch
+            {
+                Operation.Number => source.Value.Middle,
+                Operation.Branches => 0,
+                Operation.If => values[values[left] != 0 ? nodes[right].Left : nodes[right].Right],
+                _ => Calculus.At(source.Operation, values[left], right == Leaf ? 0 : values[right]),
+            };
         }
 
         for (int i = 0; i < states; i++)
@@ -79,7 +85,7 @@ internal sealed class Tape
 
     /// <summary>
     /// Encloses the value on a box and, unless <paramref name="jacobian"/> is empty, the derivatives, row after row. False if the
-    /// law may be undefined there.
+    /// law may be undefined there, or if derivatives are asked for and it may jump. A branch that is not taken does not count.
     /// </summary>
     public bool Enclose(ReadOnlySpan<Interval> box, int step, Span<Interval> next, Span<Interval> jacobian)
     {
@@ -88,31 +94,59 @@ internal sealed class Tape
         box.CopyTo(values);
         values[Arguments] = step;
         slopes.AsSpan(0, Math.Min(slopes.Length, Arguments)).Fill(1);
+        bool[] spoilt = new bool[nodes.Count];
         for (int i = Arguments + 1; i < nodes.Count; i++)
-        {
-            var (source, left, right) = nodes[i];
-            Interval a = left == Leaf ? 0 : values[left], b = right == Leaf ? 0 : values[right];
-            values[i] = left == Leaf ? source.Value : Calculus.Value(source, a, b);
-            if (Calculus.Doubt(source, a, b) is not null || !values[i].IsFinite)
-                return false;
-
-            if (slopes.Length > 0 && supports[i].Length > 0)
-            {
-                var (byLeft, byRight) = Calculus.Slopes(source, a, b, values[i]);
-                if (!Chain(i, left, byLeft, slopes) || (right != Leaf && !Chain(i, right, byRight, slopes)))
-                    return false;
-            }
-        }
+            spoilt[i] = !(nodes[i].Source.Operation == Operation.If ? Choose(i, values, slopes, spoilt) : Apply(i, values, slopes, spoilt));
 
         jacobian.Clear();
         for (int i = 0; i < states; i++)
         {
+            if (spoilt[outputs[i]])
+                return false;
+
             next[i] = values[outputs[i]];
             for (int j = 0; j < supports[outputs[i]].Length && slopes.Length > 0; j++)
                 jacobian[(i * Arguments) + supports[outputs[i]][j]] = slopes[firstSlope[outputs[i]] + j];
         }
 
         return true;
+    }
+
+    /// <summary>Encloses one node from its operands. False if it, or an operand that it needs, has no enclosure.</summary>
+    private bool Apply(int node, Interval[] values, Interval[] slopes, bool[] spoilt)
+    {
+        var (source, left, right) = nodes[node];
+        if (left == Leaf || source.Operation == Operation.Branches)
+            return (values[node] = source.Value).IsFinite;
+
+        if (Calculus.Settles(source.Operation, values[left]))
+            right = left;
+
+        if (spoilt[left] || (right != Leaf && spoilt[right]))
+            return false;
+
+        Interval a = values[left], b = right == Leaf ? 0 : values[right];
+        values[node] = Calculus.Value(source, a, b);
+        if (Calculus.Doubt(source, a, b) is not null || !values[node].IsFinite)
+            return false;
+
+        if (slopes.Length == 0 || supports[node].Length == 0 || source.IsCondition)
+            return true;
+
+        var (byLeft, byRight) = Calculus.Slopes(source, a, b, values[node]);
+        return !Calculus.Jumps(source, a, b, values[node])
+            && Chain(node, left, byLeft, slopes) && (right == Leaf || Chain(node, right, byRight, slopes));
+    }
+
+    /// <summary>Encloses an If. It has derivatives only where its condition is decided on the whole box.</summary>
+    private bool Choose(int node, Interval[] values, Interval[] slopes, bool[] spoilt)
+    {
+        var (_, condition, branches) = nodes[node];
+        int first = values[condition].High == 1 ? nodes[branches].Left : nodes[branches].Right;
+        int second = values[condition].Low == 1 ? nodes[branches].Left : nodes[branches].Right;
+        values[node] = values[first].Hull(values[second]);
+        return !spoilt[condition] && !spoilt[first] && !spoilt[second]
+            && (slopes.Length == 0 || supports[node].Length == 0 || (first == second && Chain(node, first, 1, slopes)));
     }
 
     /// <summary>The chain rule: adds an operand's slopes, times a factor, to those of a node.</summary>
@@ -168,7 +202,8 @@ internal sealed class Tape
         int[] support = a.Length == 0 ? b : b.Length == 0 ? a : Union(a, b);
         bool linear = source.Operation switch
         {
-            Operation.Add or Operation.Subtract or Operation.Negate => true,
+            Operation.Add or Operation.Subtract or Operation.Negate or Operation.Branches => true,
+            Operation.If => a.Length == 0,
             Operation.Multiply => a.Length == 0 || b.Length == 0,
             Operation.Divide => b.Length == 0,
             _ => source.WholeExponent == 1,
