@@ -17,6 +17,8 @@ internal sealed class Drift(Interval[,] matrix, Expression?[] nonlinear)
 
     public bool IsLinear { get; } = nonlinear.All(term => term is null);
 
+    private HashSet<int>[] BentBy => field ??= [.. nonlinear.Select(term => term?.Uses(Operation.State).ToHashSet() ?? [])];
+
     /// <summary>One of some small boxes on a lattice in a box. Its strides are odd, so every slice of every axis has one.</summary>
     public static Interval[] Sample(IReadOnlyList<Interval> box, int sample)
     {
@@ -27,6 +29,9 @@ internal sealed class Drift(Interval[,] matrix, Expression?[] nonlinear)
     /// <summary>Whether the next value of a variable, before offset and noise, is exactly its present one.</summary>
     public bool Keeps(int variable) =>
         nonlinear[variable] is null && Enumerable.Range(0, Dimension).All(j => matrix[variable, j] == (j == variable ? 1 : 0));
+
+    /// <summary>Whether the next value of a variable may depend on the present value of another.</summary>
+    public bool Reads(int variable, int other) => !matrix[variable, other].IsZero || BentBy[variable].Contains(other);
 
     /// <summary>Whether a variable occurs in a nonlinear term.</summary>
     public bool Bends(int variable) => nonlinear.Any(term => term?.Uses(Operation.State).Contains(variable) == true);
@@ -58,19 +63,23 @@ internal sealed class Drift(Interval[,] matrix, Expression?[] nonlinear)
     /// <summary>Encloses the image of a box within the domain's box: the better of the plain and the mean value enclosure.</summary>
     public void Enclose(ReadOnlySpan<Interval> box, Span<Interval> image)
     {
-        Span<Interval> slopes = stackalloc Interval[IsLinear ? 0 : Dimension];
         for (int i = 0; i < nonlinear.Length; i++)
-        {
-            image[i] = matrix.Apply(i, box);
-            if (nonlinear[i] is null)
-                continue;
+            image[i] = Enclose(i, box);
+    }
 
-            var spread = Expand(i, box, slopes, out var range);
-            for (int j = 0; j < box.Length; j++)
-                spread += slopes[j] * (box[j] - box[j].Middle);
+    /// <summary>The same for one variable.</summary>
+    public Interval Enclose(int variable, ReadOnlySpan<Interval> box)
+    {
+        var linear = matrix.Apply(variable, box);
+        if (nonlinear[variable] is null)
+            return linear;
 
-            image[i] = (image[i] + range).Intersect(spread);
-        }
+        Span<Interval> slopes = stackalloc Interval[Dimension];
+        var spread = Expand(variable, box, slopes, out var range);
+        for (int j = 0; j < box.Length; j++)
+            spread += slopes[j] * (box[j] - box[j].Middle);
+
+        return (linear + range).Intersect(spread);
     }
 
     /// <summary>Encloses the gradient of one variable's next value on a box within the domain's box.</summary>

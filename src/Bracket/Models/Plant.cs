@@ -88,6 +88,11 @@ internal sealed class Plant
     /// <summary>A sentence, if rounding is so large that floating-point simulation says nothing about the plant; otherwise null.</summary>
     public string? RoundingDoubt => roundingDoubt.Value;
 
+    private Dictionary<Branch, int[]> Equations => field ??= NumberEquations();
+
+    /// <summary>Branches share this only if a variable has the same equation in them, with the same values of its inputs.</summary>
+    public int EquationOf(Branch branch, int variable) => Equations[branch][variable];
+
     /// <summary>Whether some action may move a variable without any noise.</summary>
     public bool IsNoiseless(int variable) => Noises.Any(covariance => covariance[variable, variable].Low <= 0);
 
@@ -117,6 +122,21 @@ internal sealed class Plant
         }
 
         return variance;
+    }
+
+    private Dictionary<Branch, int[]> NumberEquations()
+    {
+        var numbers = new Dictionary<Branch, int[]>(ReferenceEqualityComparer.Instance);
+        var (written, bound) = (new Numbering<Expression>(), new Numbering<double[]>(SequenceComparer<double>.Instance));
+        foreach (var law in Actions.SelectMany(branches => branches).GroupBy(branch => branch.Next))
+        {
+            (int Number, int[] Inputs)[] equations =
+                [.. law.Key.Select(next => (written.Add(next), next.Uses(Operation.Input).Distinct().ToArray()))];
+            foreach (var branch in law)
+                numbers[branch] = [.. equations.Select(next => bound.Add([next.Number, .. next.Inputs.Select(i => branch.Inputs[i])]))];
+        }
+
+        return numbers;
     }
 
     /// <summary>Encloses the mean from some single states, where all the width of an enclosure is rounding.</summary>

@@ -43,7 +43,7 @@ internal sealed unsafe class Elimination
             new(Along(axis).Edges(axis), new Unrolling(scene, noise, innovations, axis, counts[axis]), IsConditional(innovations, axis));
         NestedAxis[] axes = [.. Enumerable.Range(0, size).Select(NewAxis)];
         int[][] numbers = new int[size][];
-        workers.For(size, 1, (_, axis, _) => numbers[axis] = axes[axis].Number(items, item => means.Of(item, axis), workers.Budget));
+        workers.For(size, 1, (_, axis, _) => numbers[axis] = axes[axis].Number(items, means, axis, workers.Budget));
 
         leafOf = new int[items];
         int[] order = [.. EliminationOrder.Plan(scene.Plant, branches, innovations, counts).Select(level => level.Axis)];
@@ -81,9 +81,18 @@ internal sealed unsafe class Elimination
     /// <summary>Whether the mean along an axis depends on where the state lands along others: some β is not 0.</summary>
     public static bool IsConditional(Innovations innovations, int axis) => innovations.Rows.Row(axis).Count(entry => entry != 0) > 1;
 
-    /// <summary>A lower bound, before the allowance, on the expectation of the values last run from a cell under a branch.</summary>
+    /// <summary>
+    /// For a run of cells under a branch, adds a weight times a lower bound on the expectation of the values last run. The allowance
+    /// is still to be taken off.
+    /// </summary>
     [MethodImpl(Lanes.Inline)]
-    public double Least(int branch, int cell) => leaves[leafOf[(branch * grid.Count) + cell]];
+    public void AddLeast(int branch, int firstCell, double weight, Span<double> sums)
+    {
+        var nodes = leafOf.AsSpan((branch * grid.Count) + firstCell, sums.Length);
+        double* least = leaves.Start();
+        for (int i = 0; i < sums.Length; i++)
+            sums[i] += weight * least[nodes[i]];
+    }
 
     /// <summary>Eliminates every axis from <paramref name="sign"/> times the arrivals.</summary>
     public void Run(double[] arrivals, double sign)

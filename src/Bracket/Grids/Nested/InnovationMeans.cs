@@ -18,6 +18,9 @@ internal sealed class InnovationMeans
     private readonly IReadOnlyList<Ends> boundaries;
     private readonly Source[] sources;
 
+    // For each axis: the variables whose means make up its own, and for each branch the first that gives them the same.
+    private readonly int[][] terms, firstAlike;
+
     // For each axis; null unless it has no noise at all.
     private readonly NoiselessImage?[] noiseless;
 
@@ -34,12 +37,25 @@ internal sealed class InnovationMeans
 
         noiseless = [.. axes.Select(axis => IsNoiseless(axis) ? new NoiselessImage(scene, seams, axis) : null)];
 
+        terms = [.. axes.Select(axis => Array.FindAll(axes, variable => innovations.Rows[axis, variable] != 0))];
+        int[] FirstAlike(int axis)
+        {
+            var first = new Dictionary<int[], int>(SequenceComparer<int>.Instance);
+            int[] Key(Branch branch) => Array.ConvertAll(terms[axis], variable => plant.EquationOf(branch, variable));
+            return branches.Count == 1 ? [0] : [.. branches.Select(Key).Select((key, i) => first.TryAdd(key, i) ? i : first[key])];
+        }
+
+        firstAlike = [.. axes.Select(FirstAlike)];
+
         // Branches that differ only in their offsets share these.
-        var byDrift = new Dictionary<int, (Interval[,] Map, Interval[] Images)>();
+        var byDrift = new Dictionary<int, (Interval[,] Map, Interval[] Images, Unread[][] Unread)>();
         foreach (int index in branches.Select(branch => branch.Drift).Distinct())
         {
             var drift = plant.Drifts[index];
-            byDrift[index] = (rows.Times(drift.Matrix), drift.IsLinear ? [] : Images(drift, rows, workers));
+            bool Reads(int axis, int j) => terms[axis].Any(variable => drift.Reads(variable, j));
+            Unread Along(int j) => new(grid.Counts.Skip(j + 1).Aggregate(1, (product, count) => product * count), grid.Counts[j]);
+            Unread[][] unread = [.. axes.Select(axis => axes.Where(j => grid.Counts[j] > 1 && !Reads(axis, j)).Select(Along).ToArray())];
+            byDrift[index] = (rows.Times(drift.Matrix), drift.IsLinear ? [] : Images(drift, rows, unread, workers), unread);
         }
 
         Source SourceOf(Branch branch)
@@ -47,14 +63,25 @@ internal sealed class InnovationMeans
             Interval Offset(int axis) => rows.Apply(axis, branch.Offset).Widen(ResidualCutoff * innovations.Residuals[axis]);
             bool Stays(int axis) => noiseless[axis] is not null && Offset(axis).IsZero && plant.Drifts[branch.Drift].Keeps(axis);
 
-            var (map, images) = byDrift[branch.Drift];
-            return new Source(branch, map, images, [.. axes.Select(Offset)], [.. axes.Select(Stays)]);
+            var (map, images, unread) = byDrift[branch.Drift];
+            return new Source(branch, map, images, [.. axes.Select(Offset)], [.. axes.Select(Stays)], unread);
         }
 
         sources = [.. branches.Select(SourceOf)];
     }
 
-    /// <summary>The interval of an item, which is a branch's index times the number of cells, plus a cell.</summary>
+    /// <summary>
+    /// An item is a branch's index times the number of cells, plus a cell. This is one with the same means along an axis, and no later.
+    /// </summary>
+    [MethodImpl(Lanes.Inline)]
+    public int Twin(int item, int axis)
+    {
+        var (branch, cell) = Math.DivRem(item, grid.Count);
+        int first = firstAlike[axis][branch];
+        return (first * grid.Count) + (first < branch ? cell : FirstCell(cell, sources[branch].Unread[axis]));
+    }
+
+    /// <summary>The interval of an item that is its own <see cref="Twin"/>.</summary>
     [MethodImpl(Lanes.Hot)]
     public Interval Of(int item, int axis)
     {
@@ -75,9 +102,18 @@ internal sealed class InnovationMeans
     }
 
     [MethodImpl(Lanes.Inline)]
+    private static int FirstCell(int cell, Unread[] unread)
+    {
+        foreach (var (stride, count) in unread)
+            cell -= cell / stride % count * stride;
+
+        return cell;
+    }
+
+    [MethodImpl(Lanes.Inline)]
     private Interval Enclose(Source source, int cell, int axis)
     {
-        var (_, map, images, offsets, _) = source;
+        var (_, map, images, offsets, _, _) = source;
         if (images.Length > 0)
             return images[(cell * grid.Dimension) + axis] + offsets[axis];
 
@@ -92,23 +128,36 @@ internal sealed class InnovationMeans
         return means;
     }
 
-    private Interval[] Images(Drift drift, Interval[,] rows, Workers workers)
+    private Interval[] Images(Drift drift, Interval[,] rows, Unread[][] unread, Workers workers)
     {
         int size = grid.Dimension;
         var images = new Interval[grid.Count * size];
         workers.For(grid.Count, 256, (_, start, end) =>
         {
             Span<Interval> box = stackalloc Interval[size], image = stackalloc Interval[size];
+            Span<int> enclosedOn = stackalloc int[size];
+            enclosedOn.Fill(-1);
             for (int cell = start; cell < end; cell++)
             {
                 grid.Box(cell, box);
-                drift.Enclose(box, image);
                 for (int axis = 0; axis < size; axis++)
+                {
+                    if (FirstCell(cell, unread[axis]) != cell)
+                        continue;
+
+                    foreach (int i in terms[axis])
+                        (image[i], enclosedOn[i]) = (enclosedOn[i] == cell ? image[i] : drift.Enclose(i, box), cell);
+
                     images[(cell * size) + axis] = rows.Apply(axis, image);
+                }
             }
         });
         return images;
     }
 
-    private sealed record Source(Branch Branch, Interval[,] Map, Interval[] NonlinearImages, Interval[] Offsets, bool[] Stays);
+    /// <summary>An axis of the grid that a mean does not depend on, with the stride and the count of its cells.</summary>
+    private readonly record struct Unread(int Stride, int Count);
+
+    private sealed record Source(
+        Branch Branch, Interval[,] Map, Interval[] NonlinearImages, Interval[] Offsets, bool[] Stays, Unread[][] Unread);
 }

@@ -9,9 +9,11 @@ namespace Bracket.Grids.Nested;
 /// <summary>Constant bounds on a grid along the state's axes, with one <see cref="Elimination"/> for each distinct noise.</summary>
 internal sealed class NestedAbstraction : CellAbstraction
 {
+    // The cells whose actions are chosen together.
+    private const int Run = 64;
+
     private readonly Elimination[] eliminations;
     private readonly (double Probability, Elimination Elimination, int Branch)[][] actionBranches;
-    private readonly double[][] byAction;
     private readonly double allowance;
     private readonly RangeBody chooseRange;
     private (Objective Objective, double[] Values, ushort[] Actions, double Loyalty) step;
@@ -33,8 +35,7 @@ internal sealed class NestedAbstraction : CellAbstraction
         actionBranches = [.. plant.Actions.Select(branches => branches.Select(Locate).ToArray())];
         double eliminating = eliminations.Select(elimination => elimination.Allowance).Aggregate(Math.Max);
         allowance = eliminating + Letters.BlurChance + plant.MixtureError;
-        byAction = workers.Each(() => new double[actionBranches.Length]);
-        chooseRange = ChooseRange;
+        chooseRange = (_, start, end) => ChooseRange(start, end);
     }
 
     public override void Backup(Objective objective, double[] arrivals, double[] values, ushort[] actions, double loyalty)
@@ -43,36 +44,62 @@ internal sealed class NestedAbstraction : CellAbstraction
             elimination.Run(arrivals, objective.Sign);
 
         step = (objective, values, actions, loyalty);
-        Workers.For(CellCount, 1 + (16384 / actionBranches.Length), chooseRange);
+        Workers.For(CellCount, Run * (1 + (256 / actionBranches.Length)), chooseRange);
     }
 
     [MethodImpl(Lanes.Hot)]
-    private void ChooseRange(int worker, int start, int end)
+    private void ChooseRange(int start, int end)
     {
         var (objective, values, actions, loyalty) = step;
-        double[] bounds = byAction[worker];
-        for (int cell = start; cell < end; cell++)
+        if (objective.Choice == Choice.Follow)
         {
-            if (objective.Choice == Choice.Follow || bounds.Length == 1)
+            for (int cell = start; cell < end; cell++)
+                Bound(actions[cell], cell, values.AsSpan(cell, 1));
+
+            return;
+        }
+
+        // One action at a time over a run of cells, whose leaves are listed together.
+        double direction = objective.Choice == Choice.Maximise ? 1 : -1;
+        Span<double> tried = stackalloc double[Run], extreme = stackalloc double[Run], hinted = stackalloc double[Run];
+        Span<ushort> chosen = stackalloc ushort[Run];
+        for (int first = start; first < end; first += Run)
+        {
+            var hints = actions.AsSpan(first, Math.Min(Run, end - first));
+            extreme.Fill(double.NegativeInfinity);
+            for (int action = 0; action < actionBranches.Length; action++)
             {
-                values[cell] = Bound(cell, actions[cell], objective);
-                continue;
+                Bound(action, first, tried[..hints.Length]);
+                for (int i = 0; i < hints.Length; i++)
+                {
+                    if (direction * tried[i] > extreme[i])
+                        (extreme[i], chosen[i]) = (direction * tried[i], (ushort)action);
+
+                    if (hints[i] == action)
+                        hinted[i] = tried[i];
+                }
             }
 
-            for (int action = 0; action < bounds.Length; action++)
-                bounds[action] = Bound(cell, action, objective);
-
-            values[cell] = Choose(objective, bounds, ref actions[cell], loyalty);
+            for (int i = 0; i < hints.Length; i++)
+            {
+                bool changes = extreme[i] - (direction * hinted[i]) > loyalty;
+                hints[i] = changes ? chosen[i] : hints[i];
+                values[first + i] = changes || objective.CoversAllActions ? direction * extreme[i] : hinted[i];
+            }
         }
     }
 
-    [MethodImpl(Lanes.Inline)]
-    private double Bound(int cell, int action, Objective objective)
+    /// <summary>The bounds under one action on a run of cells.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private void Bound(int action, int firstCell, Span<double> bounds)
     {
-        double least = -allowance;
+        bounds.Fill(-allowance);
         foreach (var (probability, elimination, branch) in actionBranches[action])
-            least += probability * elimination.Least(branch, cell);
+            elimination.AddLeast(branch, firstCell, probability, bounds);
 
-        return objective.Cut(objective.Sign * least);
+        var objective = step.Objective;
+        double sign = objective.Sign;
+        foreach (ref double bound in bounds)
+            bound = objective.Cut(sign * bound);
     }
 }

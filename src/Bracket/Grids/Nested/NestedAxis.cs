@@ -72,11 +72,11 @@ internal sealed unsafe class NestedAxis
     public int IntervalCount => intervals.Length;
 
     /// <summary>Numbers the intervals of all the items, so that items with one number can share their work.</summary>
-    public int[] Number(int items, Func<int, Interval> meansOf, Budget budget)
+    public int[] Number(int items, InnovationMeans source, int axis, Budget budget)
     {
         int[] numbers = new int[items];
-        if (!TryNumber(numbers, meansOf, step / FineDivisions, ExactPerCell * Cells, budget))
-            TryNumber(numbers, meansOf, step, int.MaxValue, budget);
+        if (!TryNumber(numbers, source, axis, step / FineDivisions, ExactPerCell * Cells, budget))
+            TryNumber(numbers, source, axis, step, int.MaxValue, budget);
 
         return numbers;
     }
@@ -129,7 +129,8 @@ internal sealed unsafe class NestedAxis
     private double ErrorPerEdge() => Gaussian.TailError + (16 * Rounding.Epsilon * near.Hull(unrolling.Range).Magnitude / deviation);
 
     /// <summary>Numbers the intervals, rounded outward to a unit. Gives up once there are more than <paramref name="most"/>.</summary>
-    private bool TryNumber(int[] numbers, Func<int, Interval> meansOf, double unit, int most, Budget budget)
+    [MethodImpl(Lanes.Hot)]
+    private bool TryNumber(int[] numbers, InnovationMeans source, int axis, double unit, int most, Budget budget)
     {
         var distinct = new Numbering<Interval>();
         for (int item = 0; item < numbers.Length; item++)
@@ -140,7 +141,13 @@ internal sealed unsafe class NestedAxis
             if (item % 4096 == 0)
                 budget.ThrowIfSpent();
 
-            var means = conditional ? meansOf(item) : Near(meansOf(item));
+            if (source.Twin(item, axis) is var twin && twin < item)
+            {
+                numbers[item] = numbers[twin];
+                continue;
+            }
+
+            var means = conditional ? source.Of(item, axis) : Near(source.Of(item, axis));
             numbers[item] = distinct.Add(deviation == 0 && !conditional ? Touched(means) : Snap(means, unit));
         }
 

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Bracket.Numerics;
 
@@ -56,5 +57,30 @@ internal sealed unsafe class WorstCellStencil : Stencil
             loss += chance * double.MaxNative(0, worst - line[position * stride]);
 
         return worst - loss;
+    }
+
+    /// <summary>The same for a vector of lines at a time, at one width, which is enough for so little arithmetic.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public override void Least(double* lines, int count, double* bounds)
+    {
+        int width = Vector<double>.Count;
+        if (count < width)
+        {
+            base.Least(lines, count, bounds);
+            return;
+        }
+
+        for (int next = 0; next < count; next += width)
+        {
+            int line = Math.Min(next, count - width);
+            Vector<double> worst = Vector.Load(lines + line + ((nint)first * count)), shortfall = default;
+            for (nint position = first + 1; position <= last; position++)
+                worst = Vector.MinNative(worst, Vector.Load(lines + line + (position * count)));
+
+            foreach (var (position, chance) in neighbours)
+                shortfall += chance * Vector.MaxNative(default, worst - Vector.Load(lines + line + ((nint)position * count)));
+
+            (worst - shortfall).Store(bounds + line);
+        }
     }
 }

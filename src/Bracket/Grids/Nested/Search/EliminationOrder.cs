@@ -19,19 +19,23 @@ internal static class EliminationOrder
         Drift[] drifts = [.. branches.Select(branch => branch.Drift).Distinct().Select(drift => plant.Drifts[drift])];
         int[] axes = [.. Enumerable.Range(0, counts.Length)];
         bool[] conditional = [.. axes.Select(axis => Elimination.IsConditional(innovations, axis))];
-        bool DependsOn(int axis, int j) => conditional[axis] || drifts.Any(drift => !drift.IsLinear || !drift.Matrix[axis, j].IsZero);
+        bool DependsOn(int axis, int j) => conditional[axis] || drifts.Any(drift => drift.Reads(axis, j));
         int[][] sourcesOf = [.. axes.Select(axis => Array.FindAll(axes, j => counts[j] > 1 && DependsOn(axis, j)))];
+        int Equations(int axis) => branches.DistinctBy(branch => plant.EquationOf(branch, axis)).Count();
+        int[] equations = [.. axes.Select(axis => conditional[axis] || branches.Count == 1 ? branches.Count : Equations(axis))];
 
-        // Nodes are limited by the intervals of each axis, and by the cells of the variables that the axes so far depend on.
+        // Nodes are limited by the intervals of each axis, and by the branches and the cells that the axes so far tell apart.
         HashSet<int> sources = [];
-        double combinations = branches.Count;
+        double choices = 1, places = 1;
         var last = new PlannedLevel(Axis: -1, Intervals: 1, Nodes: 1, Footprint.Entries(counts));
         double Cells(IEnumerable<int> variables) => variables.Aggregate(1.0, (product, j) => product * counts[j]);
-        double CombinationsWith(int axis) => combinations * Cells(sourcesOf[axis].Where(j => !sources.Contains(j)));
+        double ChoicesWith(int axis) => Math.Min(branches.Count, choices * equations[axis]);
+        double PlacesWith(int axis) => places * Cells(sourcesOf[axis].Where(j => !sources.Contains(j)));
         PlannedLevel Next(int axis)
         {
-            double intervals = Math.Min(branches.Count * Cells(sourcesOf[axis]), NestedAxis.ExactPerCell * counts[axis]);
-            return new PlannedLevel(axis, intervals, Math.Min(last.Nodes * intervals, CombinationsWith(axis)), last.Lines / counts[axis]);
+            double intervals = Math.Min(equations[axis] * Cells(sourcesOf[axis]), NestedAxis.ExactPerCell * counts[axis]);
+            double nodes = Math.Min(last.Nodes * intervals, ChoicesWith(axis) * PlacesWith(axis));
+            return new PlannedLevel(axis, intervals, nodes, last.Lines / counts[axis]);
         }
 
         List<PlannedLevel> levels = [];
@@ -39,7 +43,7 @@ internal static class EliminationOrder
         while (waiting.Count > 0)
         {
             last = conditional.Contains(true) ? Next(waiting[0]) : waiting.Select(Next).MinBy(level => level.Nodes * level.Lines);
-            combinations = CombinationsWith(last.Axis);
+            (choices, places) = (ChoicesWith(last.Axis), PlacesWith(last.Axis));
             sources.UnionWith(sourcesOf[last.Axis]);
             waiting.Remove(last.Axis);
             levels.Add(last);
