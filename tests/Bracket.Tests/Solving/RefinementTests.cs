@@ -139,8 +139,9 @@ public class RefinementTests
         using var interruption = new CancellationTokenSource();
         double seen = 1;
         var progress = new Watcher(report => (seen = report.Gap) < 1, interruption);
+        var options = new SolveOptions { Tolerance = 1e-9, Progress = progress, Clock = () => 0 };
 
-        var solution = Solver.Solve(Example("switched-2d"), new() { Tolerance = 1e-9, Progress = progress }, interruption.Token);
+        var solution = Solver.Solve(Example("switched-2d"), options, interruption.Token);
 
         Assert.Equal((StopReason.Interrupted, seen), (solution.StopReason, solution.Gap.Max));
         Assert.InRange(seen, 1e-4, 0.5);

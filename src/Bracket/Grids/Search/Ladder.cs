@@ -17,8 +17,8 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first, double c
     /// <summary>How closely the cycles of a first grid are solved.</summary>
     public const double FirstPrecision = 1e-3;
 
-    // Aiming a little below the target saves a last grid that barely differs from the one before.
-    private const double Aim = 0.8;
+    // Aiming a little below the target saves a last grid that barely differs from the one before. A short step is surer.
+    private const double FarAim = 0.8, NearAim = 0.93;
 
     // In cells, from one grid to the next: at least, at most, at most for a method that regrades, and while the rate is unknown.
     private const double LeastGrowth = 1.25, MostGrowth = 24, MostRegradedGrowth = 12, BlindGrowth = 6;
@@ -74,7 +74,8 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first, double c
         }
 
         var standing = goal.Judge(rungs[^1].Reading);
-        double order = ObservedOrder(goal), needed = Math.Clamp(Math.Pow(standing.Excess / Aim, 1 / order), least, LargestScale);
+        double aim = Math.Clamp(NearAim * Math.Pow(standing.Excess, -0.1), FarAim, NearAim);
+        double order = ObservedOrder(goal), needed = Math.Clamp(Math.Pow(standing.Excess / aim, 1 / order), least, LargestScale);
         double last = Largest(least, needed, scale => Obstacle(scale) is null);
         double stride = Math.Max(least, Stride(last, standing, isLimited: last < needed));
         stride = Obstacle(stride) is null ? stride : least;

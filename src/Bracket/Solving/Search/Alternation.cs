@@ -7,7 +7,7 @@ internal sealed class Alternation(GridProver? grids, TubeProver? tubes, Budget b
 {
     // Grids go first in this many coupled variables, if the first should take no longer and the gap asked for is no narrower.
     private const int FewVariables = 3;
-    private const double QuickSeconds = 2, OrdinaryGap = 1e-3;
+    private const double QuickSeconds = 0.5, OrdinaryGap = 1e-3;
 
     // Either kind of turn takes about this many times as long as its last.
     private const double TurnGrowth = 4;

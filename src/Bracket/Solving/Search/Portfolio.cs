@@ -16,10 +16,11 @@ internal sealed class Portfolio(Job job, Ladder[] ladders)
     // While the first method is paying and has cost less than this, no other is even looked at.
     private const double BriefSeconds = 2;
 
-    // A rival's share if it is of lower order than a leader that pays, and if it may yet overtake.
-    private const double IdleShare = 0.05, OpenShare = 0.25;
+    // A rival's share if it is of lower order than a leader whose mean gap is below the third figure, and if it may yet overtake.
+    private const double IdleShare = 0.05, OpenShare = 0.25, AheadGap = 0.25;
 
-    // A rival of higher order that has not shown its rate gets this share of the leader's whole way, seen this many turns ahead.
+    // A rival of higher order that has not shown its rate, or promises to get further, has this share of the leader's whole way, seen
+    // this many turns ahead.
     private const double HopefulShare = 0.4, Foresight = 20;
 
     // No rival's turn takes more of the time left, and the first also pays for loading its code.
@@ -61,7 +62,8 @@ internal sealed class Portfolio(Job job, Ladder[] ladders)
 
     /// <summary>The soonest to meet the goal or, if none will, the nearest. Until some gap tells, mean gaps decide.</summary>
     private static Runner Leader(Runner[] runners) =>
-        runners.Where(runner => runner.Pays).MinBy(runner => (Math.Max(1, runner.Promise), runner.Step.LastSeconds))
+        runners.Where(runner => runner.Pays && !runners.Any(other => other.Outruns(runner)))
+            .MinBy(runner => (runner.Shortfall, runner.Step.LastSeconds))
         ?? runners.Where(runner => runner.Standing?.MeanGap < BlindGap).MinBy(runner => runner.Standing?.MeanGap / runner.Step.Shrink)
         ?? runners[0];
 
@@ -72,8 +74,9 @@ internal sealed class Portfolio(Job job, Ladder[] ladders)
         {
             { Standing: null } => OpenShare * leader.Cost,
             { Standing.MeanGap: >= BlindGap } => leader.Cost,
-            _ when higher && !rival.Pays => HopefulShare * Math.Min(leader.Ladder.Spent + leader.Step.LastSeconds, Foresight * leader.Cost),
-            _ => (leader.Pays && !higher ? IdleShare : OpenShare) * leader.Cost,
+            _ when higher && (!rival.Pays || rival.Shortfall < leader.Shortfall) =>
+                HopefulShare * Math.Min(leader.Ladder.Spent + leader.Step.LastSeconds, Foresight * leader.Cost),
+            _ => (leader.Standing?.MeanGap < AheadGap && !higher ? IdleShare : OpenShare) * leader.Cost,
         };
         return rival.Cost + (rival.Standing is null ? LoadingSeconds : 0) <= allowed
             && rival.Step.Seconds <= RivalShareOfTime * job.Workers.Budget.Remaining;
@@ -104,5 +107,10 @@ internal sealed class Portfolio(Job job, Ladder[] ladders)
 
         /// <summary>The excess that its last grid should leave.</summary>
         public double Promise => Standing?.Excess / Step.Shrink ?? double.PositiveInfinity;
+
+        public double Shortfall => Math.Max(1, Promise);
+
+        /// <summary>Whether it has done better than another in half the time, which counts for more than a forecast.</summary>
+        public bool Outruns(Runner other) => Standing?.Excess < other.Standing?.Excess && Ladder.Spent < 0.5 * other.Ladder.Spent;
     }
 }
