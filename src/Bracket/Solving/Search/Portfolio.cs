@@ -13,8 +13,9 @@ internal sealed class Portfolio(Job job, Ladder[] ladders)
     // A wider gap says nothing of how fast it will narrow, and one wider than the second figure not even that it will.
     private const double TellingGap = 0.7, BlindGap = 0.9;
 
-    // While the first method is paying and has cost less than this, no other is even looked at.
-    private const double BriefSeconds = 2;
+    // While the first method is paying and has cost less than this, no other is even looked at. A first grid that is not sure to
+    // pay goes unchallenged only for the second figure.
+    private const double BriefSeconds = 2, BlindSeconds = 0.5;
 
     // A rival's share if it is of lower order than a leader whose mean gap is below the third figure, and if it may yet overtake.
     private const double IdleShare = 0.05, OpenShare = 0.25, AheadGap = 0.25;
@@ -24,7 +25,7 @@ internal sealed class Portfolio(Job job, Ladder[] ladders)
     private const double HopefulShare = 0.4, Foresight = 20;
 
     // No rival's turn takes more of the time left, and the first also pays for loading its code.
-    private const double RivalShareOfTime = 0.3, LoadingSeconds = 0.4;
+    private const double RivalShareOfTime = 0.3, LoadingSeconds = 0.2;
 
     // A turn ends at this multiple of its predicted time, but is never shorter than the second figure.
     private const double Overrun = 4, ShortestTurn = 2;
@@ -39,7 +40,13 @@ internal sealed class Portfolio(Job job, Ladder[] ladders)
             ladder.Next(goal) is { } step ? new Runner(ladder, step, ladder.Last is { } last ? goal.Judge(last) : null) : null;
 
         var favourite = Enter(ladders[0]);
-        if (favourite is { Standing: null or { Gap: < TellingGap }, Cost: < BriefSeconds } && ladders[1..].All(rival => rival.Spent == 0))
+        double unchallenged = favourite switch
+        {
+            { Pays: true } or { Standing: null, SureToPay: true } => BriefSeconds,
+            { Standing: null } => BlindSeconds,
+            _ => 0,
+        };
+        if (favourite?.Cost < unchallenged && ladders[1..].All(rival => rival.Spent == 0))
             return Turn(favourite, isAlone: ladders.Length == 1);
 
         Runner[] runners = [.. ladders[1..].Select(Enter).Prepend(favourite).OfType<Runner>()];
@@ -72,8 +79,8 @@ internal sealed class Portfolio(Job job, Ladder[] ladders)
         bool higher = rival.Ladder.Method.Order > leader.Ladder.Method.Order;
         double allowed = leader switch
         {
-            { Standing: null } => OpenShare * leader.Cost,
-            { Standing.MeanGap: >= BlindGap } => leader.Cost,
+            { Standing: null, SureToPay: true } => OpenShare * leader.Cost,
+            { Standing: null or { MeanGap: >= BlindGap } } => leader.Cost,
             _ when higher && (!rival.Pays || rival.Shortfall < leader.Shortfall) =>
                 HopefulShare * Math.Min(leader.Ladder.Spent + leader.Step.LastSeconds, Foresight * leader.Cost),
             _ => (leader.Standing?.MeanGap < AheadGap && !higher ? IdleShare : OpenShare) * leader.Cost,
@@ -101,6 +108,9 @@ internal sealed class Portfolio(Job job, Ladder[] ladders)
     private sealed record Runner(Ladder Ladder, Step Step, Standing? Standing)
     {
         public bool Pays => Standing?.Gap < TellingGap;
+
+        /// <summary>A method of second order starts on cells that resolve the noise.</summary>
+        public bool SureToPay => Ladder.Method.Order >= 2;
 
         /// <summary>Its seconds so far, with those of its next grid.</summary>
         public double Cost => Ladder.Spent + Step.Seconds;
