@@ -52,20 +52,39 @@ internal sealed class HalfSpace
     }
 }
 
-/// <summary>An intersection of half-spaces.</summary>
+/// <summary>An intersection of half-spaces. A part of a region may have curves too, and its faces then only enclose it.</summary>
 internal sealed class Polytope(IEnumerable<HalfSpace> faces)
 {
+    // Past this many polytopes, a union that stands for a curved part is made less exact.
+    private const int MostStandIns = 256;
+
     private readonly HalfSpace[] faces = [.. faces];
 
     public IReadOnlyList<HalfSpace> Faces => faces;
 
-    public bool IsBox => faces.All(face => face.Axis >= 0);
+    public Curve[] Curves { get; init; } = [];
+
+    public bool IsBox => Curves.Length == 0 && faces.All(face => face.Axis >= 0);
+
+    /// <summary>Polytopes without curves that lie in it, within the domain's box.</summary>
+    public Polytope[] Inner => field ??= Curves.Length == 0 ? [this] : Curves.Aggregate(
+        (Polytope[])[new(faces)], (union, curve) => [.. Meet(union, curve.Outline.Inner).Take(MostStandIns)]);
+
+    /// <summary>Polytopes without curves that cover it, within the domain's box.</summary>
+    public Polytope[] Outer => field ??= Curves.Length == 0 ? [this] : Curves.Select(curve => curve.Outline.Outer).Aggregate(
+        (Polytope[])[new(faces)], (union, more) => union.Length * more.Length > MostStandIns ? union : [.. Meet(union, more)]);
 
     public bool Contains(ReadOnlySpan<double> point)
     {
         foreach (var face in faces)
         {
             if (!face.Contains(point))
+                return false;
+        }
+
+        foreach (var curve in Curves)
+        {
+            if (!curve.Contains(point))
                 return false;
         }
 
@@ -84,4 +103,7 @@ internal sealed class Polytope(IEnumerable<HalfSpace> faces)
 
         return clipped;
     }
+
+    private static IEnumerable<Polytope> Meet(Polytope[] one, Polytope[] other) =>
+        one.SelectMany(left => other.Select(right => new Polytope([.. left.faces, .. right.faces])));
 }

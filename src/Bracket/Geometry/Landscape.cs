@@ -20,6 +20,25 @@ internal sealed class Landscape(Interval[] box, Polytope cut, Polytope[][] regio
 
     public IEnumerable<HalfSpace> Faces => regions.SelectMany(parts => parts).Prepend(cut).SelectMany(part => part.Faces);
 
+    public bool HasCurves { get; } = Array.Exists(regions, parts => Array.Exists(parts, part => part.Curves.Length > 0));
+
+    /// <summary>The same without curves, each region giving way to polytopes inside it.</summary>
+    public Landscape Inner => field ??= HasCurves ? Straightened(part => part.Inner) : this;
+
+    /// <summary>The same without curves, each region giving way to polytopes that cover it.</summary>
+    public Landscape Outer => field ??= HasCurves ? Straightened(part => part.Outer) : this;
+
+    /// <summary>The least side that holds the same values of a finite variable; inverted if there are none.</summary>
+    public Interval Pin(int axis, Interval side)
+    {
+        if (Listed[axis] is not [_, ..] values)
+            return side;
+
+        int first = Array.BinarySearch(values, side.Low), last = Array.BinarySearch(values, side.High);
+        (first, last) = (first < 0 ? ~first : first, last < 0 ? ~last - 1 : last);
+        return first <= last ? new(values[first], values[last]) : new(1, 0);
+    }
+
     /// <summary>Whether a point is in the domain. NaN is not.</summary>
     public bool Contains(ReadOnlySpan<double> point)
     {
@@ -48,4 +67,7 @@ internal sealed class Landscape(Interval[] box, Polytope cut, Polytope[][] regio
         .. Faces.Where(face => face.Axis == axis).Select(face => face.Offset * face.Normal[axis])
             .Where(at => box[axis].Low < at && at < box[axis].High).Distinct().Order(),
     ];
+
+    private Landscape Straightened(Func<Polytope, Polytope[]> standIns) =>
+        new(box, cut, [.. regions.Select(Polytope[] (parts) => [.. parts.SelectMany(standIns)])]) { Listed = Listed };
 }

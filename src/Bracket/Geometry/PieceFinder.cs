@@ -17,16 +17,19 @@ internal sealed class PieceFinder
     // With more regions undecided, their combinations are seldom all found, and are not worth listing.
     private const int MostUndecided = 3;
 
+    private const int CostOfCurve = 2000;
+
+    private readonly Arrangement arrangement;
     private readonly Budget budget;
     private readonly List<Piece> pieces = [];
     private readonly HashSet<bool[]> found = new(SequenceComparer<bool>.Instance);
     private readonly Stack<Branching> pending = new();
     private long work;
 
-    private PieceFinder(Budget budget) => this.budget = budget;
+    private PieceFinder(Arrangement arrangement, Budget budget) => (this.arrangement, this.budget) = (arrangement, budget);
 
     /// <summary>One piece for each set of labels; null if finding them takes more than a fixed allowance of work.</summary>
-    public static List<Piece>? Run(Arrangement arrangement, Fragment cell, Budget budget) => new PieceFinder(budget).Run(arrangement, cell);
+    public static List<Piece>? Run(Arrangement arrangement, Fragment cell, Budget budget) => new PieceFinder(arrangement, budget).Run(cell);
 
     /// <summary>A rough count of the operations that make a fragment. With oblique faces, it takes the simplex method.</summary>
     private static long CostOfCutting(int dimension, long obliques)
@@ -39,7 +42,7 @@ internal sealed class PieceFinder
         box.SelectMany((side, axis) => HalfSpace.Between(box.Length, axis, side))
             .Select(face => new Face(new(face.Normal.ToArray(), face.Offset), face.Axis, Blur: 0, Crossed: false));
 
-    private List<Piece>? Run(Arrangement arrangement, Fragment cell)
+    private List<Piece>? Run(Fragment cell)
     {
         var domain = arrangement.Parts[0].Faces;
         var inside = cell.Within(domain);
@@ -85,12 +88,16 @@ internal sealed class PieceFinder
 
             budget.ThrowIfSpent();
             work += 200 + labels.Length + CostOfCutting(dimension, fragment.Oblique.Length + faces.Count(face => face.Axis < 0));
-            if (fragment.Within(faces) is not { } inside)
+            work += CostOfCurve * parts[next].Curves.Length;
+            if (fragment.Within(faces) is not { } inside || arrangement.Undecided(parts[next].Curves, inside.Box) is not { } curves)
                 continue;
 
             // Cut off first what lies outside the box around an intricate part, so that its many slivers meet few others.
             Face[] fences = faces.Length > ManyFaces ? [.. FacesOf(inside.Box), .. faces] : faces;
-            pending.Push(new Branching(fragment, faces, fragment.Without(fences).GetEnumerator(), parts[(next + 1)..], labels));
+
+            // A curve is not followed through a fragment, so any of it may lie outside.
+            var outsides = curves.Length > 0 ? [fragment] : fragment.Without(fences);
+            pending.Push(new Branching(fragment, faces, outsides.GetEnumerator(), parts[(next + 1)..], labels));
             (fragment, labels) = (inside, [.. labels]);
             labels[region] = true;
         }

@@ -44,10 +44,13 @@ internal sealed class PieceMoments
 
     /// <summary>
     /// Adds each piece's integrals, as shares of the cell's volume, to the square matrix that <paramref name="momentsOf"/> gives for its
-    /// labels (null outside the domain). Its first row and column are for 1. False if the cell has too many simplices.
+    /// labels (null outside the domain). Its first row and column are for 1. False if the cell has too many simplices, or a curve.
     /// </summary>
     public static bool TryAdd(Arrangement arrangement, Interval[] cell, Func<bool[]?, double[]?> momentsOf, Budget budget)
     {
+        if (arrangement.HasCurves)
+            return false;
+
         var cutter = new PieceMoments(arrangement, cell);
         for (int count = 0; cutter.pending.TryPop(out var simplex); count++)
         {

@@ -11,37 +11,39 @@ internal sealed class CellLetters
     private const int Beyond = 0;
 
     private readonly Scene scene;
+    private readonly int step;
     private readonly Grid grid;
     private readonly Alphabet alphabet;
     private readonly Arrangement arrangement;
     private readonly Budget budget;
     private readonly Numbering<int[]> sets = new(SequenceComparer<int>.Instance);
 
+    /// <summary>The letters at step 0, which are those of every step unless a region moves.</summary>
     public CellLetters(Scene scene, Grid grid, Budget budget)
-        : this(scene, new Seams(grid, axis => RegionFaces.HeldBelow(scene, axis)), budget, countsContact: false)
+        : this(scene, new Seams(grid, axis => RegionFaces.HeldBelow(scene, axis)), 0, budget, countsContact: false)
     {
     }
 
-    private CellLetters(Scene scene, Seams seams, Budget budget, bool countsContact)
+    private CellLetters(Scene scene, Seams seams, int step, Budget budget, bool countsContact)
     {
         double LeastDeviation(HalfSpace face)
         {
             budget.ThrowIfSpent();
-            return scene.Plant.LeastDeviation(face);
+            return step > 0 && face.Axis < 0 ? 0 : scene.Plant.LeastDeviation(face);
         }
 
-        this.scene = scene;
+        (this.scene, this.step) = (scene, step);
         this.budget = budget;
         Seams = seams;
         grid = seams.Stored;
         alphabet = scene.Requirement.Automaton.Alphabet;
-        arrangement = new Arrangement(scene.Landscape, grid.Frame, countsContact ? null : LeastDeviation);
+        arrangement = new Arrangement(scene.Requirement.LandscapeAt(step), grid.Frame, countsContact ? null : LeastDeviation);
         sets.Add([]);
         SetOf = new int[grid.Count];
         Fill(arrangement, new int[grid.Dimension], [.. grid.Counts]);
         var splitCells = grid.Splits.ToArray().SelectMany((split, index) => new[] { split.Cell, grid.LatticeCount + index });
         foreach (int cell in splitCells.Distinct())
-            SetOf[cell] = Classify(arrangement, seams.Cell(grid.Box(cell)));
+            SetOf[cell] = Classify(arrangement, StatesIn(grid.Box(cell)));
 
         Sets = [[Alphabet.Outside], .. sets.Items.Skip(1)];
     }
@@ -63,26 +65,43 @@ internal sealed class CellLetters
 
     /// <summary>The letters of every state that is located in each cell, those on a face too.</summary>
     public CellLetters WithContact => field ??= arrangement.Parts.Any(part => part.Faces.Any(face => face.Crossed))
-        ? new CellLetters(scene, Seams, budget, countsContact: true)
+        ? new CellLetters(scene, Seams, step, budget, countsContact: true)
         : this;
 
     public int[] this[int cell] => Sets[SetOf[cell]];
 
+    /// <summary>The letters of the same cells at a step. Contact with an oblique face counts there, so they need no allowance.</summary>
+    public CellLetters At(int otherStep) =>
+        scene.Requirement.Moves && otherStep != step ? new CellLetters(scene, Seams, otherStep, budget, countsContact: false) : this;
+
     public bool IsBeyond(int cell) => SetOf[cell] == Beyond;
 
     /// <summary>The faces that matter in a box of the grid.</summary>
-    public Arrangement FacesIn(Interval[] box) => arrangement.On(Seams.Cell(box));
+    public Arrangement FacesIn(Interval[] box) => arrangement.On(StatesIn(box));
 
     /// <summary>The letter of some labels, which are null outside the domain.</summary>
     public int LetterOf(bool[]? labels) => labels is null ? Alphabet.Outside : alphabet.Find(labels);
 
     /// <summary>The letters of a box in the grid, given faces among which are all that matter there.</summary>
-    public int[] LettersOf(Interval[] box, Arrangement? faces = null) => LettersOf(faces ?? arrangement, Seams.Cell(box));
+    public int[] LettersOf(Interval[] box, Arrangement? faces = null) => LettersOf(faces ?? arrangement, StatesIn(box));
 
     /// <summary>A cell so thin that it has no piece, or so intricate that they are not all found, may hold any letter.</summary>
     private int[] LettersOf(Arrangement faces, Fragment cell) => PieceFinder.Run(faces, cell, budget) is { Count: > 0 } pieces
         ? [.. pieces.Select(piece => LetterOf(piece.Labels)).Distinct().Order()]
         : [Alphabet.Outside, .. Enumerable.Range(0, alphabet.Count)];
+
+    /// <summary>The reals that a box of the grid stands for. Of a finite variable they are only its values.</summary>
+    private Fragment StatesIn(Interval[] box)
+    {
+        var cell = Seams.Cell(box);
+        for (int axis = 0; axis < box.Length; axis++)
+        {
+            if (scene.Landscape.Listed[axis].Length > 0 && scene.Landscape.Pin(axis, box[axis]) is { Width: >= 0 } values)
+                (cell.Box[axis], cell.OpenBelow[axis], cell.OpenAbove[axis]) = (values, false, false);
+        }
+
+        return cell;
+    }
 
     private int Classify(Arrangement faces, Fragment cell) => faces.IsBeyond(cell.Box) ? Beyond : sets.Add(LettersOf(faces, cell));
 
@@ -90,7 +109,7 @@ internal sealed class CellLetters
     private void Fill(Arrangement faces, int[] from, int[] to)
     {
         budget.ThrowIfSpent();
-        var block = Seams.Cell([.. from.Select((first, axis) => new Interval(grid.Edges(axis)[first], grid.Edges(axis)[to[axis]]))]);
+        var block = StatesIn([.. from.Select((first, axis) => new Interval(grid.Edges(axis)[first], grid.Edges(axis)[to[axis]]))]);
         int longest = Enumerable.Range(0, from.Length).MaxBy(axis => to[axis] - from[axis]);
         if (to[longest] - from[longest] == 1 || faces.IsBeyond(block.Box) || faces.IsPlain(block))
         {

@@ -17,6 +17,7 @@ internal sealed class InitialStates(Scene scene, CellLetters letters, Budget bud
     // An initial state may lie exactly on a face, whatever the noise.
     private readonly CellLetters contact = letters.WithContact;
     private readonly Automaton automaton = scene.Requirement.Automaton;
+    private readonly IReadOnlyList<double[]> listed = scene.Landscape.Listed;
     private readonly double[][] samples = SamplePoints(scene.Dimension);
 
     /// <summary>
@@ -39,6 +40,9 @@ internal sealed class InitialStates(Scene scene, CellLetters letters, Budget bud
                 continue;
 
             grid.Box(cell, box);
+            if (!Pin(box))
+                continue;
+
             double volume = 1;
             if (!fills[letters.SetOf[lettered]])
             {
@@ -51,7 +55,7 @@ internal sealed class InitialStates(Scene scene, CellLetters letters, Budget bud
 
             volume = Math.Max(LeastShare, volume);
             for (int axis = 0; axis < box.Length; axis++)
-                volume *= box[axis].Width * scales[axis];
+                volume *= listed[axis].Length > 0 ? 1.0 / listed[axis].Length : box[axis].Width * scales[axis];
 
             yield return (cell, volume);
         }
@@ -75,6 +79,18 @@ internal sealed class InitialStates(Scene scene, CellLetters letters, Budget bud
         return [.. Enumerable.Range(0, Samples).Select(Point)];
     }
 
+    /// <summary>Narrows a cell to the values of its finite variables; false if it holds none.</summary>
+    private bool Pin(Interval[] box)
+    {
+        for (int axis = 0; axis < box.Length; axis++)
+        {
+            if ((box[axis] = scene.Landscape.Pin(axis, box[axis])).Width < 0)
+                return false;
+        }
+
+        return true;
+    }
+
     /// <summary>The share of a box that has some letters. It weights a mean, and is no part of any bound.</summary>
     private double Share(Arrangement faces, Interval[] box, Func<int, bool> counts)
     {
@@ -84,7 +100,11 @@ internal sealed class InitialStates(Scene scene, CellLetters letters, Budget bud
         foreach (double[] sample in samples)
         {
             for (int axis = 0; axis < box.Length; axis++)
-                point[axis] = box[axis].Low + (sample[axis] * box[axis].Width);
+            {
+                point[axis] = listed[axis].Length > 0 && box[axis].Width > 0
+                    ? listed[axis][(int)(sample[axis] * listed[axis].Length)]
+                    : box[axis].Low + (sample[axis] * box[axis].Width);
+            }
 
             count += counts(letters.LetterOf(faces.Label(point, labels) ? labels : null)) ? 1 : 0;
         }

@@ -17,8 +17,11 @@ internal static class Arithmetic
 {
     private static readonly string[] Operators = ["**", ".*", "./", ".^", "+", "-", "−", "–", "*", "×", "·", "⋅", "/", "^"];
 
-    // The last three are taken in, so that they are refused with the comparisons that would do.
+    // The last is taken in, so that it is refused with the comparisons that would do.
     private static readonly string[] Comparators = ["<=", ">=", "≤", "≥", "<", ">", "==", "!=", "="];
+
+    private static readonly string[] InConditions =
+        [.. Operators, .. Comparators, "≠", "~=", "&&", "&", "∧", "and ", "||", "|", "∨", "or "];
 
     /// <summary>The end of the comparison that starts at a position, or -1 if none does.</summary>
     /// <remarks>A name before a parenthesis is a function, unless it is <paramref name="isValue"/>.</remarks>
@@ -70,11 +73,12 @@ internal static class Arithmetic
     /// <summary>In a bound a parenthesis after a name opens the formula, and so does the sign in <c>F&lt;=5 -1 &lt;= x</c>.</summary>
     private static int SumEnd(string text, int at, bool isBound, Func<string, bool> isValue)
     {
-        // What each open parenthesis, or bar of an absolute value, waits for.
+        // What each open parenthesis, or bar of an absolute value, waits for. Conditions stand deeper than the outermost if.
+        int depthOfIf = int.MaxValue;
         for (var closers = new Stack<char>(); ;)
         {
             at = Skip(text, at);
-            if (text.AsSpan(at) is [('(' or '|' or '+' or '-' or '−' or '–') and var opener, ..])
+            if (text.AsSpan(at) is [var opener, ..] && (closers.Count > depthOfIf ? "(|+-−–!~¬" : "(|+-−–").Contains(opener))
             {
                 if (opener is '(' or '|')
                     closers.Push(opener == '(' ? ')' : '|');
@@ -91,7 +95,10 @@ internal static class Arithmetic
             int end = at + length;
             at = Skip(text, end);
             if (name > 0 && isInner && text.AsSpan(at) is ['(', ..] && !isValue(text[(end - name)..end]))
+            {
+                depthOfIf = text.AsSpan((end - name)..end) is "if" ? Math.Min(depthOfIf, closers.Count) : depthOfIf;
                 continue;
+            }
 
             while (at < text.Length && (text[at] is '²' or '³' || (closers.TryPeek(out char closer) && text[at] == closer)))
             {
@@ -102,7 +109,9 @@ internal static class Arithmetic
             }
 
             bool isOutermost = closers.Count == 0;
-            int symbol = !isOutermost && text.AsSpan(at) is [',', ..] ? 1 : Length(text, at, Operators);
+            depthOfIf = closers.Count > depthOfIf ? depthOfIf : int.MaxValue;
+            int symbol = !isOutermost && text.AsSpan(at) is [',', ..] ? 1
+                : Length(text, at, closers.Count > depthOfIf ? InConditions : Operators);
             bool isSign = isBound && isOutermost && at > end && text.AsSpan(at) is ['+' or '-' or '−' or '–', not ' ', ..];
             if (symbol == 0 || isSign)
                 return isOutermost ? end : -1;

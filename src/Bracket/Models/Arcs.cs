@@ -28,8 +28,9 @@ internal static class Arcs
         if (side.Low > side.High || !(Passes(side.Low) || Passes(side.High) || side == range.High))
             return [part];
 
-        // Half a line has no arc, and an oblique face would have to move with each turn.
-        if (!side.IsFinite || part.Faces.Any(face => face.Axis < 0 && face.Normal[axis] != 0))
+        // Half a line has no arc, and an oblique face or a curve would have to move with each turn.
+        if (!side.IsFinite || part.Faces.Any(face => face.Axis < 0 && face.Normal[axis] != 0)
+            || Array.Exists(part.Curves, curve => curve.Variables.Contains(axis)))
         {
             string remedy = side.IsFinite ? "give a part on each side of that end" : "give both ends of the arc";
             double beyond = Passes(side.Low) ? side.Low : side.High;
@@ -38,7 +39,10 @@ internal static class Arcs
         }
 
         Polytope With(double low, double high) =>
-            new(part.Faces.Where(face => face.Axis != axis).Concat(HalfSpace.Between(dimension, axis, new(low, high))));
+            new(part.Faces.Where(face => face.Axis != axis).Concat(HalfSpace.Between(dimension, axis, new(low, high))))
+            {
+                Curves = part.Curves,
+            };
         var (from, to) = (variable.Admit(side.Low), variable.Land(side.High));
         return side.Width >= range.Width ? [With(double.NegativeInfinity, double.PositiveInfinity)]
             : to - from > side.Width - (range.Width / 2) ? [With(from, to)]

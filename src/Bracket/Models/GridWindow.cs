@@ -51,7 +51,9 @@ internal sealed class GridWindow(StochasticSystem system, Requirement whole, Int
         beyond[axis] = side < 0 ? beyond[axis] with { High = at } : beyond[axis] with { Low = at };
         bool Misses(Polytope part) => part.Faces.Any(face => face.Axis == axis && face.Normal[axis] == side && face.Offset <= side * at);
         bool Holds(Polytope part) => part.IsBox && part.Clip(beyond).SequenceEqual(beyond);
-        bool?[] truths = [.. landscape.Regions.Select(parts => parts.Any(Holds) ? true : parts.All(Misses) ? false : (bool?)null)];
+        bool? Truth(Polytope[] parts, int atom) =>
+            requirement.RegionMoves(atom) ? null : parts.Any(Holds) ? true : parts.All(Misses) ? false : null;
+        bool?[] truths = [.. landscape.Regions.Select(Truth)];
         return Enumerable.Range(0, Misses(landscape.Cut) ? 0 : alphabet.Count)
             .Where(letter => truths.Index().All(atom => atom.Item != !alphabet.Holds(letter, atom.Index)));
     }

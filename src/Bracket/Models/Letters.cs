@@ -84,7 +84,8 @@ internal static class Letters
     }
 
     /// <summary>
-    /// A polytope without its oblique faces that reach to infinity, where no finite box shows how they meet; itself if it has none.
+    /// A polytope without its curves, and without its oblique faces that reach to infinity, where no finite box shows how they meet;
+    /// itself if it has neither.
     /// Whether a point is in the result does not change when the point is clamped to the finite box.
     /// </summary>
     private static Polytope Loosen(Polytope polytope, IReadOnlyList<Interval> box)
@@ -92,6 +93,6 @@ internal static class Letters
         var bounds = polytope.Clip(box);
         int[] endless = [.. Enumerable.Range(0, bounds.Length).Where(axis => !bounds[axis].IsFinite)];
         HalfSpace[] kept = [.. polytope.Faces.Where(face => face.Axis >= 0 || Array.TrueForAll(endless, axis => face.Normal[axis] == 0))];
-        return kept.Length == polytope.Faces.Count ? polytope : new Polytope(kept);
+        return kept.Length == polytope.Faces.Count && polytope.Curves.Length == 0 ? polytope : new Polytope(kept);
     }
 }

@@ -3,7 +3,7 @@ using Bracket.Models;
 
 namespace Bracket;
 
-/// <summary>A closed set of states: a box, a polytope, or a union of these.</summary>
+/// <summary>A closed set of states: a box, what meets some inequalities, or a union of these.</summary>
 public abstract class Region
 {
     private protected Region()
@@ -14,7 +14,7 @@ public abstract class Region
     public static Region Box(params IEnumerable<(string Variable, double Low, double High)> sides) => new BoxRegion([.. sides]);
 
     /// <summary>
-    /// The states that meet linear inequalities, such as <c>x1 + 2*x2 &gt;= 1 &amp; abs(x1) &lt;= 1</c>. They may use the system's clock
+    /// The states that meet inequalities, such as <c>x1 + 2*x2 &gt;= 1 &amp; x1^2 + x2^2 &lt;= 4</c>. They may use the system's clock
     /// and defined names.
     /// </summary>
     public static Region Where(string inequalities) => new PolytopeRegion(inequalities);

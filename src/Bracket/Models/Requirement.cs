@@ -16,7 +16,18 @@ internal sealed record Requirement(IReadOnlyList<string> Atoms, Landscape Landsc
     /// <summary>Whether a region of the property uses the clock. <see cref="Landscape"/> is then that of step 0.</summary>
     public bool Moves => Steps is not null;
 
+    /// <summary>Whether the dynamics or a region of the property use the clock.</summary>
+    public bool UsesClock { get; private init; }
+
+    /// <summary>Whether <see cref="StepOf"/> is known: the clock is used, and the automaton was small enough to unroll.</summary>
+    public bool KnowsStep => Timed is not null;
+
+    /// <summary>The same with its minimal automaton, for a method that counts the steps itself.</summary>
+    public Requirement Untimed => Timed is var (minimal, _) ? this with { Automaton = minimal, Timed = null } : this;
+
     private Landscape[]? Steps { get; init; }
+
+    private (Automaton Minimal, int[] Steps)? Timed { get; init; }
 
     /// <summary>Builds the automaton over the letters that the shapes, one for each atom, can make in a system's domain.</summary>
     public static Requirement Of(Property property, StochasticSystem system, Shape[] shapes)
@@ -31,12 +42,25 @@ internal sealed record Requirement(IReadOnlyList<string> Atoms, Landscape Landsc
         if (steps.Any(landscape => landscape.Faces.Count() > Limits.Faces))
             throw InputException.Because($"the regions of a property may have at most {Limits.Faces:N0} faces in all");
 
-        return new Requirement(property.Atoms, steps[0], Automaton.Of(property, new Alphabet(Letters.Of(steps, moving))))
+        var minimal = Automaton.Of(property, new Alphabet(Letters.Of(steps, moving)));
+        var equations = system.Laws.SelectMany(laws => laws).SelectMany(law => law.Next);
+        bool usesClock = system.Clock is not null && (moving.Contains(true) || equations.Any(next => next.Has(Operation.Clock)));
+        var unrolled = usesClock ? Timing.Unroll(minimal) : null;
+        return new Requirement(property.Atoms, steps[0], unrolled?.Automaton ?? minimal)
         {
             Horizon = property.Horizon,
             Steps = moving.Contains(true) ? steps : null,
+            UsesClock = usesClock,
+            Timed = unrolled is var (_, times) ? (minimal, times) : null,
         };
     }
+
+    /// <summary>The step at which the action of an open state is taken. The next letter is that of the step after it.</summary>
+    public int StepOf(int state) =>
+        Timed?.Steps[state] ?? (UsesClock ? throw new InvalidOperationException("This automaton does not know the step.") : 0);
+
+    /// <summary>Whether one of the regions uses the clock. One that does not is the same array at every step.</summary>
+    public bool RegionMoves(int atom) => Steps is [var first, var second, ..] && first.Regions[atom] != second.Regions[atom];
 
     /// <summary>The domain and the regions at a step. Past the horizon they stay as they were there.</summary>
     public Landscape LandscapeAt(int step) => Steps is null ? Landscape : Steps[Math.Min(step, Steps.Length - 1)];
@@ -48,7 +72,12 @@ internal sealed record Requirement(IReadOnlyList<string> Atoms, Landscape Landsc
         Landscape Reorder(Landscape old) =>
             new([.. old.Box], old.Cut, [.. atoms.Select(atom => old.Regions[places[atom]])]) { Listed = old.Listed };
         var steps = Steps is null ? null : Array.ConvertAll(Steps, Reorder);
-        return new Requirement(atoms, steps?[0] ?? Reorder(Landscape), automaton) { Horizon = Horizon, Steps = steps };
+        return new Requirement(atoms, steps?[0] ?? Reorder(Landscape), automaton)
+        {
+            Horizon = Horizon,
+            Steps = steps,
+            UsesClock = UsesClock,
+        };
     }
 
     /// <summary>The same requirement in a part of the domain's box.</summary>

@@ -69,6 +69,8 @@ internal sealed class Shape
     /// <summary>Holds all the regions of a problem to the limits, as they are resolved.</summary>
     internal sealed class Tally(Scope scope)
     {
+        private const int CostOfCurve = 500;
+
         private long faces;
         private long operations;
         private long movingWork;
@@ -85,7 +87,7 @@ internal sealed class Shape
         public void Count(long size) => Guard(() => scope.CheckExpansion(operations += size));
 
         public void CountMoving(IEnumerable<Polytope> parts) =>
-            CountMoving(parts.Sum(part => (long)part.Faces.Count) * scope.Variables.Count);
+            CountMoving(parts.Sum(part => ((long)part.Faces.Count * scope.Variables.Count) + (CostOfCurve * part.Curves.Length)));
 
         public void CountMoving(long work) => Guard(() => Check.MovingWork(movingWork += work));
 

@@ -80,7 +80,7 @@ public sealed class StochasticSystem
             [.. Randoms.Select(random => random.Name)], Clock, [.. Disturbances.Select(disturbance => disturbance.Name)])
         {
             Wrapped = [.. State.Where(variable => variable.Boundary == Boundary.Wrap)],
-            Listed = Listed,
+            State = State,
         };
         CheckNames();
         Sources = Source.Of(Randoms, out double? confidence);

@@ -54,7 +54,7 @@ internal static class Decomposition
         bool IsBoxToStayIn(int atom) => regions[atom] is [{ IsBox: true }] && safe.All(letter => automaton.Alphabet.Holds(letter, atom));
         int[] atoms = [.. Enumerable.Range(0, regions.Count).Where(IsBoxToStayIn)];
         bool[] inside = [.. letters.Select(letter => atoms.All(atom => automaton.Alphabet.Holds(letter, atom)))];
-        if (safe.Length == 0 || automaton.OpeningStates.Length == 0)
+        if (requirement.Moves || safe.Length == 0 || automaton.OpeningStates.Length == 0)
             return null;
 
         for (int state = automaton.Initial, steps = 0; state != Automaton.Met; steps++)
@@ -125,13 +125,15 @@ internal static class Decomposition
         int Inside(int state) => Enumerable.Range(0, automaton.Alphabet.Count).Max(letter => automaton.Next(state, letter));
         int Outside(int state) => automaton.Next(state, Alphabet.Outside);
         int[] transitions = [.. Enumerable.Range(0, automaton.StateCount).SelectMany(state => new[] { Inside(state), Outside(state) })];
-        return new Requirement(
-            ["safe"],
-            new Landscape(subsystem.Box, Share(whole.Landscape.Cut), [[Share(safe)]])
+        return whole with
+        {
+            Atoms = ["safe"],
+            Landscape = new Landscape(subsystem.Box, Share(whole.Landscape.Cut), [[Share(safe)]])
             {
                 Listed = [.. subsystem.Variables.Select(variable => whole.Landscape.Listed[variable])],
             },
-            new Automaton(new Alphabet([[true], [false]]), automaton.StateCount, automaton.Initial, transitions));
+            Automaton = new Automaton(new Alphabet([[true], [false]]), automaton.StateCount, automaton.Initial, transitions),
+        };
     }
 
     private static bool AreEqual(StochasticSystem system, Subsystem a, Subsystem b) =>
@@ -143,5 +145,6 @@ internal static class Decomposition
 
     private static bool AreEqual(Landscape a, Landscape b) =>
         a.Cut.Faces.Count == b.Cut.Faces.Count && a.Faces.Count() == b.Faces.Count()
+        && a.Listed.SequenceEqual(b.Listed, SequenceComparer<double>.Instance)
         && a.Faces.Zip(b.Faces).All(pair => pair.First.Offset == pair.Second.Offset && pair.First.Normal.SequenceEqual(pair.Second.Normal));
 }

@@ -64,7 +64,8 @@ internal sealed class GridProver : IProver
 
     /// <summary>What grids cannot take in a problem, as a noun phrase; null if they take all of it.</summary>
     public static string? Objection(Problem problem) =>
-        problem.GridObjection ?? (problem.Starts.Any(start => start.Kind == StartKind.Gaussian) ? "a Gaussian start" : null);
+        problem.Requirement is { UsesClock: true, KnowsStep: false } ? "a clock with so large an automaton (shorten the bounds)"
+        : problem.GridObjection ?? (problem.Starts.Any(start => start.Kind == StartKind.Gaussian) ? "a Gaussian start" : null);
 
     /// <summary>Solves the grid that was asked for.</summary>
     public StopReason SolveOnce() =>

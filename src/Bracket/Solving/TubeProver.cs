@@ -38,7 +38,7 @@ internal sealed class TubeProver : IProver
     {
         (this.options, this.alone, this.workers) = (options, alone, workers);
         HasRival = !alone;
-        var scene = new TubeScene(problem.System, problem.Requirement);
+        var scene = new TubeScene(problem.System, problem.Requirement.Untimed);
         bool IsOpen(Start start) => start.Kind != StartKind.Point || Automaton.IsOpen(problem.Requirement.StateAt([.. start.Middle]));
 
         // There must be some controller, even if every start is decided at once.

@@ -42,13 +42,15 @@ internal sealed class Crossings(Envelope envelope)
     /// <summary>
     /// Events that cover an atom's not having a truth value. To be in a region it is enough to be within all faces of one part, and
     /// to be out of it, beyond one face of every part. Any choice of these would be sound, and the least likely is taken.
+    /// To be in a curved region it is enough to be in a polytope inside it, and to be out of it, out of some that cover it.
     /// </summary>
     public Excursion[] OfAtom(int step, int atom, bool truth)
     {
         Excursion Of(HalfSpace face) => MayMiss(step, face, truth) with { Hazard = new(RiskKind.Region, atom, face, truth) };
         Excursion certain =
             new(envelope.Coordinate(step, 0), 1, double.NegativeInfinity) { Hazard = new(RiskKind.Region, atom, null, truth) };
-        var parts = envelope.Scene.Requirement.LandscapeAt(step).Regions[atom];
+        var landscape = envelope.Scene.Requirement.LandscapeAt(step);
+        var parts = (truth ? landscape.Inner : landscape.Outer).Regions[atom];
         return truth
             ? parts.Select(part => part.Faces.Select(Of).ToArray()).MinBy(UnionBounds.Boole) ?? [certain]
             : [.. parts.Select(part => part.Faces.Select(Of).DefaultIfEmpty(certain).MaxBy(excursion => excursion.Level))];

@@ -28,21 +28,21 @@ internal sealed record Necessity(Bound[] ToLive, Bound[]? ToFinish, bool IsLast)
             states = [.. states.SelectMany(state => living.Select(letter => automaton.Next(state, letter))).Where(Automaton.IsOpen)
                 .Distinct()];
 
-            var regions = requirement.LandscapeAt(step).Regions;
+            var landscape = requirement.LandscapeAt(step);
             yield return new Necessity(
-                Common(automaton.Alphabet, regions, living),
-                finishing.Length == 0 ? null : Common(automaton.Alphabet, regions, finishing),
+                Common(automaton.Alphabet, landscape, living),
+                finishing.Length == 0 ? null : Common(automaton.Alphabet, landscape, finishing),
                 IsLast: states.Length == 0);
         }
     }
 
     /// <summary>Half-spaces that hold under each of the letters: those of a convex region, or those beyond a part of one face.</summary>
-    private static Bound[] Common(Alphabet alphabet, IReadOnlyList<Polytope[]> regions, int[] letters) =>
+    private static Bound[] Common(Alphabet alphabet, Landscape landscape, int[] letters) =>
     [
-        .. regions.SelectMany((parts, atom) =>
+        .. landscape.Outer.Regions.SelectMany((parts, atom) =>
             letters.All(letter => alphabet.Holds(letter, atom)) ? parts is [var only]
                 ? only.Faces.Select(face => new Bound(face, true)) : []
             : letters.Any(letter => alphabet.Holds(letter, atom)) ? []
-            : parts.Where(part => part.Faces.Count == 1).Select(part => new Bound(part.Faces[0], false))),
+            : landscape.Inner.Regions[atom].Where(part => part.Faces.Count == 1).Select(part => new Bound(part.Faces[0], false))),
     ];
 }

@@ -69,7 +69,7 @@ public class RequirementTests
 
     [Theory]
     [InlineData("F<=3 xx >= 1", 6, "unknown name 'xx'")]
-    [InlineData("F<=3 x * y >= 1", 6, "not a linear inequality")]
+    [InlineData("F<=3 x / y >= 1", 6, "a divisor may be 0")]
     [InlineData("F<=3 x == 1", 8, "expected <= or >=")]
     [InlineData("F<=3 (x >= )", 12, "expected a number")]
     [InlineData("F<=3 x", 6, "compare it")]

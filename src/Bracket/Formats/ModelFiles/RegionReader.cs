@@ -22,7 +22,7 @@ internal sealed class RegionReader(Findings findings, NumberReader numbers, Scop
     /// <summary>Whether a short list of single inequalities covers the domain, as when it was meant as their intersection.</summary>
     public static bool IsUnionOfEverything(Polytope[] region, StochasticSystem system)
     {
-        if (region.Length is < 2 or > 8 || Array.Exists(region, part => part.Faces.Count != 1))
+        if (region.Length is < 2 or > 8 || Array.Exists(region, part => part.Faces.Count != 1 || part.Curves.Length > 0))
             return false;
 
         var outside = new Polytope(region.Select(part => part.Faces[0]).Select(face => face.Opposite));

@@ -60,7 +60,7 @@ internal sealed class SystemReader
             {
                 Excuse = Excuse,
                 Wrapped = variables.FindAll(variable => variable.Boundary == Boundary.Wrap),
-                Listed = [.. state.Select(entry => variables.Find(variable => variable.Name == entry.Name)?.Values.ToArray() ?? [])],
+                State = variables.Count == state.Count ? variables : null,
             };
             named.ForEach(entry => Define(entry, Scope));
         }

@@ -87,7 +87,8 @@ internal sealed class ExpressionParser : TextParser
     }
 
     /// <summary>Reads the inequalities of the domain, which make one polytope that stays in place.</summary>
-    public static Polytope ParseDomain(string text, Scope scope) => ParseInequalities(text, scope.ForDomain()).At(0) is [var polytope]
+    public static Polytope ParseDomain(string text, Scope scope) =>
+        ParseInequalities(text, scope.ForDomain()).At(0, mayCurve: false) is [var polytope]
         ? polytope
         : throw new InputException("the domain must be one convex polytope; make this a region, and ask the property to stay in it");
 
@@ -105,7 +106,7 @@ internal sealed class ExpressionParser : TextParser
 
             var right = Sum();
             var excess = relation[0] == '>' ? Node(Operation.Subtract, right, left) : Node(Operation.Subtract, left, right);
-            if (relation is "==" or "!=" && excess.Uses(Operation.State).Any(variable => scope.ValuesOf(variable).Count == 0))
+            if (relation is "==" or "!=" && excess.Uses(Operation.State).Any(variable => scope.State?[variable].IsListed == false))
                 throw InputException.At(at, $"expected <= or >=, but found '{relation}', which is for finite variables and the clock");
 
             all.Add(new Inequality(excess, relation.Replace('>', '<'), Spelling.Quote(Text.AsSpan(start..LastEnd)), start));

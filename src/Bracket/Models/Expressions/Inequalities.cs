@@ -1,4 +1,5 @@
 using Bracket.Geometry;
+using Bracket.Logic;
 using Bracket.Numerics;
 
 namespace Bracket.Models;
@@ -16,12 +17,14 @@ internal sealed record Inequality(Expression Excess, string Relation, string Wri
 }
 
 /// <summary>
-/// Inequalities that all hold. At each step they are linear in the state but for abs, min and max, so they make a union of polytopes.
-/// A strict one is read as closed, unless it is in finite variables and the clock alone.
+/// Inequalities that all hold. At each step, those that are linear in the state but for abs, min and max make a union of polytopes,
+/// and each of the others is a curve that cuts them all. A strict one is read as closed, unless it is in finite variables and
+/// the clock alone.
 /// </summary>
 internal sealed class Inequalities(IReadOnlyList<Inequality> all, Scope scope)
 {
     private readonly int dimension = scope.Variables.Count;
+    private Definedness? definedness;
 
     public bool Moves { get; } = all.Any(inequality => inequality.Excess.Has(Operation.Clock));
 
@@ -29,25 +32,27 @@ internal sealed class Inequalities(IReadOnlyList<Inequality> all, Scope scope)
     public long Size { get; } = all.Sum(inequality => (long)inequality.Excess.Size);
 
     /// <summary>The set at a step. An inequality that does not depend on the state then leaves no face, or no polytope.</summary>
-    public Polytope[] At(int step)
+    public Polytope[] At(int step, bool mayCurve = true)
     {
         List<List<HalfSpace>> parts = [[]];
+        List<Curve> curves = [];
         foreach (var inequality in all)
         {
-            if (inequality.Excess.Has(Operation.Input) || inequality.Excess.Has(Operation.Random)
-                || inequality.Excess.Has(Operation.Disturbance))
-            {
-                throw NotLinear(inequality);
-            }
+            if (Array.Exists([Operation.Input, Operation.Random, Operation.Disturbance], inequality.Excess.Has))
+                throw InputException.At(inequality.Start, $"{inequality.Written} may depend only on the state variables and the clock");
 
             long work = 0;
             var excess = inequality.Excess.Substitute(leaf => leaf.Operation == Operation.Clock ? Expression.Number(step) : leaf);
             int[] used = [.. inequality.Excess.Uses(Operation.State).Distinct()];
-            var pieces = Array.TrueForAll(used, variable => scope.ValuesOf(variable).Count > 0)
-                ? Cases(excess, used, inequality, ref work)
-                : Pieces(excess, inequality, ref work);
-            if (!pieces.Exists(piece => piece.Count > 0) && !inequality.Excess.Has(Operation.Clock)
-                && !Array.Exists(used, variable => scope.ValuesOf(variable).Count > 0))
+            bool IsFinite(int variable) => scope.ValuesOf(variable).Count > 0;
+            bool hasCases = Array.TrueForAll(used, IsFinite);
+            var pieces = hasCases ? Cases(excess, used, inequality, ref work) : Pieces(excess, inequality, ref work);
+            if (pieces is null)
+            {
+                curves.Add(mayCurve ? CurveOf(excess, inequality) : throw NotLinear(inequality));
+                pieces = [Moves ? [] : [.. curves[^1].Fences()]];
+            }
+            else if (!pieces.Exists(piece => piece.Count > 0) && !inequality.Excess.Has(Operation.Clock) && !Array.Exists(used, IsFinite))
             {
                 throw InputException.At(inequality.Start, $"{inequality.Written} does not depend on any state variable");
             }
@@ -55,11 +60,11 @@ internal sealed class Inequalities(IReadOnlyList<Inequality> all, Scope scope)
             parts = Both(parts, pieces, inequality);
         }
 
-        return [.. parts.Select(faces => new Polytope(faces))];
+        return [.. parts.Select(faces => new Polytope(faces) { Curves = [.. curves] })];
     }
 
-    private static InputException NotLinear(Inequality inequality) =>
-        InputException.At(inequality.Start, $"{inequality.Written} is not a linear inequality in the state variables");
+    private static InputException NotLinear(Inequality inequality) => InputException.At(
+        inequality.Start, $"{inequality.Written} is not a linear inequality; make it a region, and ask the property to stay in it");
 
     private static InputException Undefined(Inequality inequality) =>
         InputException.At(inequality.Start, $"a part of {inequality.Written} is undefined or too large");
@@ -121,7 +126,17 @@ internal sealed class Inequalities(IReadOnlyList<Inequality> all, Scope scope)
         return boxes;
     }
 
-    private List<List<HalfSpace>> Pieces(Expression excess, Inequality inequality, ref long work)
+    private ExpressionCurve CurveOf(Expression excess, Inequality inequality)
+    {
+        if (scope.State is { } state)
+            Arithmetic.Within(inequality.Start, () => (definedness ??= new Definedness(state, [])).Require(excess));
+
+        var box = scope.State?.Select(variable => new Interval(variable.Low, variable.High));
+        return new ExpressionCurve(excess, [.. box ?? Enumerable.Repeat(Interval.Entire, dimension)]);
+    }
+
+    /// <summary>The polytopes of an excess; null if it is curved.</summary>
+    private List<List<HalfSpace>>? Pieces(Expression excess, Inequality inequality, ref long work)
     {
         if ((work += excess.Size) > Limits.Operations)
             throw TooManyFaces(inequality);
@@ -134,11 +149,11 @@ internal sealed class Inequalities(IReadOnlyList<Inequality> all, Scope scope)
         if (split.Rest is not [var (factor, term), ..])
             return Pieces(split.ToExpression(), inequality, ref work);
 
-        if (!term.Has(Operation.State))
+        if (!term.Has(Operation.State) && !term.MayJump)
             throw Undefined(inequality);
 
         if (term.Operation is not (Operation.Abs or Operation.Min or Operation.Max) || factor.Contains(0))
-            throw NotLinear(inequality);
+            return null;
 
         // Each branch lengthens the recursion, and at least adds a face.
         if (Kinks(excess) > Limits.Nesting)
@@ -147,7 +162,10 @@ internal sealed class Inequalities(IReadOnlyList<Inequality> all, Scope scope)
         // The excess is the greater or the lesser of its two branches. The greater is at most 0 if both are, and the lesser if either is.
         var whole = split.ToExpression();
         var first = Pieces(Replace(whole, term, term.Left!), inequality, ref work);
-        var second = Pieces(Replace(whole, term, term.Right ?? new(Operation.Negate, term.Left)), inequality, ref work);
+        var other = term.Right ?? new(Operation.Negate, term.Left);
+        if (first is null || Pieces(Replace(whole, term, other), inequality, ref work) is not { } second)
+            return null;
+
         return factor.Low > 0 == (term.Operation != Operation.Min) ? Both(first, second, inequality)
             : first.Count + second.Count <= Limits.Faces ? [.. first, .. second]
             : throw TooManyFaces(inequality);

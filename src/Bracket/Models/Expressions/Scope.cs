@@ -39,8 +39,8 @@ internal sealed class Scope
     public IEnumerable<string> Names => Variables.Concat(Inputs).Concat(Constants.Keys).Concat(Randoms).Concat(Disturbances)
         .Concat(Clock is null ? [] : [Clock]).Concat(definitions.Keys);
 
-    /// <summary>For each state variable, its values if it is finite.</summary>
-    public double[][]? Listed { get; init; }
+    /// <summary>The state variables with their ranges; null if some range is not known.</summary>
+    public IReadOnlyList<Variable>? State { get; init; }
 
     public Expression? Find(string name) => leaves.GetValueOrDefault(name) ?? definitions.GetValueOrDefault(name)
         ?? (Constants.TryGetValue(name, out double value) ? Expression.Number(value) : null);
@@ -49,7 +49,7 @@ internal sealed class Scope
     public int IndexOf(string name) => leaves.GetValueOrDefault(name) is { Operation: Operation.State } variable ? variable.Index : -1;
 
     /// <summary>The values of a state variable; none unless it is finite.</summary>
-    public IReadOnlyList<double> ValuesOf(int variable) => Listed?[variable] ?? [];
+    public IReadOnlyList<double> ValuesOf(int variable) => State?[variable].Values ?? [];
 
     /// <summary>Lets a name stand for an expression. This is done only while a system is being put together.</summary>
     public void Define(string name, Expression expression) => definitions[name] = expression;
@@ -66,7 +66,7 @@ internal sealed class Scope
     /// <summary>The names that the inequalities of the domain may use.</summary>
     public Scope ForDomain() => new(Variables, Inputs, Constants, Randoms, disturbances: Disturbances)
     {
-        Listed = Listed,
+        State = State,
         Excuse = name => name == Clock ? "the domain cannot use the clock; make this a region"
             : IsDefinition(name) ? $"the domain cannot use the defined name {Spelling.Quote(name)}; write it out, or make this a region"
             : Excuse?.Invoke(name),

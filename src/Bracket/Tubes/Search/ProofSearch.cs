@@ -52,7 +52,7 @@ internal static class ProofSearch
         var requirement = crossings.Envelope.Scene.Requirement;
         (bool Truth, double Risk) Likelier(int step, int atom)
         {
-            effort.Spend(500 * requirement.LandscapeAt(step).Regions[atom].Sum(part => 1 + part.Faces.Count));
+            effort.Spend(500 * requirement.LandscapeAt(step).Outer.Regions[atom].Sum(part => 1 + part.Faces.Count));
             double Least(bool truth) =>
                 crossings.OfAtom(step, atom, truth).Select(excursion => excursion.Level).DefaultIfEmpty(double.MaxValue).Min();
             var (holding, failing) = (Least(true), Least(false));

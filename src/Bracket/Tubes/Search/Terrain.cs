@@ -39,7 +39,7 @@ internal sealed class Terrain
 
     /// <summary>The regions as they are at the start and, if they move, halfway and at the end.</summary>
     public IEnumerable<Landscape> Snapshots => Enumerable.Range(0, 3)
-        .Select(half => Scene.Requirement.LandscapeAt(half * (Scene.Requirement.Horizon ?? 0) / 2)).Distinct();
+        .Select(half => Scene.Requirement.LandscapeAt(half * (Scene.Requirement.Horizon ?? 0) / 2).Outer).Distinct();
 
     /// <summary>How much normal · x changes over one unit of distance.</summary>
     public double Norm(HalfSpace face)
@@ -73,7 +73,7 @@ internal sealed class Terrain
         for (int atom = 0; atom < depths.Length; atom++)
         {
             depths[atom] = double.NegativeInfinity;
-            foreach (var part in landscape.Regions[atom])
+            foreach (var part in landscape.Outer.Regions[atom])
                 depths[atom] = double.MaxNative(depths[atom], Depth(part.Faces, state));
         }
 

@@ -42,11 +42,12 @@ internal sealed class Walls(Terrain terrain)
     /// <summary>The clauses of each step. In a union, the part that the path is nearest to is taken.</summary>
     public Wall[][][] Of(Corridor corridor, double[][] path) => [.. path.Select((state, step) =>
     {
-        var regions = terrain.Scene.Requirement.LandscapeAt(step).Regions;
+        var landscape = terrain.Scene.Requirement.LandscapeAt(step);
+        var (regions, obstacles) = (landscape.Inner.Regions, landscape.Outer.Regions);
         var demanded = corridor.Demands[step].SelectMany((demand, atom) => demand switch
         {
             true when regions[atom].Length > 0 => Of(regions[atom].MaxBy(part => terrain.Depth(part.Faces, state))!, inside: true),
-            false => regions[atom].Where(part => part.Faces.Count > 0).SelectMany(part => Of(part, inside: false)),
+            false => obstacles[atom].Where(part => part.Faces.Count > 0).SelectMany(part => Of(part, inside: false)),
             _ => [],
         });
         return step == 0 ? [] : corridor.Demands[step].Any(demand => demand is not null) ? [.. domain, .. demanded] : domain;

@@ -57,7 +57,7 @@ public class PlantTests
     [InlineData("v: ‸1 / (k - 5)", "a divisor may be 0 near k = 5")]
     [InlineData("C: ‸[1, 0, 0]", "must have 2 columns")]
     [InlineData("C: [1, 0]\n  ‸D: 0", "unknown key 'D'")]
-    [InlineData("near: ‸x + w <= 1", "not a linear inequality")]
+    [InlineData("near: ‸x + w <= 1", "may depend only on the state")]
     [InlineData("near: ‸x / (k - 3) <= 1", "at step 3")]
     [InlineData("near: { x: [‸kk, k] }", "unknown name 'kk'")]
     [InlineData("near: { x: [0, k], v: ‸[1, 0] }", "must not be above")]
