@@ -40,6 +40,20 @@ public class BoundaryContactTests
         }
     }
 
+    [Fact]
+    public void A_face_is_reached_past_the_end_though_the_period_is_no_double()
+    {
+        // In exact arithmetic on these doubles, 0.5 wraps to no less than -0.6. The rounded period puts that face above 0.5.
+        var problem = ModelFile.Parse("""
+            state: { x: { range: [-0.7, 0.4], boundary: wrap }, y: [0.375, 0.5] }
+            dynamics: { next: { x: y, y: 0.4 }, noise: { std: 0 } }
+            regions: { target: { x: [-0.6, 0] } }
+            property: X target
+            """);
+        foreach (var method in Rims.Methods(problem))
+            Assert.Equal(1, Solve(problem, On(method, 8, 1)).At(0.1, 0.5).Best, 1e-9);
+    }
+
     [Theory]
     [InlineData("x >= 1", 0.5, 99)]
     [InlineData("x <= -1", -99, -1.5)]
