@@ -31,6 +31,22 @@ public class WindowTests
             Assert.Equal((0, 1, 1, true), (far.Lower, far.Upper, far.Best, far.Action is not null));
     }
 
+    [Theory]
+    [InlineData("x + 1", "y", "")]
+    [InlineData("x + 1 + u", "y", "inputs: { u: { values: [0, 0.5] } }")]
+    [InlineData("x + 0.1 * y", "y + 0.01", "")]
+    public void The_window_follows_runs_that_nothing_holds_back(string x, string y, string inputs)
+    {
+        var problem = ModelFile.Parse($$"""
+            state: { x: [0, inf], y: [-inf, inf] }
+            {{inputs}}
+            dynamics: { next: { x: {{x}}, y: {{y}} }, noise: { std: [0.1, 0] } }
+            property: G<=300 domain
+            initial: [5, 10]
+            """);
+        Assert.InRange(Solve(problem, On(Method.Nested, 2)).Window![0].High, 5 + 300 + (6 * 0.1 * Math.Sqrt(300)), 600);
+    }
+
     [Fact]
     public void The_summary_covers_the_states_beyond_the_window()
     {

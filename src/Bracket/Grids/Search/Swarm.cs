@@ -5,6 +5,12 @@ using Bracket.Numerics;
 
 namespace Bracket.Grids;
 
+/// <summary>What a <see cref="Swarm"/> saw.</summary>
+/// <param name="Hull">Holds every state.</param>
+/// <param name="Steps">The mean size of a step along each axis.</param>
+/// <param name="AllEscape">Whether the last runs ended by passing the fence.</param>
+internal sealed record Sighting(Interval[] Hull, double[] Steps, bool AllEscape);
+
 /// <summary>
 /// Finds how far runs go, with extreme actions and exaggerated noise. A run that is decided gives its place to a copy of one that is
 /// not, so that long runs are seen even where only a good controller would have them.
@@ -18,7 +24,7 @@ internal sealed class Swarm(Problem problem, Interval[] core)
 
     // The work of one flight, in rough nanoseconds.
     private const double Work = 2e7;
-    private const int FewestRuns = 12, MostRuns = 240;
+    private const int FewestRuns = 30, MostRuns = 240;
 
     // The chance that a run changes its action at a step.
     private static readonly double[] Whims = [0, 0.05, 0.3];
@@ -27,17 +33,18 @@ internal sealed class Swarm(Problem problem, Interval[] core)
     private readonly Dictionary<Law, (Tape Mean, double[,] Root)> compiled = new(ReferenceEqualityComparer.Instance);
     private RandomStream random = new(0, 0);
 
-    /// <summary>The hull of the states seen, and the mean size of a step along each axis. A run ends once it is past the fence.</summary>
-    public (Interval[] Hull, double[] Steps) Fly(Interval[] fence, int steps)
+    /// <summary>Follows runs for some steps. One also ends once it is past the fence.</summary>
+    public Sighting Fly(Interval[] fence, int steps)
     {
         double stepWork = 100 + (core.Length * (40.0 + core.Length)) + (3 * system.Laws[0][0].Next.Sum(next => (double)next.Size));
         int count = (int)Math.Clamp(Work / stepWork / steps, FewestRuns, MostRuns);
         Run[] runs = [.. Enumerable.Range(0, count).Select(Begin)];
         Interval[] hull = [.. core];
         double[] travelled = new double[core.Length], next = new double[core.Length];
-        int moves = 0;
+        int moves = 0, escapes = 0;
         for (int step = 0; step < Math.Min(steps, 10 * Work / stepWork / count) && Replenish(runs); step++)
         {
+            escapes = 0;
             foreach (var (index, run) in runs.Index())
             {
                 Move(run, index, next);
@@ -51,11 +58,12 @@ internal sealed class Swarm(Problem problem, Interval[] core)
 
                 var requirement = problem.Requirement;
                 run.Progress = isFenced ? requirement.Automaton.Next(run.Progress, requirement.LetterAt(next)) : Automaton.Failed;
-                moves++;
+                (moves, escapes) = (moves + 1, escapes + (isFenced ? 0 : 1));
             }
         }
 
-        return (hull, Array.ConvertAll(travelled, sum => sum / Math.Max(1, moves)));
+        bool allEscape = escapes > count / 2 && !Replenish(runs);
+        return new(hull, Array.ConvertAll(travelled, sum => sum / Math.Max(1, moves)), allEscape);
     }
 
     private Run Begin(int index)

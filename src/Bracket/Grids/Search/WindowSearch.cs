@@ -29,24 +29,29 @@ internal static class WindowSearch
         var swarm = new Swarm(problem, core);
         double[] steps =
             [.. swarm.Fly(limits, StepsMeasured).Steps.Zip(core, (step, side) => step > 0 ? step : 0.01 * (1 + side.Magnitude))];
-        Interval Around(int axis, double widths, double count) =>
-            core[axis].Widen(Math.Max(widths * core[axis].Width, count * steps[axis])).Intersect(limits[axis]);
+        Interval[] Around(double widths, double count) =>
+            [.. core.Select((side, axis) => side.Widen(Math.Max(widths * side.Width, count * steps[axis])).Intersect(limits[axis]))];
+
+        // Cells are cheap on a line, and where no controller can keep runs near, they must be followed for as long as they last.
+        int horizon = problem.Requirement.Horizon ?? UnboundedSteps;
+        bool isLine = core.Length == 1, steers = system.Modes.Count > 1 || system.Inputs.Any(input => input.Low < input.High);
+        Interval[] fence = Around(FarWidths, FarSteps), near = Around(NearWidths, NearSteps);
+        var flight = swarm.Fly(fence, horizon);
+        if (problem.Requirement.Horizon > FarSteps / 2 && (isLine || !steers || flight.AllEscape))
+            flight = swarm.Fly(fence = Around(FarWidths, 2 * horizon), horizon);
 
         // No window holds runs that escape, so there a small one does as well. Variables that have a scale of their own are
         // reined in first, since that often bounds the others, as a position does its speed.
-        Interval[] fence = [.. core.Select((_, axis) => Around(axis, FarWidths, FarSteps))];
-        int horizon = problem.Requirement.Horizon ?? UnboundedSteps;
-        var seen = swarm.Fly(fence, horizon).Hull;
-        foreach (bool all in (bool[])[false, true])
+        foreach (bool all in isLine ? [] : (bool[])[false, true])
         {
-            bool Escapes(int axis) => (all || core[axis].Width > 0) && seen[axis].Intersect(limits[axis]).Hull(fence[axis]) != fence[axis];
-            Interval[] nearer = [.. fence.Select((side, axis) => Escapes(axis) ? Around(axis, NearWidths, NearSteps) : side)];
-            (fence, seen) = nearer.SequenceEqual(fence) ? (fence, seen) : (nearer, swarm.Fly(nearer, horizon).Hull);
+            bool Escapes(int axis) => flight.Hull[axis].Intersect(limits[axis]).Hull(fence[axis]) != fence[axis];
+            Interval[] nearer = [.. fence.Select((side, axis) => (all || core[axis].Width > 0) && Escapes(axis) ? near[axis] : side)];
+            (fence, flight) = nearer.SequenceEqual(fence) ? (fence, flight) : (nearer, swarm.Fly(nearer, horizon));
         }
 
         Interval Side(Interval limit, int axis)
         {
-            var reached = seen[axis].Hull(core[axis]).Intersect(fence[axis]);
+            var reached = flight.Hull[axis].Hull(core[axis]).Intersect(fence[axis]);
             var wide = Rounded(reached.Widen((MarginSteps * steps[axis]) + (MarginWidths * reached.Width)));
             return new(double.IsFinite(limit.Low) ? limit.Low : wide.Low, double.IsFinite(limit.High) ? limit.High : wide.High);
         }
