@@ -149,15 +149,6 @@ internal sealed class DeclarationReader(Findings findings, NumberReader numbers)
         return null;
     }
 
-    private bool RefusesAny(Node node, string[] keys, Func<string, string> message)
-    {
-        var found = (node as Mapping)?.Entries.FirstOrDefault(entry => keys.Contains(entry.Name, StringComparer.OrdinalIgnoreCase));
-        if (found is not null)
-            findings.Refuse(found.Key, $"{message(found.Name)}");
-
-        return found is not null;
-    }
-
     private int? Count(Entry entry, int most)
     {
         if (numbers.Number(entry) is not double count)
