@@ -138,7 +138,8 @@ internal sealed class SolveRun
     private StopReason Refine(Func<Solution, StopReason?>? givesUp = null)
     {
         // There must be some controller, even if the aim is met before any work is done.
-        for (var soFar = Assemble(); !aim.IsMet(soFar) || (grids is { IsUntried: true } && !soFar.HasTubes); soFar = Assemble())
+        bool LacksController(Solution soFar) => grids is null ? tubes is { IsUntried: true } : grids.IsUntried && !soFar.HasTubes;
+        for (var soFar = Assemble(); !aim.IsMet(soFar) || LacksController(soFar); soFar = Assemble())
         {
             if (turns.GridSeconds > 0)
                 budget.ThrowIfSpent();
