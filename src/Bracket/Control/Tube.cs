@@ -17,6 +17,9 @@ internal enum RiskKind
 
     /// <summary>A variable wraps or is clipped, beyond which the proof does not follow it.</summary>
     Boundary,
+
+    /// <summary>A variable whose law is unknown falls outside its samples.</summary>
+    Unsampled,
 }
 
 /// <summary>One term of the bound on failure.</summary>
@@ -30,6 +33,10 @@ internal sealed record Risk(int Step, RiskKind Kind, string Cause, double Probab
 /// <param name="Start">The index of the start.</param>
 /// <param name="Law">The law.</param>
 /// <param name="Deviations">For each step that the proof followed, the standard deviation of each variable about the plan.</param>
-/// <param name="Shifts">For each such step, how much further each variable may be off for reasons other than Gaussian noise.</param>
+/// <param name="Shifts">For each such step, how much further each variable may be off for reasons other than noise.</param>
 /// <param name="Risks">The greatest terms of the bound on failure, the greatest first.</param>
-internal sealed record Tube(int Start, TubeLaw Law, double[][] Deviations, double[][] Shifts, Risk[] Risks);
+internal sealed record Tube(int Start, TubeLaw Law, double[][] Deviations, double[][] Shifts, Risk[] Risks)
+{
+    /// <summary>The disturbances that seemed worst at each step, of which the last go on. It is empty if none were chosen.</summary>
+    public double[][] Adversary { get; init; } = [];
+}

@@ -1,4 +1,5 @@
 using Bracket.Models;
+using Bracket.Numerics;
 
 namespace Bracket;
 
@@ -28,5 +29,7 @@ public sealed class Disturbance
     /// <summary>The greatest value that it can take.</summary>
     public double High { get; }
 
-    internal Numerics.Interval Range => new(Low, High);
+    internal Interval Range => new(Low, High);
+
+    internal double Middle => Math.Clamp(Range.Middle, Low, High);
 }

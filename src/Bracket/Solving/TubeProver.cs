@@ -58,13 +58,12 @@ internal sealed class TubeProver : IProver
     public static string? Objection(Problem problem, SolveOptions options, bool verifies)
     {
         var system = problem.System;
-        double size = (system.State.Count * (system.Measurement is null ? 1 : 3)) + system.Inputs.Count + system.Randoms.Count;
+        double size = (system.State.Count * (system.Measurement is null ? 1 : 3)) + system.Inputs.Count + system.Randoms.Count
+            + system.Disturbances.Count;
         bool varies = system.Inputs.Count > 0 || system.Modes.Count > 1;
         double bytes = (1.0 + (problem.Requirement.Horizon ?? 0)) * size * (varies ? 1000 + (200 * size) : 400);
         double operations = system.Laws.Sum(laws => (4.0 * laws[0].Flow?.Substeps ?? 0) * laws[0].Next.Sum(next => (double)next.Size));
         return problem.Starts.Count == 0 ? "a problem without starts (give initial, or --at)"
-            : system.Disturbances is [var disturbance, ..] ? $"the disturbance {disturbance.Name}"
-            : system.Randoms.FirstOrDefault(random => !random.IsNormal) is { } drawn ? drawn.Objection
             : system.State.FirstOrDefault(variable => variable.IsListed) is { } finite ? finite.Objection
             : system.Laws.Any(laws => laws.Length > 1) ? "a mixture, whose paths are not Gaussian"
             : verifies && system.Modes.Count > 1 ? "several modes under verify"

@@ -21,6 +21,7 @@ internal sealed class Envelope
     private readonly TubeLaw law;
     private readonly double rounding;
     private readonly bool anyInputs;
+    private readonly double[][]? adversary;
     private readonly Effort effort;
     private readonly List<Form[]> coordinates = [];
     private readonly List<Excursion> assumptions = [];
@@ -33,10 +34,12 @@ internal sealed class Envelope
     /// <param name="reach">The standard deviations within which a variable that enters nonlinearly is assumed to stay.</param>
     /// <param name="anyInputs">Whether to cover every choice of inputs, in place of the law's. Its modes still apply.</param>
     /// <param name="effort">Once this is spent, the envelope ends early.</param>
-    public Envelope(TubeScene scene, TubeLaw law, Start start, double reach, bool anyInputs, Effort effort)
+    /// <param name="adversary">The disturbances of each step, of which the last go on; null to cover every choice of them.</param>
+    public Envelope(TubeScene scene, TubeLaw law, Start start, double reach, bool anyInputs, Effort effort, double[][]? adversary = null)
     {
+        this.adversary = adversary;
         (Scene, this.law, Start, Reach, this.anyInputs, this.effort) = (scene, law, start, reach, anyInputs, effort);
-        rounding = 4 * (scene.Size + scene.Inputs + 8) * Rounding.Epsilon;
+        rounding = 4 * (scene.Size + scene.Inputs + scene.Disturbances + 8) * Rounding.Epsilon;
         fixedSlopes = new Linearisation?[scene.Tapes.Length];
         axes = [.. Enumerable.Range(0, scene.Size).Select(i => Enumerable.Range(0, scene.Size).Select(j => i == j ? 1.0 : 0).ToArray())];
 
@@ -48,7 +51,7 @@ internal sealed class Envelope
             slop[i] = Weigh([1, rounding], [side.Radius, side.Magnitude]);
         }
 
-        Recursion = new Recursion(offset, law.Steps, effort);
+        Recursion = new Recursion(offset, law.Steps, effort) { Draws = scene.Draws };
         var link = new Link(null, scene.ShockOf(start.Spread?.Covariance), new Dense(0, scene.Size), slop);
         for (int step = 0; link is not null && Confine(step, link) is { } sides; step++)
             link = step < law.Steps && !effort.IsSpent ? Advance(step, sides) : null;
@@ -65,7 +68,7 @@ internal sealed class Envelope
     /// <summary>The last step that was followed; -1 if not even the first was.</summary>
     public int LastStep => coordinates.Count - 1;
 
-    /// <summary>The events that end the envelope: a variable strays too far, wraps or is clipped, or an input saturates.</summary>
+    /// <summary>The events that end the envelope: a variable strays, wraps, is clipped or leaves its samples, or an input saturates.</summary>
     public IReadOnlyList<Excursion> Assumptions => assumptions;
 
     public double[] Plan(int step) => law.StateAt(step);
@@ -104,6 +107,12 @@ internal sealed class Envelope
             link.Radius[i] = sides[i].Magnitude;
         }
 
+        foreach (var draw in Scene.Draws)
+        {
+            foreach (var (i, coordinate) in draw.Coordinates.Index())
+                sides[coordinate] = sides[coordinate].Hull(0).Intersect(draw.Sides[i]);
+        }
+
         if (!link.Radius.All(radius => radius < MostRadius))
             return null;
 
@@ -126,18 +135,20 @@ internal sealed class Envelope
     private Interval Assume(Form form, int argument, Interval limits, Hazard? limitHazard)
     {
         double deviations = argument >= 0 && Scene.Bends[argument] ? Reach : LinearReach;
-        var within = form.Within(deviations);
+        var within = Interval.Entire;
         foreach (int sign in (ReadOnlySpan<int>)[-1, 1])
         {
+            var (most, stray) = form.Reach(sign, deviations);
             double limit = (sign * limits).High;
-            if ((sign * within).High > limit)
+            within = sign > 0 ? within with { High = most } : within with { Low = -most };
+            if (most > limit)
             {
                 if (limitHazard is { } hazard)
                     assumptions.Add(form.MayExceed(sign, limit) with { Hazard = hazard });
             }
             else if (form.Deviation.High > 0)
             {
-                assumptions.Add(new Excursion(form, sign, deviations) { Hazard = new(RiskKind.Stray, argument) });
+                assumptions.Add(stray with { Hazard = new(RiskKind.Stray, argument) });
             }
         }
 
@@ -169,6 +180,14 @@ internal sealed class Envelope
             terms[at] = Weigh(feedback.Row(i), radius) + push[at];
         }
 
+        for (int i = 0, at = Scene.FirstDisturbance; i < Scene.Disturbances; i++, at++)
+        {
+            if (adversary is null)
+                terms[at] = push[at] = (sides[at] = Scene.System.Disturbances[i].Range - point[at]).Magnitude;
+            else
+                point[at] = adversary[Math.Min(step, adversary.Length - 1)][i];
+        }
+
         var tape = Scene.Tapes[stage.Mode];
         var value = new Interval[states];
         effort.Spend((30.0 * tape.Length) + (Scene.Size * Scene.Size * (3.0 + Scene.Inputs)));
@@ -178,9 +197,12 @@ internal sealed class Envelope
 
         fixedSlopes[stage.Mode] = tape.HasFixedSlopes ? linear : null;
         double[] sizes = Array.ConvertAll(sides, side => side.Magnitude), slop = new double[Scene.Size];
+        double[]? drift = adversary is null ? null : new double[Scene.Size];
         for (int i = 0; i < states; i++)
         {
-            double defect = (value[i] - Plan(step + 1)[i]).Magnitude;
+            // What a known adversary does to the plan keeps its sign. It is slop too, by its rounding, since it moves the coordinate.
+            var miss = value[i] - Plan(step + 1)[i];
+            double defect = drift is null ? miss.Magnitude : Weigh([1, rounding], [miss.Radius, Math.Abs(drift[i] = miss.Middle)]);
             double remainder = Weigh(linear.Curvature.Row(i), sizes);
             slop[i] = Weigh(
                 [1, 1, 1, rounding], [defect, remainder, Weigh(linear.Slopes.Row(i), error), Weigh(linear.Slopes.Row(i), terms)]);
@@ -191,8 +213,22 @@ internal sealed class Envelope
 
         int[] pushed = [.. Enumerable.Range(0, push.Length).Where(argument => push[argument] > 0)];
         var pushes = Dense.Create(pushed.Length, Scene.Size, (j, i) => i < states ? linear.Slopes[i, pushed[j]] * push[pushed[j]] : 0);
-        return new Link(Transition(step, linear.Slopes, feedback), Scene.ShockAfter(stage.Mode), pushes, slop);
+        assumptions.AddRange(Scene.Draws.Where(draw => draw.Escape > 0).Select(draw => Escape(draw, step + 1)));
+        return new Link(Transition(step, linear.Slopes, feedback), Scene.ShockAfter(stage.Mode), pushes, slop)
+        {
+            Drift = drift,
+            Loads = Scene.Disturbances == 0 ? null
+                : Dense.Create(Scene.Disturbances, Scene.Size, (j, i) => i < states ? linear.Slopes[i, Scene.FirstDisturbance + j] : 0),
+        };
     }
+
+    /// <summary>The event that the draw which leads to a step falls outside its samples. Its form is its own, and has no content.</summary>
+    private Excursion Escape(Draw draw, int step) =>
+        new(new Form(step, new double[Scene.Size], Shift: 0, Deviation: 0, Doubt: 0), 1, Excursion.LevelOf(draw.Escape))
+        {
+            IsDrawn = true,
+            Hazard = new(RiskKind.Unsampled, Scene.ArgumentOf(draw.Coordinates[0])),
+        };
 
     /// <summary>Bounds the size of what the controller sees, and its distance from <see cref="TubeScene.Sight"/> × the deviation.</summary>
     private (double[] Seen, double[] Blur) Observe(Stage stage, double[] radius)

@@ -12,21 +12,33 @@ namespace Bracket.Tubes;
 /// <param name="Doubt">The computed covariance of two forms errs by at most the product of their doubts.</param>
 internal sealed record Form(int Step, double[] Direction, Interval Shift, Interval Deviation, double Doubt)
 {
-    /// <summary>Where the form lies while |Y| is at most this many standard deviations.</summary>
-    public Interval Within(double deviations) => Shift.Widen(Rounding.MultiplyUp(deviations, Deviation.High));
+    /// <summary>If the form holds draws of other laws, its tails. <see cref="Shift"/> then holds their whole range.</summary>
+    public Chernoff? Tails { get; init; }
+
+    /// <summary>The most that sign × the form can be, unless an event occurs that is as rare as so many standard deviations.</summary>
+    public (double Most, Excursion Unless) Reach(int sign, double deviations)
+    {
+        double most = (sign * Shift).Widen(Rounding.MultiplyUp(deviations, Deviation.High)).High;
+        double other = Tails is null ? most : Rounding.AddUp((sign * Tails.Rest).High, Tails.Limit(sign, Excursion.Tail(deviations).Low));
+        return other < most ? (other, new(this, sign, deviations) { IsDrawn = true }) : (most, new(this, sign, deviations));
+    }
 
     /// <summary>An event that holds whenever sign × the form exceeds the limit.</summary>
     public Excursion MayExceed(int sign, double limit)
     {
         double room = (limit - (sign * Shift)).Low;
-        return new(this, sign, Deviation.High == 0 ? Certain(room) : Standardised(room).Low);
+        double level = Deviation.High == 0 ? Certain(room) : Standardised(room).Low;
+        double other = Tails is null ? level : Excursion.LevelOf(Tails.Chance(sign, (limit - (sign * Tails.Rest)).Low));
+        return other > level ? new(this, sign, other) { IsDrawn = true } : new(this, sign, level);
     }
 
     /// <summary>An event on which sign × the form exceeds the limit.</summary>
     public Excursion MustExceed(int sign, double limit)
     {
         double room = (limit - (sign * Shift)).High;
-        return new(this, sign, Deviation.High == 0 ? Certain(double.IsNaN(room) ? 0 : room) : Standardised(room).High);
+        double level = Deviation.High == 0 ? Certain(double.IsNaN(room) ? 0 : room) : Standardised(room).High;
+        double other = Tails is null ? level : -Excursion.LevelOf(Tails.Chance(-sign, ((sign * Tails.Rest) - limit).Low));
+        return other < level ? new(this, sign, other) { IsDrawn = true } : new(this, sign, level);
     }
 
     private static double Certain(double room) => room >= 0 ? double.PositiveInfinity : double.NegativeInfinity;
@@ -48,9 +60,25 @@ internal readonly record struct Excursion(Form Form, int Sign, double Level)
     /// <summary>What the event means, for a report.</summary>
     public Hazard Hazard { get; init; }
 
+    /// <summary>
+    /// Whether the event is about draws of other laws too. Its level then only bounds its chance, on the side that it was made for, and
+    /// it cannot be paired.
+    /// </summary>
+    public bool IsDrawn { get; init; }
+
     public int Step => Form.Step;
 
     public Interval Chance => Tail(Level);
+
+    /// <summary>A level whose tail is at least this chance.</summary>
+    public static double LevelOf(double chance)
+    {
+        double level = Math.Min(FarLevel, -MathNet.Numerics.Distributions.Normal.InvCDF(0, 1, Math.Clamp(chance, 1e-300, 1)));
+        for (double stride = 1e-9; double.IsFinite(level) && Tail(level).Low < chance; stride *= 16)
+            level = stride < 1 ? level - stride : double.NegativeInfinity;
+
+        return double.IsNaN(level) ? double.NegativeInfinity : level;
+    }
 
     public static Interval Tail(double level)
     {

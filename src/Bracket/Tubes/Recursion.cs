@@ -4,8 +4,8 @@ using Bracket.Numerics;
 namespace Bracket.Tubes;
 
 /// <summary>
-/// How the deviation at one step arises: <paramref name="Transition"/> × the one before + the shock + each push times a number in
-/// [-1, 1] + at most <paramref name="Slop"/> in each coordinate. At step 0 the start's offset takes the place of the first term.
+/// How the deviation at one step arises: <paramref name="Transition"/> × the one before + the shock + fresh draws + each push
+/// times a number in [-1, 1] + at most <paramref name="Slop"/> in each coordinate. At step 0 the start's offset is the first term.
 /// </summary>
 /// <param name="Transition">The matrix; null at step 0.</param>
 /// <param name="Shock">The Gaussian noise.</param>
@@ -15,6 +15,12 @@ internal sealed record Link(Dense? Transition, Shock Shock, Dense Pushes, double
 {
     /// <summary>Bounds the size of each coordinate, once the step's envelope is known.</summary>
     public double[] Radius { get; } = new double[Slop.Length];
+
+    /// <summary>What a known adversary adds to each coordinate; null for nothing.</summary>
+    public double[]? Drift { get; init; }
+
+    /// <summary>A row for each of the system's disturbances: the slope of each coordinate in it. It bounds nothing.</summary>
+    public Dense? Loads { get; init; }
 }
 
 /// <summary>A form's Gaussian part in terms of the sources of noise, from its own step backward.</summary>
@@ -48,6 +54,9 @@ internal sealed class Recursion(double[] offset, int steps, Effort effort)
     private readonly double rounding = 4.0 * (offset.Length + 8) * (steps + 2) * Rounding.Epsilon;
 
     public IReadOnlyList<Link> Links => links;
+
+    /// <summary>The sources that are not Gaussian. They are drawn afresh at every step.</summary>
+    public Draw[] Draws { get; init; } = [];
 
     /// <summary>The coefficients that each step has in <see cref="Loadings.Head"/>.</summary>
     private int Width { get; set; }
@@ -106,7 +115,8 @@ internal sealed class Recursion(double[] offset, int steps, Effort effort)
             return new Form(step, direction, Shift: 0, Deviation: 0, Doubt: 0);
 
         double[] earlier = new double[weights.Length];
-        double mean = 0, bounded = LeastShift, variance = 0, doubt = LeastVariance;
+        double mean = 0, bounded = LeastShift, variance = 0, doubt = LeastVariance, spread = 0;
+        List<DrawnTerm>? terms = null;
         for (int at = step; ; at--)
         {
             var (transition, shock, pushes, slop) = links[at];
@@ -114,6 +124,21 @@ internal sealed class Recursion(double[] offset, int steps, Effort effort)
             bounded += Spans.AbsoluteDot(weights, slop);
             for (int push = 0; push < pushes.Rows; push++)
                 bounded += Math.Abs(Spans.Dot(weights, pushes.Row(push)));
+
+            if (links[at].Drift is { } drift)
+            {
+                mean += Spans.Dot(weights, drift);
+                bounded += rounding * Spans.AbsoluteDot(weights, drift);
+            }
+
+            foreach (var draw in Draws)
+            {
+                if (draw.Term(weights) is not { } term)
+                    continue;
+
+                (terms ??= []).Add(term);
+                spread += term.Variance;
+            }
 
             double scale = Spans.AbsoluteDot(weights, shock.Scales);
             doubt += (shock.Error + rounding) * scale * scale;
@@ -126,7 +151,7 @@ internal sealed class Recursion(double[] offset, int steps, Effort effort)
 
             if (transition is null)
             {
-                mean = Spans.Dot(weights, offset);
+                mean += Spans.Dot(weights, offset);
                 break;
             }
 
@@ -134,7 +159,7 @@ internal sealed class Recursion(double[] offset, int steps, Effort effort)
             transition.AddRows(weights, earlier);
             (weights, earlier) = (earlier, weights);
             double rest = Spans.AbsoluteDot(weights, links[at - 1].Radius);
-            if (rest <= Negligible * (Math.Sqrt(variance) + bounded))
+            if (rest <= Negligible * (Math.Sqrt(variance + spread) + bounded))
             {
                 bounded += rest;
                 break;
@@ -142,14 +167,22 @@ internal sealed class Recursion(double[] offset, int steps, Effort effort)
         }
 
         doubt *= 1 + rounding;
-        return double.IsFinite(mean + bounded + variance + doubt)
-            ? new Form(
-                step,
-                direction,
-                ((Interval)mean).Widen(bounded * (1 + rounding)),
-                IntervalMath.Sqrt(((Interval)variance).Widen(doubt)),
-                IntervalMath.Sqrt(doubt).High)
-            : new Form(step, direction, Interval.Entire, Deviation: 0, Doubt: 0);
+        if (!double.IsFinite(mean + bounded + variance + doubt + spread))
+            return new Form(step, direction, Interval.Entire, Deviation: 0, Doubt: 0);
+
+        var shift = ((Interval)mean).Widen(bounded * (1 + rounding));
+        var form = new Form(step, direction, shift, IntervalMath.Sqrt(((Interval)variance).Widen(doubt)), IntervalMath.Sqrt(doubt).High);
+        return terms is null || loadings is not null ? form : WithDraws(form, terms);
+    }
+
+    private Form WithDraws(Form form, List<DrawnTerm> terms)
+    {
+        effort.Spend(Chernoff.TermWork * (2 + terms.Count));
+        return form with
+        {
+            Shift = terms.Aggregate(form.Shift, (sum, term) => sum + term.Range),
+            Tails = new Chernoff(terms, form.Deviation.High, form.Shift),
+        };
     }
 
     /// <summary>Whether the form reads only coordinates that are exactly on the plan. Slop is 0 only where nothing reaches one.</summary>
@@ -161,6 +194,6 @@ internal sealed class Recursion(double[] offset, int steps, Effort effort)
                 return false;
         }
 
-        return true;
+        return Array.TrueForAll(Draws, draw => draw.Term(direction) is null);
     }
 }

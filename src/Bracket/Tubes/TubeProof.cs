@@ -6,7 +6,8 @@ namespace Bracket.Tubes;
 internal sealed record Certificate(double Lower, Envelope Envelope, Excursion[] Failures);
 
 /// <summary>
-/// The three bounds of a start. The figures of a box are those of its worst state, so any one state bounds them from above.
+/// The three bounds of a start. The figures of a box are those of its worst state, so any one state bounds them from above. So
+/// does any one adversary.
 /// </summary>
 /// <param name="scene">The problem.</param>
 /// <param name="verifies">Whether the lower bound must hold under every controller.</param>
@@ -46,16 +47,17 @@ internal sealed class TubeProof(TubeScene scene, bool verifies, Effort effort)
             return new Bounds(lower, 1, 1);
 
         var witness = Witness(worst);
-        var own = ReferenceEquals(witness, worst.Envelope.Start)
+        double[][]? adversary = ProofSearch.Adversary(whole);
+        var own = ReferenceEquals(witness, worst.Envelope.Start) && adversary is null
             ? worst.Envelope
-            : new Envelope(scene, law, witness, worst.Envelope.Reach, verifies, effort);
+            : new Envelope(scene, law, witness, worst.Envelope.Reach, verifies, effort, adversary);
         var bounds = new Bounds(lower, TubeBounds.Upper(new Crossings(own), effort), 1)
             .Below(TubeBounds.ByLastNoise(scene, witness, effort));
 
         // The law's own envelope holds every controller if it leaves the inputs free, or if there is only one controller.
         bool holdsAll = verifies || !scene.HasChoice;
         bounds = holdsAll ? bounds.Below(bounds.Upper) : bounds;
-        return scene.Tapes.Length == 1 && !holdsAll ? bounds.Below(UnderAnyInputs(witness)) : bounds;
+        return scene.Tapes.Length == 1 && !holdsAll ? bounds.Below(UnderAnyInputs(witness, adversary)) : bounds;
     }
 
     /// <summary>A box cut across the side that matters most; nothing if the start is no box.</summary>
@@ -76,10 +78,10 @@ internal sealed class TubeProof(TubeScene scene, bool verifies, Effort effort)
     /// <summary>
     /// With every input free to help, each face on its own, the envelope of a plant with one mode holds every controller.
     /// </summary>
-    private double UnderAnyInputs(Start start)
+    private double UnderAnyInputs(Start start, double[][]? adversary)
     {
         var law = Flight.Coasting(scene, [.. start.Middle], scene.Requirement.Horizon ?? UnboundedSteps, settles: false, effort);
-        var envelope = new Envelope(scene, law, start, ProofSearch.UsualReach, anyInputs: true, effort);
+        var envelope = new Envelope(scene, law, start, ProofSearch.UsualReach, anyInputs: true, effort, adversary);
         return TubeBounds.Upper(new Crossings(envelope), effort);
     }
 }

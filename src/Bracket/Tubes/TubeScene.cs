@@ -11,11 +11,12 @@ namespace Bracket.Tubes;
 internal sealed class TubeScene
 {
     private readonly Lazy<Shock>[] shocks;
+    private readonly Lazy<Draw[]> draws;
 
     public TubeScene(StochasticSystem system, Requirement requirement)
     {
         (System, Requirement) = (system, requirement);
-        Tapes = [.. system.Laws.Select(laws => new Tape(laws[0], system.Inputs.Count, system.Randoms.Count))];
+        Tapes = [.. system.Laws.Select(laws => new Tape(laws[0], system.Inputs.Count, system.Randoms.Count, Disturbances))];
         Actuators = [.. system.Inputs.Select(input => new Actuator(input))];
         Bends = [.. Enumerable.Range(0, Tapes[0].Arguments).Select(argument => Tapes.Any(tape => tape.Bends[argument]))];
         Randoms = [.. Enumerable.Range(0, system.Randoms.Count).Where(i => Tapes.Any(tape => tape.Uses(States + Inputs + i)))];
@@ -23,6 +24,10 @@ internal sealed class TubeScene
         Memory = system.Measurement is null ? 0 : States;
         FirstRandom = States + Memory + (system.Measurement?.Count ?? 0);
         Size = FirstRandom + Randoms.Length;
+        int CoordinateOf(int random) => Array.BinarySearch(Randoms, random) is >= 0 and int index ? FirstRandom + index : -1;
+        draws = new(() => [.. system.Sources
+            .Where(source => source.Variables.Any(random => CoordinateOf(random) >= 0 && !system.Randoms[random].IsNormal))
+            .Select(source => new Draw(source, system.Randoms, CoordinateOf))]);
         shocks = [.. system.Laws.Select(laws => new Lazy<Shock>(() => ShockOf(laws[0].Covariance)))];
 
         // The controller sees the state, or else C x + the sensors' noise and then its memory.
@@ -54,6 +59,14 @@ internal sealed class TubeScene
 
     public int Inputs => Actuators.Length;
 
+    public int Disturbances => System.Disturbances.Count;
+
+    /// <summary>Where the disturbances begin among the arguments of the dynamics.</summary>
+    public int FirstDisturbance => States + Inputs + System.Randoms.Count;
+
+    /// <summary>The sources that are used and are not Gaussian.</summary>
+    public Draw[] Draws => draws.Value;
+
     public int Memory { get; }
 
     public int FirstRandom { get; }
@@ -75,20 +88,22 @@ internal sealed class TubeScene
     /// <summary>The noise that a step in this mode adds to the deviation.</summary>
     public Shock ShockAfter(int mode) => shocks[mode].Value;
 
-    /// <summary>Noise of this covariance on the state, if any, with fresh sensors' noise and random variables.</summary>
+    /// <summary>Noise of this covariance on the state, if any, with fresh sensors' noise and Gaussian random variables.</summary>
     public Shock ShockOf(Interval[,]? covariance)
     {
         List<(int, Interval[,])> blocks = covariance is null ? [] : [(0, covariance)];
         if (System.Measurement is { } sensors)
             blocks.Add((States + Memory, sensors.Noise.Covariance));
 
-        blocks.AddRange(Randoms.Select((random, i) => (FirstRandom + i, new[,] { { System.Randoms[random].Variance } })));
+        foreach (var (i, random) in Randoms.Select(index => System.Randoms[index]).Index().Where(random => random.Item.IsNormal))
+            blocks.Add((FirstRandom + i, new[,] { { random.Variance } }));
+
         return new Shock(Size, blocks);
     }
 
-    /// <summary>The arguments of the dynamics, with the random variables at their means.</summary>
+    /// <summary>The arguments of the dynamics, with the random variables at their means and the disturbances in the middle.</summary>
     public double[] Arguments(ReadOnlySpan<double> state, ReadOnlySpan<double> inputs) =>
-        [.. state, .. inputs, .. System.Randoms.Select(random => random.Mean)];
+        [.. state, .. inputs, .. System.Randoms.Select(random => random.Mean), .. System.Disturbances.Select(range => range.Middle)];
 
     /// <summary>The argument of the dynamics that a coordinate of the deviation moves, or -1.</summary>
     public int ArgumentOf(int coordinate) =>

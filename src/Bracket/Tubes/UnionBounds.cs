@@ -31,7 +31,7 @@ internal sealed class UnionBounds(Recursion recursion, Effort effort)
     public static Excursion[] Distinct(IEnumerable<Excursion> events) =>
     [
         .. events.Where(excursion => excursion.Level < double.PositiveInfinity)
-            .GroupBy(excursion => (excursion.Form, excursion.Sign))
+            .GroupBy(excursion => (excursion.Form, excursion.Sign, excursion.IsDrawn))
             .Select(group => group.MinBy(excursion => excursion.Level))
             .OrderBy(excursion => excursion.Step),
     ];
@@ -86,8 +86,8 @@ internal sealed class UnionBounds(Recursion recursion, Effort effort)
     private static Excursion[] Significant(Excursion[] events)
     {
         double least = Negligible * Boole(events) / events.Length;
-        return Array.FindAll(events, excursion =>
-            double.IsFinite(excursion.Level) && excursion.Form.Deviation.Low > 0 && excursion.Chance.Low > Math.Max(least, 1e-25));
+        return Array.FindAll(events, excursion => !excursion.IsDrawn
+            && double.IsFinite(excursion.Level) && excursion.Form.Deviation.Low > 0 && excursion.Chance.Low > Math.Max(least, 1e-25));
     }
 
     /// <summary>A lower bound on the chance of an event together with whichever parent seems to share most of it.</summary>

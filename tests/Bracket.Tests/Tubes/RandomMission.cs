@@ -11,6 +11,16 @@ internal sealed class RandomMission
 {
     private const double Limit = 3, Wall = 4;
 
+    // The variables p and q of an uncertain mission, in a model's words.
+    private static readonly string[] Laws =
+    [
+        "",
+        "p: { uniform: [-0.7, 0.6] }, q: { triangular: [-0.5, 0, 0.5] }",
+        "p: { exponential: { mean: 0.2 } }, q: { uniform: [-0.3, 0.3] }",
+        "p: { discrete: { values: [-0.1, 0.9], probabilities: [0.9, 0.1] } }, q: { exponential: { mean: 0.15 } }",
+        "p: { samples: [-0.5, 0, 0.1, 0.5] }, q: { with: p, samples: [0.4, 0, 0.1, -0.4] }",
+    ];
+
     private readonly Random random;
     private readonly int size, inputs, steps, shape;
     private readonly double[][,] a;
@@ -18,8 +28,10 @@ internal sealed class RandomMission
     private readonly double bend, wobble, drift, slant, sensorNoise, startWidth, startDeviation;
     private readonly bool coarse;
     private readonly double[] origin;
+    private readonly double wind, load;
+    private readonly int law;
 
-    public RandomMission(int seed, bool pointStart = false)
+    public RandomMission(int seed, bool pointStart = false, bool uncertain = false)
     {
         random = new Random(seed);
         (size, inputs, steps, shape) = (random.Next(2, 5), seed % 4 == 0 ? 0 : random.Next(1, 3), random.Next(4, 10), random.Next(6));
@@ -33,7 +45,15 @@ internal sealed class RandomMission
         (sensorNoise, coarse) = (inputs > 0 ? Sometimes(0.3, 0.25) : 0, random.Next(4) == 0);
         (startWidth, startDeviation) = (pointStart ? 2 : random.Next(3)) switch { 0 => (0.3, 0), 1 => (0, 0.3), _ => (0.0, 0.0) };
         origin = [.. Enumerable.Range(0, size).Select(i => i == 0 && shape > 1 ? -2.5 : Between(-0.8, 0.8))];
+        if (!uncertain)
+            return;
+
+        (wind, load, law) = (Sometimes(0.6, 0.15), Sometimes(0.4, 0.08), 1 + (seed % (Laws.Length - 1)));
+        g = Matrix(size, g.GetLength(1), (i, j) => Math.Round((seed % 3 == 0 ? 0 : 0.6) * g[i, j], 3));
     }
+
+    /// <summary>From the step and the state to the disturbances, each from -1 to 1. It matters only to an uncertain mission.</summary>
+    public Func<int, double[], IReadOnlyList<double>> Adversary { get; set; } = (_, _) => [0, 0];
 
     public bool IsMeasured => sensorNoise > 0;
 
@@ -53,7 +73,8 @@ internal sealed class RandomMission
             text.Append(inputs > 0 ? "inputs:\n" : "")
                 .AppendJoin("", Enumerable.Range(0, inputs)
                     .Select(i => Invariant($"  u{i}: {{ range: [-{Limit}, {Limit}]{(coarse ? ", points: 13" : "")} }}\n")));
-            text.Append("random: { r: { normal: { mean: 0.5, std: 1 } } }\nmodes:\n");
+            text.Append(law > 0 ? "disturbances: { d: [-1, 1], e: [-1, 1] }\n" : "")
+                .Append("random: { r: { normal: { mean: 0.5, std: 1 } }").Append(law > 0 ? $", {Laws[law]}" : "").Append(" }\nmodes:\n");
             foreach (var (mode, matrix) in a.Index())
             {
                 text.Append(Invariant(
@@ -62,6 +83,7 @@ internal sealed class RandomMission
                 {
                     string extra = i == 0 ? Term(bend, "x1^2") + Term(drift, "cos(k)")
                         : i == 1 ? Term(2 * bend, "sin(x0)") + Term(wobble, "x1 * r") : "";
+                    extra += law == 0 || i > 1 ? "" : i == 0 ? Term(wind, "d") + Term(load, "e * x0") + " + p" : " - q - 0.3 * p";
                     text.Append(Invariant(
                         $"      x{i}: {Row(matrix, i, "x", " + ")} + {Row(b, i, "u", " + ")}{(inputs > 0 ? "" : "0")}{extra}\n"));
                 }
@@ -162,7 +184,25 @@ internal sealed class RandomMission
 
         next[0] += (bend * x[1] * x[1]) + (drift * Math.Cos(k));
         next[1] += (2 * bend * Math.Sin(x[0])) + (wobble * x[1] * (0.5 + Normal()));
+        if (law == 0)
+            return next;
+
+        var (chosen, (p, q)) = (Adversary(k, x), Others());
+        next[0] += (wind * chosen[0]) + (load * chosen[1] * x[0]) + p;
+        next[1] -= q + (0.3 * p);
         return next;
+    }
+
+    private (double P, double Q) Others()
+    {
+        double first = random.NextDouble(), second = random.NextDouble();
+        return law switch
+        {
+            1 => ((1.3 * first) - 0.7, 0.5 * (second - random.NextDouble())),
+            2 => (-0.2 * Math.Log(1 - first), (0.6 * second) - 0.3),
+            3 => (first < 0.9 ? -0.1 : 0.9, -0.15 * Math.Log(1 - second)),
+            _ => new[] { (-0.5, 0.4), (0, 0), (0.1, 0.1), (0.5, -0.4) }[(int)(4 * first)],
+        };
     }
 
     /// <summary>Whether the states so far meet the property.</summary>

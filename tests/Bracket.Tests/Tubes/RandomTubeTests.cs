@@ -10,6 +10,8 @@ public class RandomTubeTests
 
     public static TheoryData<int> Seeds => [.. Enumerable.Range(0, 30 * SeedCount)];
 
+    public static TheoryData<int> FewerSeeds => [.. Enumerable.Range(0, 12 * SeedCount)];
+
     [Theory]
     [MemberData(nameof(Seeds))]
     public void The_bounds_hold_what_an_independent_simulation_finds(int seed)
@@ -58,6 +60,41 @@ public class RandomTubeTests
             Assert.InRange(pushed, any.Lower - Error(any.Lower), any.Upper + Error(any.Upper));
             Assert.True(any.Upper >= solution.Points[0].Lower);
         }
+    }
+
+    [Theory]
+    [MemberData(nameof(FewerSeeds))]
+    public void The_bounds_hold_against_adversaries_and_under_other_laws(int seed)
+    {
+        var mission = new RandomMission(seed + 2000, pointStart: seed % 8 > 0, uncertain: true);
+        var solution = Solve(ModelFile.Parse(mission.Model), Quick);
+        var bounds = solution.Points[0];
+        double Rate() => mission.Corners.Min(from => mission.Rate(from, Runs, () =>
+        {
+            var run = solution.Controller.Start();
+            return seen => run.Step(seen) is { } action ? (action.ModeIndex, action.Inputs) : (0, new double[mission.Inputs]);
+        }));
+
+        mission.Adversary = (_, x) => [x[0] > 0 ? 1 : -1, 1];
+        double outward = Rate();
+        double[][] found = solution.Controller.Dispatch.Tubes[0].Adversary;
+        mission.Adversary = (step, _) => found[Math.Min(step, found.Length - 1)];
+        double own = Rate();
+        double rival = mission.Corners.Min(from => mission.Rate(from, Runs, () => seen =>
+            (mission.Modes - 1, [.. seen.Take(mission.Inputs).Select(x => Math.Clamp(Math.Round(-2 * x) / 2, -3, 3))])));
+
+        Assert.True(bounds.Lower <= Math.Min(own, outward) + Error(bounds.Lower), $"{bounds.Lower}, {own}, {outward}:\n{mission.Model}");
+        Assert.True(bounds.Upper >= own - Error(bounds.Upper), $"{bounds.Upper} is below {own}:\n{mission.Model}");
+        Assert.True(bounds.Best >= rival - Error(bounds.Best), $"{bounds.Best} is below {rival}:\n{mission.Model}");
+    }
+
+    [Fact]
+    public void Uncertain_missions_get_bounds_that_a_simulation_can_contradict()
+    {
+        double[] bounds = [.. Enumerable.Range(2000, 16)
+            .Select(seed => Solve(ModelFile.Parse(new RandomMission(seed, true, uncertain: true).Model), Quick).Points[0].Lower)];
+
+        Assert.True(bounds.Count(lower => lower is > 0.2 and < 0.9999) >= 4, string.Join(", ", bounds));
     }
 
     [Fact]

@@ -8,8 +8,8 @@ namespace Bracket.Tubes;
 /// </summary>
 internal sealed class LinearModel
 {
-    // The variance that stands for the rounding of an input, as a share of the square of its greatest error.
-    private const double RoundingShare = 0.2;
+    // The variance that stands for a disturbance or the rounding of an input, as a share of the square of its greatest size.
+    private const double PushShare = 0.2;
 
     private readonly TubeScene scene;
 
@@ -91,10 +91,16 @@ internal sealed class LinearModel
             noise.AddOuter(scene.System.Randoms[random].Variance.Middle, column, column);
         }
 
+        foreach (var (index, disturbance) in scene.System.Disturbances.Index())
+        {
+            var column = byArgument.Row(scene.FirstDisturbance + index);
+            noise.AddOuter(PushShare * disturbance.Range.Radius * disturbance.Range.Radius, column, column);
+        }
+
         foreach (var (input, actuator) in scene.Actuators.Index())
         {
             var column = byArgument.Row(size + input);
-            noise.AddOuter(RoundingShare * actuator.Coarseness * actuator.Coarseness, column, column);
+            noise.AddOuter(PushShare * actuator.Coarseness * actuator.Coarseness, column, column);
             if (actuator.Range.Width == 0)
                 column.Clear();
         }

@@ -1,8 +1,9 @@
 using Bracket.Control;
+using Bracket.Numerics;
 
 namespace Bracket.Tubes;
 
-/// <summary>Makes the choices that a proof leaves free: the reach, the corridor, and what matters in a box.</summary>
+/// <summary>Makes the choices that a proof leaves free: the reach, the corridor, what matters in a box, and an adversary.</summary>
 internal static class ProofSearch
 {
     public const double UsualReach = 6;
@@ -34,16 +35,53 @@ internal static class ProofSearch
     }
 
     /// <summary>How the likeliest failure depends on the initial state.</summary>
-    public static double[] Slopes(Certificate certificate)
+    public static double[] Slopes(Certificate certificate) => Likeliest(certificate) is { Form: { } form, Sign: int sign }
+        ? Array.ConvertAll(certificate.Envelope.Recursion.Sensitivity(form), slope => sign * slope)
+        : new double[certificate.Envelope.Scene.Size];
+
+    /// <summary>The disturbances that push hardest toward the likeliest failure, for each step up to it; null if there are none.</summary>
+    public static double[][]? Adversary(Certificate certificate) => Adversary(certificate.Envelope, Likeliest(certificate));
+
+    /// <summary>The same for any event. Without one, the disturbances stay in the middle.</summary>
+    public static double[][]? Adversary(Envelope envelope, Excursion aim)
+    {
+        var ranges = envelope.Scene.System.Disturbances;
+        if (ranges.Count == 0 || aim.Form is not { Step: > 0 } form)
+            return ranges.Count == 0 ? null : [[.. ranges.Select(range => range.Middle)]];
+
+        double[][] choices = new double[form.Step][];
+        double[] weights = Array.ConvertAll(form.Direction, weight => aim.Sign * weight);
+        for (int step = form.Step; step > 0; step--)
+        {
+            var link = envelope.Recursion.Links[step];
+            choices[step - 1] = [.. ranges.Select((range, i) => Spans.Dot(weights, link.Loads!.Row(i)) switch
+            {
+                > 0 => range.High,
+                < 0 => range.Low,
+                _ => range.Middle,
+            })];
+
+            // Only signs matter, so the weights are kept from dying away.
+            double[] earlier = new double[weights.Length];
+            link.Transition!.AddRows(weights, earlier);
+            double size = earlier.Max(Math.Abs);
+            weights = size > 0 ? Array.ConvertAll(earlier, weight => weight / size) : weights;
+        }
+
+        return choices;
+    }
+
+    /// <summary>The likeliest event that the path has a part in; the default if there is none.</summary>
+    private static Excursion Likeliest(Certificate certificate)
     {
         var envelope = certificate.Envelope;
         var crossings = new Crossings(envelope);
         var events = certificate.Failures.Length > 0
             ? certificate.Failures
             : Enumerable.Range(0, envelope.LastStep + 1).SelectMany(crossings.OfDomain);
-        return events.OrderBy(excursion => excursion.Level).FirstOrDefault() is { Form: { } form, Sign: int sign }
-            ? Array.ConvertAll(envelope.Recursion.Sensitivity(form), slope => sign * slope)
-            : new double[envelope.Scene.Size];
+        return events.Where(excursion => excursion.Hazard.Kind != RiskKind.Unsampled)
+            .OrderBy(excursion => envelope.Scene.Disturbances > 0 && excursion.Hazard.Kind is not (RiskKind.Domain or RiskKind.Region))
+            .ThenBy(excursion => excursion.Level).FirstOrDefault();
     }
 
     /// <summary>The likelier truth value of each atom at each step, less all that is not needed.</summary>

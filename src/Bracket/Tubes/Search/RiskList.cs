@@ -18,7 +18,11 @@ internal static class RiskList
         var risks = certificate.Failures.OrderBy(failure => failure.Level).Take(MostRisks)
             .TakeWhile((failure, i) => i == 0 || failure.Level < Envelope.LinearReach)
             .Select(failure => new Risk(failure.Step, failure.Hazard.Kind, Cause(envelope.Scene, failure), failure.Chance.High));
-        return new Tube(start, law, Each(form => form.Deviation.High), Each(form => form.Shift.Magnitude), [.. risks]);
+        double[][] deviations = Each(form => form.Tails?.Deviation ?? form.Deviation.High);
+        return new Tube(start, law, deviations, Each(form => (form.Tails?.Rest ?? form.Shift).Magnitude), [.. risks])
+        {
+            Adversary = ProofSearch.Adversary(certificate) ?? [],
+        };
     }
 
     private static string Cause(TubeScene scene, Excursion failure)
@@ -34,6 +38,7 @@ internal static class RiskList
                 $"{input.Name} saturates at {Number(failure.Sign > 0 ? input.High : input.Low)}",
             RiskKind.Boundary => $"{arguments[index]} {(system.State[index].Boundary == Boundary.Wrap ? "wraps" : "is clipped")} at "
                 + Number(failure.Sign > 0 ? system.State[index].High : system.State[index].Low),
+            RiskKind.Unsampled => $"{arguments[index]} falls outside its samples",
             _ => $"{(index < 0 ? "the filter" : arguments[index])} strays from the plan",
         };
     }
