@@ -74,6 +74,10 @@ internal sealed class Headline(Solution solution, Trials trials)
         yield return system.Sampling is { } sampling
             ? Invariant($"The property is read at the sampling instants, {sampling.Period:G6} apart.")
             : null;
+        foreach (string term in solution.Terms)
+            yield return term;
+
+        yield return system.Disturbances.Count > 0 ? "Simulated runs face the worst disturbances that the solution found." : null;
         yield return trials.PointIsChosen ? "The model names no initial point, so this one was chosen for it." : null;
         yield return trials.Points.Count > MostRows ? Invariant($"Only the first {MostRows} points are listed.") : null;
         yield return Has(StartKind.Box)

@@ -70,8 +70,14 @@ internal sealed class MapData(Solution solution, Gallery gallery)
         }
     }
 
-    private object Describe(Part part) =>
-        new { part.Subsystem.Variables, part.Subsystem.Inputs, part.Subsystem.ChoosesMode, Policy = gallery.Policies.Add(part.Policy) };
+    private object Describe(Part part) => new
+    {
+        part.Subsystem.Variables,
+        part.Subsystem.Inputs,
+        Values = part.Subsystem.Inputs.Select(solution.Controller.ValuesOf),
+        part.Subsystem.ChoosesMode,
+        Policy = gallery.Policies.Add(part.Policy),
+    };
 
     private Dictionary<int, IEnumerable<object>> Describe(Dictionary<int, IEnumerable<Picture>> pictures) =>
         pictures.ToDictionary(state => state.Key, state => state.Value.Select(Describe));

@@ -12,6 +12,9 @@ internal sealed class SimulateCommand(Shell shell)
     private readonly Option<string> maxSteps =
         Flags.Create("--max-steps", "N", "Steps after which a run counts as undecided. Default: 10000 more than the automaton's states.");
 
+    private readonly Option<string> disturbance =
+        Flags.Choice<Adversary>("--disturbance", "How the disturbances are chosen. Default: the worst that the solution found.");
+
     private readonly Option<string> threads = Flags.Threads();
     private readonly Option<bool> json = Flags.Json();
 
@@ -19,7 +22,7 @@ internal sealed class SimulateCommand(Shell shell)
     {
         var command = new Command("simulate", "Run the true continuous system under a saved controller.")
         {
-            result, at, runs, seed, maxSteps, threads, json,
+            result, at, runs, seed, maxSteps, disturbance, threads, json,
         };
         command.SetAction(Run);
         return command;
@@ -29,6 +32,7 @@ internal sealed class SimulateCommand(Shell shell)
     {
         var options = new SimulationOptions { Seed = parsed.Whole(seed) ?? 0, MaxSteps = parsed.Whole(maxSteps) };
         options = options with { Runs = parsed.Whole(runs) ?? options.Runs, Threads = parsed.Whole(threads) };
+        options = options with { Disturbance = parsed.Choice<Adversary>(disturbance) ?? options.Disturbance };
         double[][]? asked = parsed.Points(at);
         var solution = ResultFile.Load(parsed.GetRequiredValue(result));
         PointBounds[] points = [.. asked?.Select(solution.At) ?? solution.Points];
@@ -46,11 +50,11 @@ internal sealed class SimulateCommand(Shell shell)
         }).ToArray());
 
         if (parsed.GetValue(json))
-            SimulationOutput.PrintJson(solution, outcomes, shell.Output);
+            SimulationOutput.PrintJson(solution, options.Disturbance, outcomes, shell.Output);
         else
-            SimulationOutput.PrintText(solution, outcomes, shell.Output);
+            SimulationOutput.PrintText(solution, options.Disturbance, outcomes, shell.Output);
 
-        foreach (string remark in SimulationOutput.Remarks(outcomes))
+        foreach (string remark in SimulationOutput.Remarks(solution, outcomes))
             shell.Error.WriteLine(remark);
 
         return ExitCode.Done;

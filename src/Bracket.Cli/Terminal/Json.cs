@@ -42,6 +42,16 @@ internal static class Json
         writer.WriteEndArray();
     }
 
+    /// <summary>What every bound means, where the model has disturbances or a law that is unknown.</summary>
+    public static void WriteTerms(this Utf8JsonWriter writer, StochasticSystem system)
+    {
+        if (system.Disturbances.Count > 0)
+            writer.WriteBoolean("worst_case", true);
+
+        if (system.Confidence is double level)
+            writer.WriteNumber("confidence", level);
+    }
+
     /// <summary>Describes a start that is not a point.</summary>
     public static void WriteStart(this Utf8JsonWriter writer, Start start)
     {

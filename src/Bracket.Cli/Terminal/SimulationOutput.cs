@@ -12,9 +12,13 @@ internal static class SimulationOutput
 
     private const int MostCauses = 8;
 
-    public static void PrintJson(Solution solution, Outcome[] outcomes, TextWriter output) => Json.Print(output, json =>
+    public static void PrintJson(Solution solution, Adversary adversary, Outcome[] outcomes, TextWriter output) => Json.Print(output, json =>
     {
         json.WriteVariables(solution.Problem.System);
+        json.WriteTerms(solution.Problem.System);
+        if (solution.Problem.System.Disturbances.Count > 0)
+            json.WriteString("disturbance", Text.Name(adversary));
+
         json.WriteObjects("points", outcomes, outcome =>
         {
             var (bounds, simulation) = outcome;
@@ -37,7 +41,7 @@ internal static class SimulationOutput
         });
     });
 
-    public static void PrintText(Solution solution, Outcome[] outcomes, TextWriter output)
+    public static void PrintText(Solution solution, Adversary adversary, Outcome[] outcomes, TextWriter output)
     {
         if (solution.Problem.Name is { } name)
             output.WriteLine(Text.Printable(name));
@@ -45,6 +49,14 @@ internal static class SimulationOutput
         string runs = Text.Count(outcomes[0].Simulation.Runs, "run");
         string controller = solution.IsVerification ? "the controller that seemed worst" : "the saved controller";
         output.WriteLine(Text.Printable($"{runs} from each point for {solution.Problem.Property.Trim()}, under {controller}"));
+        if (solution.Problem.System.Disturbances.Count > 0)
+            output.WriteLine($"The disturbances are {Describe(adversary)}.");
+
+        if (solution.Problem.System.Confidence is not null)
+            output.WriteLine("The runs draw from the samples themselves.");
+
+        foreach (string term in solution.Terms)
+            output.WriteLine(term);
 
         bool someUndecided = outcomes.Any(outcome => outcome.Simulation.Undecided > 0);
         string from = $"from {Text.Variables(solution.Problem.System)}";
@@ -66,21 +78,30 @@ internal static class SimulationOutput
         }
     }
 
-    public static IEnumerable<string> Remarks(Outcome[] outcomes)
+    public static IEnumerable<string> Remarks(Solution solution, Outcome[] outcomes)
     {
         if (outcomes.Any(outcome => outcome.Simulation.Undecided > 0))
             yield return "note: some runs were still open at the step limit (--max-steps). The interval allows for either outcome.";
 
         foreach (var (bounds, simulation) in outcomes)
         {
-            // The rate from a box is an average, and its upper bound is that of the worst start.
-            if (simulation.High < bounds.Lower || (simulation.Low > bounds.Upper && bounds.Start.Kind != StartKind.Box))
+            // The rate from a box is an average, and its upper bound is that of the worst start. No simulated adversary need be
+            // the very worst.
+            bool mayDoBetter = bounds.Start.Kind == StartKind.Box || solution.Problem.System.Disturbances.Count > 0;
+            if (simulation.High < bounds.Lower || (simulation.Low > bounds.Upper && !mayDoBetter))
             {
                 yield return $"warning: from {From(bounds)} the interval misses the proved bounds. Chance does that at most once in 1,000; "
                     + "if other seeds do it too, please report it.";
             }
         }
     }
+
+    private static string Describe(Adversary adversary) => adversary switch
+    {
+        Adversary.Worst => "the worst that the solution found",
+        Adversary.Random => "drawn evenly within their ranges, so the runs may do better than is proved",
+        _ => "in the middle of their ranges, so the runs may do better than is proved",
+    };
 
     private static string From(PointBounds point) => Text.Printable(Text.Start(point.Start));
 

@@ -9,6 +9,7 @@ internal static class SolutionJson
     {
         json.WriteString("method", Text.Name(solution.Method));
         json.WriteVariables(solution.Problem.System);
+        json.WriteTerms(solution.Problem.System);
         json.WriteNumber("cells", solution.Cells);
         json.WriteNumber("blocks", solution.Blocks);
         json.WriteNumber("sweeps", solution.Sweeps);

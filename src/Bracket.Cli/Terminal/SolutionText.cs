@@ -22,6 +22,9 @@ internal static class SolutionText
             output.WriteLine(
                 string.Create(CultureInfo.InvariantCulture, $"The property is read at the sampling instants, {sampling.Period:G6} apart."));
 
+        foreach (string term in solution.Terms)
+            output.WriteLine(term);
+
         PrintStarts(solution, output);
 
         // A grid that was spent on the starts leaves the rest of the domain at [0, 1].

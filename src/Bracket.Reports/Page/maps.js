@@ -11,8 +11,9 @@ function quantitiesOf(data) {
   const quantities = [];
   for (const part of data.parts) {
     let stride = 1;
-    for (const { name, values } of part.inputs.map(input => data.inputs[input]).reverse()) {
-      quantities.push({ name, values, part, stride, order: data.inputs.findIndex(input => input.name === name) });
+    for (const [place, order] of [...part.inputs.entries()].reverse()) {
+      const values = part.values[place];
+      quantities.push({ name: data.inputs[order].name, values, part, stride, order });
       stride *= values.length;
     }
     if (part.choosesMode) quantities.push({ name: 'mode', values: data.modes, part, stride, order: -1, isMode: true });

@@ -7,12 +7,14 @@ namespace Bracket.Control;
 /// <summary>Runs the true continuous system under a controller. One thread uses it at a time.</summary>
 /// <param name="controller">The controller.</param>
 /// <param name="startIndex">The start that the controller is told it runs from, if any.</param>
-internal sealed class ClosedLoop(Controller controller, int? startIndex = null)
+/// <param name="adversary">How the disturbances are chosen.</param>
+internal sealed class ClosedLoop(Controller controller, int? startIndex = null, Adversary adversary = Adversary.Worst)
 {
     private readonly ControllerRun run = controller.Begin(startIndex);
     private readonly double[][][,] roots = [.. controller.Parts.Select(part => NoiseRoots(part.Subsystem.Plant))];
     private readonly Dictionary<Interval[,], Dense> sources = [];
-    private readonly Tape?[] tapes = new Tape?[controller.System.Modes.Count];
+    private readonly bool listsBranches = controller.Parts.All(part => part.Subsystem.Plant.Actions.Length > 0);
+    private readonly Dictionary<Law, Tape> tapes = new(ReferenceEqualityComparer.Instance);
 
     /// <summary>Knows how the last run ended.</summary>
     public Inquest Inquest { get; } = new(controller.Requirement, controller.System.Scope.Variables);
@@ -77,10 +79,11 @@ internal sealed class ClosedLoop(Controller controller, int? startIndex = null)
                 return status;
 
             actions?.Add(run.Tube is null ? controller.Combine(run.PartActions) : new(controller.System, run.Mode, [.. run.Inputs]));
-            if (run.Tube is not null)
+            bool byParts = run.Tube is null && listsBranches;
+            if (!byParts)
                 MoveWhole(step, state, ref random);
 
-            for (int part = 0; part < roots.Length && run.Tube is null; part++)
+            for (int part = 0; part < roots.Length && byParts; part++)
                 Move(part, state, ref random);
 
             controller.System.Land(state);
@@ -89,12 +92,12 @@ internal sealed class ClosedLoop(Controller controller, int? startIndex = null)
 
     private static double[][,] NoiseRoots(Plant plant) => [.. plant.Noises.Select(noise => Innovations.SquareRoot(noise.Middle()))];
 
-    private static Branch Draw(Branch[] branches, ref RandomStream random)
+    private static T Draw<T>(T[] branches, Func<T, double> probability, ref RandomStream random)
     {
         double draw = branches.Length > 1 ? random.Uniform() : 0;
         int drawn = 0;
-        for (; drawn < branches.Length - 1 && draw >= branches[drawn].Probability; drawn++)
-            draw -= branches[drawn].Probability;
+        for (; drawn < branches.Length - 1 && draw >= probability(branches[drawn]); drawn++)
+            draw -= probability(branches[drawn]);
 
         return branches[drawn];
     }
@@ -102,7 +105,7 @@ internal sealed class ClosedLoop(Controller controller, int? startIndex = null)
     private void Move(int part, Span<double> state, ref RandomStream random)
     {
         var subsystem = controller.Parts[part].Subsystem;
-        var branch = Draw(subsystem.Plant.Actions[run.PartActions[part]], ref random);
+        var branch = Draw(subsystem.Plant.Actions[run.PartActions[part]], static branch => branch.Probability, ref random);
         int size = subsystem.Variables.Length;
 
         Span<double> present = stackalloc double[size], mean = stackalloc double[size];
@@ -118,21 +121,46 @@ internal sealed class ClosedLoop(Controller controller, int? startIndex = null)
             state[subsystem.Variables[i]] = mean[i] + branch.Offset[i].Middle + noise[i];
     }
 
-    /// <summary>A tube's inputs are not among the listed actions, so its step evaluates the law itself.</summary>
+    /// <summary>A step that no list of branches holds evaluates the law itself.</summary>
     private void MoveWhole(int step, Span<double> state, ref RandomStream random)
     {
         var system = controller.System;
-        var law = system.Laws[run.Mode][0];
-        var tape = tapes[run.Mode] ??= new Tape(law, system.Inputs.Count, system.Randoms.Count);
-        Span<double> arguments = stackalloc double[tape.Arguments];
+        int firstRandom = state.Length + system.Inputs.Count, firstDisturbance = firstRandom + system.Randoms.Count;
+        Span<double> arguments = stackalloc double[firstDisturbance + system.Disturbances.Count];
         state.CopyTo(arguments);
-        run.Inputs.CopyTo(arguments[state.Length..]);
-        for (int i = 0; i < system.Randoms.Count; i++)
-            arguments[state.Length + run.Inputs.Length + i] = system.Randoms[i].Mean
-                + (Math.Sqrt(system.Randoms[i].Variance.Middle) * random.Normal());
+        int mode = run.Tube is null ? controller.SetInputs(run.PartActions, arguments[state.Length..firstRandom]) : run.Mode;
+        if (run.Tube is not null)
+            run.Inputs.CopyTo(arguments[state.Length..]);
+
+        Disturb(step, state, arguments[firstDisturbance..], ref random);
+        foreach (var source in system.Sources)
+            source.Draw(ref random, arguments[firstRandom..firstDisturbance]);
+
+        var law = Draw(system.Laws[mode], static law => law.Probability.Middle, ref random);
+        if (!tapes.TryGetValue(law, out var tape))
+            tapes[law] = tape = new Tape(law, system.Inputs.Count, system.Randoms.Count, system.Disturbances.Count);
 
         tape.Evaluate(arguments, step, state);
         AddNoise(law.Covariance, state, ref random);
+    }
+
+    private void Disturb(int step, ReadOnlySpan<double> state, Span<double> values, ref RandomStream random)
+    {
+        for (int i = 0; i < values.Length; i++)
+        {
+            var range = controller.System.Disturbances[i];
+            values[i] = adversary == Adversary.Random
+                ? Math.Clamp(double.Lerp(range.Low, range.High, random.Uniform()), range.Low, range.High)
+                : range.Middle;
+        }
+
+        if (adversary != Adversary.Worst || values.IsEmpty)
+            return;
+
+        if (run.Tube?.Adversary is [_, ..] pushes)
+            pushes[Math.Min(step, pushes.Length - 1)].CopyTo(values);
+        else if (run.Tube is null && controller.Parts is [(var whole, { Adversary: [_, ..] tables } policy)])
+            whole.Adversary.Inputs(tables[run.AutomatonState]?[policy.Grids[0].Locate(state)] ?? 0, values);
     }
 
     private void AddNoise(Interval[,]? covariance, Span<double> numbers, ref RandomStream random)

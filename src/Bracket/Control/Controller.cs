@@ -73,23 +73,39 @@ public sealed class Controller
         return claimed ?? (Parts.Count == 0 ? Dispatch.Nearest(observation) : null);
     }
 
-    /// <summary>The action that the parts' own actions make together. An input that acts on nothing takes its first value.</summary>
+    /// <summary>The action that the parts' own actions make together.</summary>
     internal ControlAction Combine(ReadOnlySpan<int> actions)
     {
-        int mode = 0;
         double[] inputs = new double[System.Inputs.Count];
-        for (int input = 0; input < inputs.Length; input++)
-            inputs[input] = System.Inputs[input].Values[0];
+        return new ControlAction(System, SetInputs(actions, inputs), inputs);
+    }
 
+    /// <summary>Sets the inputs of that action, and returns its mode.</summary>
+    internal int SetInputs(ReadOnlySpan<int> actions, Span<double> inputs)
+    {
+        int mode = 0;
+        for (int input = 0; input < inputs.Length; input++)
+            inputs[input] = Idle(System.Inputs[input]);
+
+        Span<double> values = stackalloc double[inputs.Length];
         for (int part = 0; part < Parts.Count; part++)
         {
             var subsystem = Parts[part].Subsystem;
             mode = subsystem.ChoosesMode ? subsystem.Actions.Mode(actions[part]) : mode;
-            double[] values = subsystem.Actions.Inputs(actions[part]);
-            for (int i = 0; i < values.Length; i++)
+            subsystem.Actions.Inputs(actions[part], values);
+            for (int i = 0; i < subsystem.Inputs.Length; i++)
                 inputs[subsystem.Inputs[i]] = values[i];
         }
 
-        return new ControlAction(System, mode, inputs);
+        return mode;
     }
+
+    /// <summary>The values that the tables can give an input.</summary>
+    internal IReadOnlyList<double> ValuesOf(int input) =>
+        Parts.Select(part => part.Subsystem).FirstOrDefault(subsystem => subsystem.Inputs.Contains(input)) is { } owner
+            ? owner.Actions.Values(Array.IndexOf(owner.Inputs, input))
+            : [Idle(System.Inputs[input])];
+
+    /// <summary>An input that acts on nothing takes its first value.</summary>
+    private static double Idle(Input input) => input.IsContinuous ? input.Low : input.Values[0];
 }

@@ -5,6 +5,19 @@ using MathNet.Numerics;
 
 namespace Bracket;
 
+/// <summary>How a simulation chooses the disturbances.</summary>
+public enum Adversary
+{
+    /// <summary>The worst that the solution found.</summary>
+    Worst,
+
+    /// <summary>Evenly within their ranges, afresh at each step.</summary>
+    Random,
+
+    /// <summary>The middle of each range.</summary>
+    Middle,
+}
+
 /// <summary>How to simulate. The outcome depends on the seed, and not on the number of threads.</summary>
 public sealed record SimulationOptions
 {
@@ -16,6 +29,9 @@ public sealed record SimulationOptions
 
     /// <summary>The steps after which a run counts as undecided. By default, 10,000 more than the automaton has states.</summary>
     public int? MaxSteps { get; init; }
+
+    /// <summary>How the disturbances are chosen, if the system has any.</summary>
+    public Adversary Disturbance { get; init; }
 
     /// <summary>The number of threads; by default one for each core.</summary>
     public int? Threads { get; init; }
@@ -64,11 +80,14 @@ public sealed class Simulation
         if (options.Runs < 1 || options.MaxSteps < 0)
             throw new InputException("a simulation needs at least one run, and a step limit that is not negative");
 
+        if (!Enum.IsDefined(options.Disturbance))
+            throw new InputException("a simulation's disturbance is worst, random or middle");
+
         if (SimulationDoubt.Of(controller, start, index) is { } doubt)
             throw new InputException(char.ToLowerInvariant(doubt[0]) + doubt[1..].TrimEnd('.'));
 
         using var workers = new Workers(Workers.CountFor(options.Threads), new Budget(double.PositiveInfinity, cancellation));
-        var loops = workers.Each(() => new ClosedLoop(controller, index));
+        var loops = workers.Each(() => new ClosedLoop(controller, index, options.Disturbance));
         var tallies = workers.Each(() => new Dictionary<Fault, int>());
         int stepLimit = StepLimit(controller, options);
         int[] counts = new int[3];

@@ -35,8 +35,9 @@ internal static class SimulationDoubt
                 break;
 
             var dynamics = system.Laws[stage.Mode][0];
-            var tape = tapes[stage.Mode] ??= new Tape(dynamics, system.Inputs.Count, system.Randoms.Count);
-            var arguments = state.Concat(stage.Inputs).Concat(system.Randoms.Select(random => random.Mean));
+            var tape = tapes[stage.Mode] ??= new Tape(dynamics, system.Inputs.Count, system.Randoms.Count, system.Disturbances.Count);
+            var arguments = state.Concat(stage.Inputs).Concat(system.Randoms.Select(random => random.Mean))
+                .Concat(system.Disturbances.Select(range => range.Middle));
             if (!tape.Enclose([.. arguments.Select(argument => (Interval)argument)], step, next, []))
                 break;
 

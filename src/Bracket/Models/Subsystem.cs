@@ -8,6 +8,7 @@ namespace Bracket.Models;
 internal sealed class Subsystem
 {
     private readonly Lazy<Plant> plant;
+    private readonly Lazy<ActionSet> adversary;
 
     /// <param name="system">The whole system.</param>
     /// <param name="variables">Indices of its state variables, in increasing order.</param>
@@ -26,6 +27,7 @@ internal sealed class Subsystem
         Laws = choosesMode
             ? [.. system.Laws.Select(laws => laws.Select(Restrict).ToArray())]
             : [[Restrict(system.Laws[0][0]) with { Probability = 1 }]];
+        adversary = new(() => new ActionSet(1, [.. system.Disturbances.Select(side => Input.Continuous(side.Name, side.Low, side.High))]));
         plant = new(() => new Plant(Box, Boundaries, Laws, Actions));
     }
 
@@ -44,6 +46,9 @@ internal sealed class Subsystem
     public Ends[] Boundaries { get; }
 
     public ActionSet Actions { get; }
+
+    /// <summary>Numbers the values of the disturbances, as if they were continuous inputs.</summary>
+    public ActionSet Adversary => adversary.Value;
 
     /// <summary>The laws of each mode, over this subsystem's own variables and inputs.</summary>
     public Law[][] Laws { get; }

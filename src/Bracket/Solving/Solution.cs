@@ -132,6 +132,19 @@ public sealed class Solution
     /// <summary>A sentence on the window, if there is one that the property does not confine every run to.</summary>
     internal string? WindowNote => Controller.Window is { } window && HasSummary ? window.Note : null;
 
+    /// <summary>Sentences on what every bound means, where the model has disturbances or a law that is unknown.</summary>
+    internal IEnumerable<string> Terms
+    {
+        get
+        {
+            if (Problem.System.Disturbances.Count > 0)
+                yield return "The bounds are against the worst adversary, who chooses the disturbances afresh at each step.";
+
+            if (Problem.System.Confidence is double level)
+                yield return FormattableString.Invariant($"The bounds hold at confidence {level} for the unknown law of the samples.");
+        }
+    }
+
     internal bool HasTubes => Controller.Dispatch.Tubes.Count > 0;
 
     /// <summary>Whether no lower bound is worth the name, so that the controller may as well be arbitrary.</summary>

@@ -39,6 +39,22 @@ public class LibrarySnippets
 
         Assert.All(Solver.Solve(observed, new SolveOptions { Tolerance = 0.01 }).Points, start => Assert.InRange(start.Lower, 0.99, 1));
 
+        File.WriteAllText(Path.Combine(folder, "wind.csv"), "time;gust\n0:00;0,1\n0:01;-0,2\n0:02;0,05\n");
+
+        var log = SampleTable.Load(Path.Combine(folder, "wind.csv"));
+        var uncertain = new StochasticSystem(
+            [new Variable("v", -1, 1)],
+            Dynamics.Nonlinear(["v + (u + gust + slip) / mass"]),
+            new SystemOptions
+            {
+                Inputs = [Input.Continuous("u", -1, 1)],
+                Disturbances = [new Disturbance("mass", 0.9, 1.1)],
+                Randoms = [RandomVariable.Column("gust", log, confidence: 0.99), RandomVariable.Uniform("slip", -0.1, 0.1)],
+            });
+
+        Assert.Equal((3, 0.99), (log.Count, uncertain.Confidence));
+        File.Delete(Path.Combine(folder, "wind.csv"));
+
         Solution solution = Solver.Solve(problem, new SolveOptions { Tolerance = 0.02, TimeLimit = TimeSpan.FromMinutes(5) });
         PointBounds bounds = solution.At(-1, 0);
         Simulation simulation = solution.Simulate([-1, 0], new SimulationOptions { Runs = 5000, Seed = 1 });

@@ -20,6 +20,9 @@ internal static class CGuarantees
         if (solution.Points.Count > MostStarts)
             yield return Invariant($"The result file has the bounds of all {solution.Points.Count} starts.");
 
+        foreach (string term in solution.Terms)
+            yield return term;
+
         if (numbered)
             yield return $"These hold only if the run is told its start: begin it with {prefix}_init_from, not {prefix}_init.";
 

@@ -179,14 +179,15 @@ internal sealed class CTables(Controller controller, TextWriter writer)
     {
         var system = controller.System;
         string firstValue = CText.Struct(0, 1, 1), mode = firstValue;
+        IReadOnlyList<double>[] values = [.. Enumerable.Range(0, system.Inputs.Count).Select(controller.ValuesOf)];
         string[] inputs = [.. system.Inputs.Select(_ => firstValue)];
         foreach (var (part, (subsystem, _)) in controller.Parts.Index())
         {
             int stride = 1;
             foreach (int input in subsystem.Inputs.Reverse())
             {
-                inputs[input] = CText.Struct(part, stride, system.Inputs[input].Values.Count);
-                stride *= system.Inputs[input].Values.Count;
+                inputs[input] = CText.Struct(part, stride, values[input].Count);
+                stride *= values[input].Count;
             }
 
             mode = subsystem.ChoosesMode ? CText.Struct(part, stride, system.Modes.Count) : mode;
@@ -194,8 +195,8 @@ internal sealed class CTables(Controller controller, TextWriter writer)
 
         writer.Heading("The mode, and then each input.");
         writer.WriteStructs("digit", "digits", [mode, .. inputs]);
-        writer.WriteIndices("first_value", CText.Starts(system.Inputs.Select(input => input.Values.Count)));
-        writer.WriteDoubles("input_values", system.Inputs.SelectMany(input => input.Values));
+        writer.WriteIndices("first_value", CText.Starts(values.Select(own => own.Count)));
+        writer.WriteDoubles("input_values", values.SelectMany(own => own));
     }
 
     private void WriteGrids(Grid[] grids)

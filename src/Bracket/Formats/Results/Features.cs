@@ -13,6 +13,9 @@ internal static class Features
         ("box_starts", solution => solution.Problem.Starts.Any(start => start.Kind == StartKind.Box)),
         ("gaussian_starts", solution => solution.Problem.Starts.Any(start => start.Kind == StartKind.Gaussian)),
         ("boundaries", solution => solution.Problem.System.Folded.Length > 0),
+        ("disturbances", solution => solution.Problem.System.Disturbances.Count > 0),
+        ("laws", solution => solution.Problem.System.Randoms.Any(random => !random.IsNormal)),
+        ("levels", solution => solution.Controller.Parts.Any(part => part.Subsystem.Actions.Continuous.Length > 0)),
         ("window", solution => solution.Controller.Window is not null),
     ];
 

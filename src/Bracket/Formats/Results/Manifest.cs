@@ -80,13 +80,24 @@ internal sealed record Manifest(
 
     internal sealed record Part(int[] Variables, int[] Inputs, bool ChoosesMode, int Policy);
 
-    internal sealed record Policy(int[] Grids, int Tables, int[] Layers, Opening[] Openings);
+    internal sealed record Policy(
+        int[] Grids,
+        int Tables,
+        int[] Layers,
+        Opening[] Openings,
+        [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] int? Adversaries = null);
 
     internal sealed record Opening(int State, int Grid, bool Shaped);
 
     internal sealed record Grid(int[] Counts, bool Rotated, int Splits);
 
-    internal sealed record Tube(int Start, int Steps, int Followed, int Gains, int Updates);
+    internal sealed record Tube(
+        int Start,
+        int Steps,
+        int Followed,
+        int Gains,
+        int Updates,
+        [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] int Disturbed = 0);
 
     internal sealed record Risk(int Step, string Kind, string Cause, double Probability);
 }

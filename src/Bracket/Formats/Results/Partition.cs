@@ -19,6 +19,7 @@ internal static class Partition
         bool KeepsToItsPart(Law law, int i) =>
             law.Next[i].Uses(Operation.State).All(j => ofVariable[j] == ofVariable[i])
             && law.Next[i].Uses(Operation.Input).All(j => ofInput[j] == ofVariable[i])
+            && !law.Next[i].Has(Operation.Random) && !law.Next[i].Has(Operation.Disturbance)
             && Enumerable.Range(0, ofVariable.Length).All(j => ofVariable[j] == ofVariable[i] || law.Covariance[i, j].IsZero)
             && (parts[ofVariable[i]].ChoosesMode
                 || (law.Next[i] == first.Next[i] && law.Covariance.Row(i).SequenceEqual(first.Covariance.Row(i))));

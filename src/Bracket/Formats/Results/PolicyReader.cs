@@ -50,7 +50,24 @@ internal sealed class PolicyReader(ArchiveReader archive, Manifest manifest, Aut
             gridAfter,
             [.. tableOf.Select(table => table < 0 ? null : tables[table])],
             stored.Openings.ToDictionary(opening => opening.State, opening => ReadOpening(folder, opening, subsystem)),
-            ReadLayers(folder, stored.Layers, own[0].Count));
+            ReadLayers(folder, stored.Layers, own[0].Count))
+        {
+            Adversary = stored.Adversaries is int count ? ReadAdversary(folder, count, own[0].Count, subsystem.Adversary.Count) : [],
+        };
+    }
+
+    private ushort[]?[] ReadAdversary(string folder, int count, int cells, int choices)
+    {
+        int[] tableOf = archive.Vector<int>($"{folder}/adversary_of", automaton.StateCount);
+        Require(
+            count >= 0 && count <= automaton.StateCount && tableOf.All(table => table >= -1 && table < count),
+            $"{folder} refers to an adversary's table that it lacks");
+
+        ushort[][] tables = archive.Rows<ushort>($"{folder}/adversaries", count, cells);
+        Require(
+            !tables.Any(table => table.AsSpan().ContainsAnyExceptInRange((ushort)0, (ushort)(choices - 1))),
+            $"{folder} holds a disturbance that the model lacks");
+        return [.. tableOf.Select(table => table < 0 ? null : tables[table])];
     }
 
     private Grid GridOf(int index, Subsystem subsystem)

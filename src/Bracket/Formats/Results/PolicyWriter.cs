@@ -38,7 +38,16 @@ internal sealed class PolicyWriter(ArchiveWriter archive)
             [.. policy.Grids.Select(grids.Add)],
             tables.Distinct.Count,
             pictured,
-            [.. policy.Openings.Keys.Order().Select(state => WriteOpening($"{folder}/opening{state}", state, policy.Openings[state]))]);
+            [.. policy.Openings.Keys.Order().Select(state => WriteOpening($"{folder}/opening{state}", state, policy.Openings[state]))],
+            policy.Adversary.Length == 0 ? null : WriteAdversary(folder, policy));
+    }
+
+    private int WriteAdversary(string folder, Policy policy)
+    {
+        var tables = SharedTables.Of(policy.Adversary);
+        archive.Vector($"{folder}/adversary_of", tables.IndexOf);
+        archive.Array($"{folder}/adversaries", [tables.Distinct.Count, policy.Grids[0].Count], tables.Distinct);
+        return tables.Distinct.Count;
     }
 
     private Manifest.Opening WriteOpening(string folder, int state, Opening opening)

@@ -12,12 +12,14 @@ internal sealed record SharedTables(IReadOnlyList<ushort[]> Distinct, int[] Inde
     /// <summary>Compares tables by their entries, hashing many at a time.</summary>
     public static IEqualityComparer<ushort[]> ByContent { get; } = new ContentComparer();
 
-    public static SharedTables Of(Policy policy)
+    public static SharedTables Of(Policy policy) => Of(policy.Tables);
+
+    public static SharedTables Of(ushort[]?[] tables)
     {
         // An array that many states share is hashed once.
         var arrays = new Numbering<ushort[]>();
         var contents = new Numbering<ushort[]>(ByContent);
-        int[] arrayOf = [.. policy.Tables.Select(table => table is null ? -1 : arrays.Add(table))];
+        int[] arrayOf = [.. tables.Select(table => table is null ? -1 : arrays.Add(table))];
         int[] contentOf = [.. arrays.Items.Select(contents.Add)];
         return new SharedTables(contents.Items, [.. arrayOf.Select(array => array < 0 ? -1 : contentOf[array])]);
     }

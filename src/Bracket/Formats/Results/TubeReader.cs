@@ -32,7 +32,17 @@ internal sealed class TubeReader(ArchiveReader archive, string folder, Manifest.
             problem.Starts, precedence, [.. tubes.Select((tube, index) => new TubeReader(archive, $"tube{index}", tube, system).Read())]);
     }
 
-    private Tube Read() => new(stored.Start, ReadLaw(), Sizes("deviations"), Sizes("shifts"), ReadRisks());
+    private Tube Read() => new(stored.Start, ReadLaw(), Sizes("deviations"), Sizes("shifts"), ReadRisks()) { Adversary = ReadAdversary() };
+
+    private double[][] ReadAdversary()
+    {
+        Require(stored.Disturbed >= 0 && stored.Disturbed <= stored.Steps, $"a count of a tube's steps is out of range");
+        double[][] steps = stored.Disturbed == 0 ? [] : Rows("adversary", stored.Disturbed, system.Disturbances.Count);
+        Require(
+            steps.All(values => values.Zip(system.Disturbances).All(pair => pair.Second.Range.Contains(pair.First))),
+            $"{folder} holds a disturbance outside its range");
+        return steps;
+    }
 
     private TubeLaw ReadLaw()
     {

@@ -18,6 +18,9 @@ internal static class TubeWriter
         if (system.Measurement is { } sensors)
             archive.Array($"{folder}/readings", [law.Steps, sensors.Count], stages.Select(stage => stage.Reading));
 
+        if (tube.Adversary.Length > 0)
+            archive.Array($"{folder}/adversary", [tube.Adversary.Length, system.Disturbances.Count], tube.Adversary);
+
         var risks =
             Array.ConvertAll(tube.Risks, risk => new Manifest.Risk(risk.Step, Manifest.Word(risk.Kind), risk.Cause, risk.Probability));
         byte[] json = JsonSerializer.SerializeToUtf8Bytes(risks, ManifestJson.Default.RiskArray);
@@ -36,6 +39,7 @@ internal static class TubeWriter
             law.Steps,
             tube.Deviations.Length,
             Matrices("gain", stage => stage.Gain),
-            system.Measurement is null ? 0 : Matrices("update", stage => stage.Update));
+            system.Measurement is null ? 0 : Matrices("update", stage => stage.Update),
+            tube.Adversary.Length);
     }
 }

@@ -59,20 +59,22 @@ internal static partial class Dialect
         var options = new CsvConfiguration(CultureInfo.InvariantCulture)
         {
             Delimiter = separator.ToString(),
-            TrimOptions = separator is ' ' or '\t' ? TrimOptions.None : TrimOptions.Trim,
+            TrimOptions = TrimOptions.Trim,
+            WhiteSpaceChars = separator == ' ' ? [] : [' '],
+            IgnoreBlankLines = false,
             BadDataFound = null,
         };
         using var parser = new CsvParser(new StringReader(text), options);
         List<Row> rows = [];
-        while (parser.Read())
+        for (int line = 1; parser.Read(); line = parser.RawRow + 1)
         {
             // A quote that is never closed would swallow the rows after it.
-            if (parser.RawRecord.AsSpan().Trim().Count('\n') is > 0 and int lines && parser.RawRecord.AsSpan().Count('"') % 2 == 1)
-                throw new InputException([new Diagnostic("a quote is opened here and never closed", path, parser.RawRow - lines)]);
+            if (parser.RawRecord.AsSpan().Trim().Count('\n') > 0 && parser.RawRecord.AsSpan().Count('"') % 2 == 1)
+                throw new InputException([new Diagnostic("a quote is opened here and never closed", path, line)]);
 
             string[] cells = [.. parser.Record!.Select(cell => cell.Trim().Trim('\uFEFF')).Where(cell => separator != ' ' || cell != "")];
             if (Array.FindLastIndex(cells, cell => cell != "") is >= 0 and int filled)
-                rows.Add(new Row(parser.RawRow, cells[..(filled + 1)]));
+                rows.Add(new Row(line, cells[..(filled + 1)]));
         }
 
         return rows;

@@ -79,7 +79,7 @@ internal sealed class BlockBin : Bin
         private readonly ConcurrentDictionary<(int Blocks, double Risk), double> masses = [];
 
         public double Mass(int blocks, double risk) =>
-            masses.GetOrAdd((blocks, risk), key => Binomial.LeastChance(columns[0].Length, key.Blocks, key.Risk));
+            masses.GetOrAdd((blocks, risk), key => BinomialTail.LeastChance(columns[0].Length, key.Blocks, key.Risk));
 
         /// <summary>Cuts at the row of the given rank on an axis, which leaves that many blocks below it.</summary>
         public (Part Below, Part Above) Cut(Part part, int axis, int rank)

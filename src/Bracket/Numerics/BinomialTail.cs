@@ -3,7 +3,7 @@ using static Bracket.Numerics.IntervalMath;
 namespace Bracket.Numerics;
 
 /// <summary>The binomial distribution's upper tail, in outward arithmetic.</summary>
-internal static class Binomial
+internal static class BinomialTail
 {
     private const int Halvings = 44;
 
