@@ -12,12 +12,12 @@ internal static class SimulationOutput
 
     private const int MostCauses = 8;
 
-    public static void PrintJson(Solution solution, Adversary adversary, Outcome[] outcomes, TextWriter output) => Json.Print(output, json =>
+    public static void PrintJson(Solution solution, Adversary choice, Outcome[] outcomes, TextWriter output) => Json.Print(output, json =>
     {
         json.WriteVariables(solution.Problem.System);
         json.WriteTerms(solution.Problem.System);
         if (solution.Problem.System.Disturbances.Count > 0)
-            json.WriteString("disturbance", Text.Name(adversary));
+            json.WriteString("disturbance", Text.Name(choice));
 
         json.WriteObjects("points", outcomes, outcome =>
         {

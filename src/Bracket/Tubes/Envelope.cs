@@ -68,7 +68,7 @@ internal sealed class Envelope
     /// <summary>The last step that was followed; -1 if not even the first was.</summary>
     public int LastStep => coordinates.Count - 1;
 
-    /// <summary>The events that end the envelope: a variable strays, wraps, is clipped or leaves its samples, or an input saturates.</summary>
+    /// <summary>The events that end the envelope: a variable strays, folds or leaves its samples, or an input saturates.</summary>
     public IReadOnlyList<Excursion> Assumptions => assumptions;
 
     public double[] Plan(int step) => law.StateAt(step);
@@ -222,7 +222,7 @@ internal sealed class Envelope
         };
     }
 
-    /// <summary>The event that the draw which leads to a step falls outside its samples. Its form is its own, and has no content.</summary>
+    /// <summary>The event that the draw which leads to a step falls outside its samples. It has an empty form of its own.</summary>
     private Excursion Escape(Draw draw, int step) =>
         new(new Form(step, new double[Scene.Size], Shift: 0, Deviation: 0, Doubt: 0), 1, Excursion.LevelOf(draw.Escape))
         {

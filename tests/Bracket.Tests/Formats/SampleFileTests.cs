@@ -92,7 +92,8 @@ public class SampleFileTests
     public void The_model_in_a_result_may_name_no_file()
     {
         var files = new Bracket.Formats.ModelFiles.SampleFiles(folder: null);
-        var refusal = Assert.Throws<InputException>(() => ModelFile.Parse(Model("gust: { samples: w.csv }"), null, null, null, null, files));
+        string model = Model("gust: { samples: w.csv }");
+        var refusal = Assert.Throws<InputException>(() => ModelFile.Parse(model, null, null, null, null, files));
         Assert.Contains("must be given as a list", refusal.Message);
     }
 
