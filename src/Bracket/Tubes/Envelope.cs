@@ -200,7 +200,7 @@ internal sealed class Envelope
         double[]? drift = adversary is null ? null : new double[Scene.Size];
         for (int i = 0; i < states; i++)
         {
-            // What a known adversary does to the plan keeps its sign. It is slop too, by its rounding, since it moves the coordinate.
+            // What a known adversary does to the plan keeps its sign. Its rounding is slop, so it never counts as undisturbed.
             var miss = value[i] - Plan(step + 1)[i];
             double defect = drift is null ? miss.Magnitude : Weigh([1, rounding], [miss.Radius, Math.Abs(drift[i] = miss.Middle)]);
             double remainder = Weigh(linear.Curvature.Row(i), sizes);

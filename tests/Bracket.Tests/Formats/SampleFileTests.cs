@@ -18,6 +18,7 @@ public class SampleFileTests
     [InlineData("# time gust\n 0  0.5\n 1 -1.25\n# a pause\n 2  1200\n 3  0.003\n")]
     [InlineData("sep=|\ngust|note\n0.5|\"two\nlines\"\n-1.25|\n1200|a, b\n0.003|NA\n")]
     [InlineData(",gust\n0,0.5\n1,-1.25\n2,1200\n3,0.003\n")]
+    [InlineData("day,gust,note\n,m/s\na,０.５,b\na,-1.25,b\na,1200,b\na,0.003,b\n")]
     public void A_file_is_read_as_people_save_it(string text) => Assert.Equal(Gusts, Read(Encoding.UTF8.GetBytes(text)));
 
     [Theory]
@@ -36,6 +37,8 @@ public class SampleFileTests
     [InlineData("", "w.csv: there are no samples")]
     [InlineData("gust\n", "w.csv: there are no samples")]
     [InlineData("gust\nNA\n1\n2\n", "w.csv:2: 'NA' in column 1 is not a number")]
+    [InlineData("gust\nabout 3\n1\n2\n", "w.csv:2: 'about 3' in column 1 is not a number")]
+    [InlineData("day,gust\n2024-01-05,\n2024-01-06,1.5\n", "w.csv:2: column 2 is empty")]
     [InlineData("1.5x\n1\n2\n", "w.csv:1: '1.5x' in column 1 is not a number")]
     [InlineData("t,gust\n0,1.5\n1,\n2,3\n", "w.csv:3: column 2 is empty")]
     [InlineData("t,gust\n0,1,5\n1,2,5\n", "w.csv:2: the rows have 3 cells, but their heading has 2; with decimal commas")]

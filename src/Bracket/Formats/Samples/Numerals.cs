@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 using System.Text.RegularExpressions;
 
 namespace Bracket.Formats.Samples;
@@ -9,7 +10,7 @@ internal static partial class Numerals
     /// <summary>The cell's number if <paramref name="mark"/> is the decimal mark, or null.</summary>
     public static double? Read(string cell, char mark)
     {
-        cell = cell.Replace('−', '-').Replace('–', '-');
+        cell = Ascii.IsValid(cell) ? cell : string.Concat(cell.Select(Plain));
         if (Grouped().Match(cell) is { Success: true } grouped && grouped.Groups[1].Value[0] is var gap && gap != mark)
             cell = cell.Replace(gap.ToString(), "", StringComparison.Ordinal);
 
@@ -31,9 +32,16 @@ internal static partial class Numerals
     /// <summary>Whether a cell stands where a number should: it is one, or a mistyped one, or a program's word for none.</summary>
     public static bool IsValue(string cell) => IsNumber(cell) || NearlyNumber().IsMatch(cell);
 
+    /// <summary>Whether some word of a cell begins as a number does, as in a date or in "about 3".</summary>
+    public static bool HasFigure(string cell) =>
+        cell.Split(' ').Any(word => word.TrimStart('-', '+', '<', '>', '~') is [>= '0' and <= '9', ..]);
+
+    // Typographic minus signs, and the full-width forms of East Asian keyboards.
+    private static char Plain(char c) => c is '−' or '–' ? '-' : c is >= '！' and <= '～' ? (char)(c - '！' + '!') : c;
+
     [GeneratedRegex(@"^[-+]?[1-9][0-9]{0,2}([., '’\u00A0\u202F\u2009])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]*)?$")]
     private static partial Regex Grouped();
 
-    [GeneratedRegex(@"^(?:[-+−]?[0-9][0-9.,]* ?\S?|[-+]?inf(?:inity)?|nan|na|#?n/a|null|none|#[a-z/0]+[!?])$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(@"(?i)^(?:[-+−(<>~]?[0-9][0-9.,]* ?\S?|-+|[-+]?inf(?:inity)?|nan|na|#?n/a|null|none|#[a-z/0]+[!?])$")]
     private static partial Regex NearlyNumber();
 }

@@ -35,7 +35,7 @@ internal sealed class SampleReader(string path, List<Row> rows, char separator)
     private static InputException Refusal(string path, int line, FormattableString message) =>
         new([new Diagnostic(FormattableString.Invariant(message), path, line)]);
 
-    private static bool IsComment(Row row) => row[0].StartsWith('#') && !Numerals.IsValue(row[0]);
+    private static bool IsComment(Row row) => (row[0].StartsWith('#') && !Numerals.IsValue(row[0])) || row[0] is ['`', '`', '`', ..];
 
     /// <summary>The samples begin after the last row of words above the first row that has numbers where most rows do.</summary>
     private static int FirstSample(List<Row> rows)
@@ -51,17 +51,27 @@ internal sealed class SampleReader(string path, List<Row> rows, char separator)
             return 1;
 
         int full = rows.FindIndex(row => !IsComment(row) && Pattern(row) == usual);
-        int named = rows.FindLastIndex(full, row => !IsComment(row) && !row.Cells.Any(Numerals.IsValue));
+        static bool IsWords(Row row) => !IsComment(row) && !row.Cells.Any(Numerals.IsValue);
+        int named = rows.FindLastIndex(full, IsWords);
+
+        // Straight under a heading, a row with figures is a faulty sample.
+        while (named > 0 && rows[named].Cells.Any(Numerals.HasFigure) && rows[named - 1] is var above && IsWords(above)
+            && above.Cells.Length >= usual.Length && above.Line + 1 == rows[named].Line)
+        {
+            named--;
+        }
+
         return named >= 0 ? named + 1 : rows.FindIndex(row => !IsComment(row));
     }
 
-    /// <summary>The last row of the preamble that is wide enough, leaving out units in brackets. NumPy writes it as a comment.</summary>
+    /// <summary>The last row of the preamble, unless it is one of units. NumPy writes it as a comment.</summary>
     private static string[]? Heading(List<Row> preamble, int width)
     {
         static bool IsUnits(Row row) => row.Cells.All(cell => cell is "" or ['[' or '(', .., ']' or ')']);
-        var named = preamble.FindLast(row => !IsComment(row) && !IsUnits(row));
-        if (named is not null)
-            return named.Cells;
+        static int Filled(Row row) => row.Cells.Count(cell => cell != "");
+        var words = preamble.FindAll(row => !IsComment(row) && !IsUnits(row));
+        if (words.Count > 0)
+            return (words is [.., var above, var last] && Filled(above) >= Math.Max(width, Filled(last) + 1) ? above : words[^1]).Cells;
 
         string[]? commented = preamble.FindLast(IsComment)?.Cells;
         commented = commented is ["#", .. var rest] ? rest : commented?.Select(cell => cell.TrimStart('#', ' ')).ToArray();
