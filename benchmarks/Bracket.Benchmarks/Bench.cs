@@ -17,11 +17,16 @@ internal sealed record Measurement(double Seconds, double Megabytes, string Outp
 }
 
 /// <summary>Times whole processes of the tool as it is packaged: precompiled for this platform.</summary>
-internal sealed class Bench(int runs, string? tool, string? prism) : IDisposable
+internal sealed class Bench(int runs, double scale, string? tool, string? prism) : IDisposable
 {
+    private const double LongSeconds = 15;
+
     private readonly DirectoryInfo scratch = Directory.CreateTempSubdirectory("bracket-benchmarks");
 
     public static string Root { get; } = FindRoot();
+
+    /// <summary>This machine's times as a multiple of those of the machine that the plants' targets were set for.</summary>
+    public double Scale => scale;
 
     /// <summary>PRISM's launcher, if it was given.</summary>
     public string? Prism => prism;
@@ -60,10 +65,13 @@ internal sealed class Bench(int runs, string? tool, string? prism) : IDisposable
     /// <summary>The path of a file that is removed when the benchmarks end.</summary>
     public string Scratch(string name) => Path.Combine(scratch.FullName, name);
 
-    /// <summary>Runs the tool once for its memory, which also warms the file cache, and then several times for its time.</summary>
+    /// <summary>Runs the tool once for its memory, which also warms the file cache, and then, unless it was long, for its time.</summary>
     public Measurement Time(params string[] arguments)
     {
         var first = Once(Tool, arguments);
+        if (first.Seconds > LongSeconds)
+            return first;
+
         var timed = Enumerable.Range(0, runs).Select(_ => Once(Tool, arguments, watchMemory: false)).OrderBy(run => run.Seconds).ToArray();
         return timed[runs / 2] with { Megabytes = first.Megabytes };
     }

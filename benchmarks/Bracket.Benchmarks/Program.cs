@@ -1,3 +1,4 @@
+using System.Globalization;
 using Bracket.Benchmarks;
 using Bracket.Benchmarks.Suites;
 
@@ -6,20 +7,23 @@ Dictionary<string, Func<Bench, bool>> suites = new()
 {
     ["targets"] = Targets.Run,
     ["plants"] = Plants.Run,
+    ["hard"] = GridPlants.Hard,
+    ["uncertain"] = GridPlants.Uncertain,
     ["paper"] = Paper.Run,
     ["convergence"] = Convergence.Run,
     ["convolution"] = Convolution.Run,
     ["check"] = FiniteModels.Run,
 };
 
-string[] flags = ["--runs", "--tool", "--prism"];
+string[] flags = ["--runs", "--scale", "--tool", "--prism"];
 string? Flag(string name) => args.SkipWhile(word => word != name).Skip(1).FirstOrDefault();
 string[] chosen = [.. args.Where((word, i) => !flags.Contains(word) && (i == 0 || !flags.Contains(args[i - 1])))];
-if (!chosen.All(suites.ContainsKey) || !int.TryParse(Flag("--runs") ?? "5", out int runs) || runs < 1)
+if (!chosen.All(suites.ContainsKey) || !int.TryParse(Flag("--runs") ?? "5", out int runs) || runs < 1
+    || !double.TryParse(Flag("--scale") ?? "1", CultureInfo.InvariantCulture, out double scale))
 {
-    Console.Error.WriteLine($"usage: [{string.Join('|', suites.Keys)}]... [--runs N] [--tool PATH] [--prism PATH]");
+    Console.Error.WriteLine($"usage: [{string.Join('|', suites.Keys)}]... [--runs N] [--scale FACTOR] [--tool PATH] [--prism PATH]");
     return 2;
 }
 
-using var bench = new Bench(runs, Flag("--tool"), Flag("--prism"));
+using var bench = new Bench(runs, scale, Flag("--tool"), Flag("--prism"));
 return Array.ConvertAll(chosen.Length > 0 ? chosen : [.. suites.Keys], name => suites[name](bench)).Contains(false) ? 1 : 0;

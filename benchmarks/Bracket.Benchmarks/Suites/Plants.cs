@@ -17,7 +17,7 @@ internal static class Plants
             Example("rendezvous", 1e-3, 1), Example("building-7d", 1e-9, 1), Example("two-tanks", 1e-9, 1), Example("chain-10d", 0.005, 1),
             ("chain-100d", Chain(bench, 100), 1e-6, 5), Example("building-observed", 1e-4, 1), Example("shrinking-tube", 1e-6, 2),
             Example("uav-4d", 0.03, 5), Example("uav-6d", 1e-5, 10), Example("cart-pole", 1e-4, 5),
-                ("ring-50d", Ring(bench, 50), 1.8e-6, 10),
+            ("ring-50d", Ring(bench, 50), 1.8e-6, 10),
         ];
         Bench.Table("Plants", "model", "tolerance", "fails with at most", "no controller fails less", "seconds", "MB", "target");
         bool allMet = true;
@@ -28,12 +28,10 @@ internal static class Plants
                 .Select(point => (Lower: point.GetProperty("lower").GetDouble(), Best: point.GetProperty("best").GetDouble()))
                 .MaxBy(point => point.Best - point.Lower);
             bool close = name == "ring-50d" ? best - lower <= RingShare * (1 - lower) : best - lower <= gap;
-            bool met = close && run.Seconds <= seconds && run.Megabytes <= Megabytes;
+            bool met = close && run.Seconds <= bench.Scale * seconds && run.Megabytes <= Megabytes;
             Bench.Row(
-                name, $"{gap:0.#e0}", $"{1 - lower:0.00e0}", best == 1
-                    ? "0"
-                    : $"{1 - best:0.00e0}", $"{run.Seconds:0.00}", $"{run.Megabytes:0}",
-                $"{seconds} s{(met ? "" : ": MISSED")}");
+                name, $"{gap:0.#e0}", $"{1 - lower:0.00e0}", best == 1 ? "0" : $"{1 - best:0.00e0}", $"{run.Seconds:0.00}",
+                $"{run.Megabytes:0}", $"{bench.Scale * seconds:0.#} s{(met ? "" : ": MISSED")}");
             allMet &= met;
         }
 

@@ -22,8 +22,8 @@ internal sealed record Policy(
     public const int NoAction = -1;
 
     /// <summary>
-    /// For each automaton state, the number of the worst disturbance that was found on each cell of the first grid; null for number 0
-    /// everywhere. It is empty without disturbances, and no bound rests on it.
+    /// For each automaton state, the worst disturbance found on each cell of the first grid, as one of <see cref="Subsystem.Adversary"/>;
+    /// null for number 0 everywhere. It is empty without disturbances, and no bound rests on it.
     /// </summary>
     public ushort[]?[] Adversary { get; init; } = [];
 

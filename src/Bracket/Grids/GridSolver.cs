@@ -48,7 +48,7 @@ internal sealed record Outcome(
         var whole = new Grid([.. scene.Landscape.Box.Select(side => new[] { side.Low, side.High })]);
         var policy = new Policy(
             [whole],
-            new int[scene.Plant.Actions.Length],
+            new int[scene.Plant.ActionCount],
             new ushort[automaton.StateCount][],
             automaton.OpeningStates.ToDictionary(state => state, _ => new Opening(whole, [0], [0], [1], [1], null)),
             automaton.OpeningStates.ToDictionary(state => state, _ => new Layer([0], [1], [1])));
@@ -62,6 +62,7 @@ internal sealed record Outcome(
 internal sealed class GridSolver
 {
     private const double ColdSlack = 1e-4;
+    private const int RestlessSweeps = 14;
 
     private readonly Job job;
     private readonly Plan plan;
@@ -115,7 +116,10 @@ internal sealed class GridSolver
         ProductSolver.Solve(job.Schedule, chains, Search, Record);
         job.Workers.Budget.TurnEnd = double.PositiveInfinity;
         Grid[] grids = [abstraction.Letters.Seams.Stored, .. abstraction.Grids.Skip(1)];
-        var policy = new Policy(grids, abstraction.GridAfter, tables, openings, layers);
+        var policy = new Policy(grids, abstraction.GridAfter, tables, openings, layers)
+        {
+            Adversary = job.Scene.Plant.Motion?.Disturbances > 0 ? [.. tables.Select((_, state) => abstraction.Disturbances(state))] : [],
+        };
         var summary = Summary.Of(job.Scene, openings, initialStates);
         return new Outcome(policy, summary, chains.Max(chain => chain.Sweeps), ending, guesses)
         {
@@ -156,12 +160,18 @@ internal sealed class GridSolver
         var iteration = new SlackIteration(plan.Precision, Math.Max(warm ? 0 : ColdSlack, plan.Precision / 10))
         {
             Distance = (now, before) => ChangeAtFocus(component, cycle.Side, now, before),
+            Restlessness = abstraction.IsMonotone ? null : RestlessSweeps,
         };
-        var end = iteration.Run(cycle, start, share =>
+        bool KeepGoing(double share)
         {
             Report(component.States.Length * (Array.IndexOf(chains, chain) + share) / chains.Length);
             return pace.Left > reserve || double.IsInfinity(pace.Left);
-        });
+        }
+
+        var end = iteration.Run(cycle, start, KeepGoing);
+        if (end == StopReason.Stalled && !abstraction.IsMonotone)
+            end = new PlainIteration(plan.Precision, KeepGoing).Run(cycle, chain.Objective);
+
         ending = end == StopReason.Converged ? ending : end;
 
         foreach (var (i, state) in component.Feedback.Index())

@@ -34,6 +34,9 @@ internal interface IGridAbstraction : IAbstraction
     /// <summary>Whether an upper bound for the chosen actions alone is worth sweeps of its own.</summary>
     bool BoundsStrategy { get; }
 
+    /// <summary>Whether greater arrivals give greater values, or nearly so. Otherwise a cycle's sweeps may never settle.</summary>
+    bool IsMonotone => true;
+
     /// <summary>The first action and its guarantee, for every initial state whose labels lead to this automaton state.</summary>
     Opening Open(Solved solved, OpeningRequest request);
 
@@ -43,6 +46,9 @@ internal interface IGridAbstraction : IAbstraction
     ArrivalGuess Remember(double[] arrivals);
 
     void Seed(ArrivalGuess guess, double[] arrivals);
+
+    /// <summary>The worst disturbance that was found on each cell in a solved state; null if there are none.</summary>
+    ushort[]? Disturbances(int state) => null;
 
     /// <summary>Once all is solved: about as many cells, spread by where the gap came from. Null if the method cannot tell.</summary>
     Resolution? Advise() => null;

@@ -22,6 +22,9 @@ internal sealed record Scene(Plant Plant, Requirement Requirement)
 
     public Overshoots[] Overshoots => field ??= [.. Enumerable.Range(0, Dimension).Select(axis => Grids.Overshoots.Of(this, axis))];
 
+    /// <summary>Whether an axis can have more cells, as that of a finite variable cannot.</summary>
+    public bool IsDivisible(int axis) => Landscape.Listed[axis].Length == 0;
+
     /// <summary>The branches of all actions that have one noise.</summary>
     public IEnumerable<Branch> BranchesWith(int noise) => Plant.Actions.SelectMany(action => action).Where(branch => branch.Noise == noise);
 }

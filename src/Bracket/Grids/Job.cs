@@ -33,7 +33,7 @@ internal sealed record Job(
     public Schedule Schedule { get; } = new(Scene.Requirement.Automaton);
 
     /// <summary>Whether the gap includes the difference between the best controller and the worst, which no grid removes.</summary>
-    public bool SpansControllers => Verifies && Scene.Plant.Actions.Length > 1;
+    public bool SpansControllers => Verifies && Scene.Plant.ActionCount > 1;
 
     /// <summary>How many automaton states keep a picture of their bounds, besides the opening ones.</summary>
     public int PictureCount(double cells) => (int)Math.Min(Schedule.StateCount, KeptCellLayers / cells);
@@ -45,7 +45,7 @@ internal sealed record Job(
         if (footprint.Cells > Limits.Cells || Math.Max(footprint.LongestArray, feedback * footprint.ArrivalLength) > Array.MaxLength / 2)
             return double.PositiveInfinity;
 
-        bool chooses = Scene.Plant.Actions.Length > 1;
+        bool chooses = Scene.Plant.ActionCount > 1;
         double iterated = feedback * footprint.ArrivalLength;
         double vectors = Schedule.MostLive * (chooses ? 3 : 2) * footprint.VectorBytes;
         double search = sizeof(double) * iterated * (10 + (2 * AndersonMixer.Depth(iterated)));

@@ -3,7 +3,10 @@ using Bracket.Numerics;
 
 namespace Bracket.Models;
 
-/// <summary>A system with its actions listed. Actions that differ only by a constant share their drift, and equal noises are one.</summary>
+/// <summary>
+/// A system as grids see it. Its actions are listed unless it has a <see cref="Motion"/>. Actions that differ only by a constant share
+/// their drift, and equal noises are one.
+/// </summary>
 internal sealed class Plant
 {
     // Rounding in a mean spoils a simulation once it exceeds both these shares, of the noise and of the variable's range.
@@ -12,14 +15,17 @@ internal sealed class Plant
     // In deviations: from further outside the domain, noise brings no state back.
     private const double NoiseReach = 10;
 
-    private readonly IReadOnlyList<Interval> box;
+    private readonly Interval[] box;
     private readonly Lazy<string?> roundingDoubt;
 
-    public Plant(IReadOnlyList<Interval> box, IReadOnlyList<Ends> boundaries, IReadOnlyList<Law[]> modes, ActionSet actions)
+    /// <param name="part">The variables and inputs.</param>
+    /// <param name="general">The system, if its step is general. The part must then be all of it.</param>
+    public Plant(Subsystem part, StochasticSystem? general)
     {
-        (this.box, Boundaries) = (box, boundaries);
+        var (modes, actions) = (part.Laws, part.Actions);
+        (box, Boundaries, ActionCount) = (part.Box, part.Boundaries, actions.Count);
         roundingDoubt = new(FindRoundingDoubt);
-        int size = Dimension = box.Count;
+        int size = Dimension = box.Length;
         var noises = new Numbering<Interval[]>(SequenceComparer<Interval>.Instance);
         var matrices = new Numbering<Interval[]>(SequenceComparer<Interval>.Instance);
         var terms = new Numbering<Expression>();
@@ -49,18 +55,24 @@ internal sealed class Plant
         Interval[,] Square(Interval[] entries) => Matrices.Create(size, size, (i, j) => entries[(i * size) + j]);
         Expression?[] Nonlinear(int[] rest) => [.. rest.Select(term => term < 0 ? null : terms[term])];
 
-        Actions = [.. Enumerable.Range(0, actions.Count).Select(BranchesOf)];
+        Motion = general is null ? null : new Motion(general, part, law => noises.Add(law.Covariance.Entries()));
+        Actions = [.. Enumerable.Range(0, Motion is null ? actions.Count : 0).Select(BranchesOf)];
         Noises = [.. noises.Items.Select(Square)];
         Drifts = [.. drifts.Items.Select(drift => new Drift(Square(matrices[drift.Matrix]), Nonlinear(remainders[drift.Terms])))];
         Innovations = [.. Noises.Select(Geometry.Innovations.Of)];
         MixtureError = modes.Max(laws => laws.Length == 1 ? 0 : laws.Sum(law => law.Probability.Radius + (2 * Rounding.Epsilon)));
-        MeanError = [.. Enumerable.Range(0, size).Select(MeanErrorOf)];
+        MeanError = [.. Enumerable.Range(0, Motion is null ? size : 0).Select(MeanErrorOf)];
     }
 
     public int Dimension { get; }
 
     /// <summary>What happens past the ends of each variable's side of the box.</summary>
     public IReadOnlyList<Ends> Boundaries { get; }
+
+    public int ActionCount { get; }
+
+    /// <summary>The step, if it is general. There are then no <see cref="Actions"/> and no <see cref="Drifts"/>.</summary>
+    public Motion? Motion { get; }
 
     /// <summary>The branches of each action.</summary>
     public Branch[][] Actions { get; }

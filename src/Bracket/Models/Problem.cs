@@ -77,26 +77,8 @@ public sealed class Problem
 
     internal Requirement Requirement { get; }
 
-    /// <summary>The first thing in the problem that the methods with a grid cannot take, as a noun phrase; null if there is none.</summary>
-    internal string? GridObjection
-    {
-        get
-        {
-            var laws = System.Laws.SelectMany(mode => mode);
-            var equations = laws.SelectMany(law => law.Next);
-            return System.Inputs.FirstOrDefault(input => input.IsContinuous) is { } input ? $"the continuous input {input.Name}"
-                : System.Clock is not null && (Requirement.Moves || equations.Any(next => next.Has(Operation.Clock)))
-                    ? $"the clock {System.Clock}"
-                : laws.Any(law => law.Flow is not null) ? "nonlinear rates in continuous time"
-                : System.Disturbances is [var disturbance, ..] ? $"the disturbance {disturbance.Name}"
-                : System.Randoms.Count > 0 && equations.FirstOrDefault(next => next.Has(Operation.Random)) is { } drawn
-                    ? System.Randoms[drawn.Uses(Operation.Random).First()].Objection
-                : System.State.FirstOrDefault(variable => variable.IsListed) is { } finite ? finite.Objection
-                : equations.Any(next => next.MayJump) ? "dynamics that jump (if, sign, floor, mod or atan2)"
-                : System.Measurement is not null ? "a measurement in place of the state"
-                : null;
-        }
-    }
+    /// <summary>The first thing in the problem that no method with a grid can take, as a noun phrase; null if there is none.</summary>
+    internal string? GridObjection => System.Measurement is null ? null : "a measurement in place of the state";
 
     /// <summary>The same problem with another property.</summary>
     public Problem WithProperty(string property) =>

@@ -166,6 +166,25 @@ public sealed class StochasticSystem
     /// <summary>The indices of the variables that wrap, clip or are finite.</summary>
     internal int[] Folded { get; }
 
+    /// <summary>The first thing that keeps its step from being listed as drifts with Gaussian noise, as a noun phrase; else null.</summary>
+    internal string? GeneralFeature
+    {
+        get
+        {
+            var laws = Laws.SelectMany(mode => mode);
+            var equations = laws.SelectMany(law => law.Next);
+            return Inputs.FirstOrDefault(input => input.IsContinuous) is { } input ? $"the continuous input {input.Name}"
+                : Clock is not null ? $"the clock {Clock}"
+                : laws.Any(law => law.Flow is not null) ? "nonlinear rates in continuous time"
+                : Disturbances is [var disturbance, ..] ? $"the disturbance {disturbance.Name}"
+                : Randoms.Count > 0 && equations.FirstOrDefault(next => next.Has(Operation.Random)) is { } drawn
+                    ? Randoms[drawn.Uses(Operation.Random).First()].Objection
+                : State.FirstOrDefault(variable => variable.IsListed) is { } finite ? finite.Objection
+                : equations.Any(next => next.MayJump) ? "dynamics that jump (if, sign, floor, mod or atan2)"
+                : null;
+        }
+    }
+
     /// <summary>Wraps or clips a start or an observation, and takes the rounding off its finite variables.</summary>
     internal void Admit(Span<double> state)
     {

@@ -28,7 +28,7 @@ internal sealed class Subsystem
             ? [.. system.Laws.Select(laws => laws.Select(Restrict).ToArray())]
             : [[Restrict(system.Laws[0][0]) with { Probability = 1 }]];
         adversary = new(() => new ActionSet(1, [.. system.Disturbances.Select(side => Input.Continuous(side.Name, side.Low, side.High))]));
-        plant = new(() => new Plant(Box, Boundaries, Laws, Actions));
+        plant = new(() => new Plant(this, system.GeneralFeature is null ? null : system));
     }
 
     public int[] Variables { get; }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using static Bracket.Numerics.Rounding;
 
 namespace Bracket.Numerics;
@@ -24,6 +25,7 @@ internal readonly record struct Interval(double Low, double High)
 
     public static Interval operator -(Interval a) => new(-a.High, -a.Low);
 
+    [MethodImpl(Lanes.Inline)]
     public static Interval operator +(Interval a, Interval b) => new(AddDown(a.Low, b.Low), AddUp(a.High, b.High));
 
     public static Interval operator -(Interval a, Interval b) => a + -b;

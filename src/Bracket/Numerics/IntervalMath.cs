@@ -8,6 +8,7 @@ internal static class IntervalMath
 
     private static readonly Interval Unit = new(-1, 1);
     private static readonly Interval NonNegative = new(0, double.PositiveInfinity);
+    private static readonly Interval PerTurn = 0.5 / Pi;
 
     public static Interval Pi => new(Math.PI, Math.BitIncrement(Math.PI));
 
@@ -103,7 +104,7 @@ internal static class IntervalMath
             return Unit;
 
         var ends = At(x.Low, function, exactAt: 0).Hull(At(x.High, function, exactAt: 0));
-        var turns = ((x / Pi) - crest) * 0.5;
+        var turns = (x * PerTurn) - (0.5 * crest);
         return new Interval(HoldsInteger(turns - 0.5) ? -1 : ends.Low, HoldsInteger(turns) ? 1 : ends.High).Intersect(Unit);
     }
 

@@ -41,7 +41,7 @@ internal static class Rounding
             return 0;
 
         double quotient = a / b;
-        double excess = Math.FusedMultiplyAdd(quotient, b, -a) * Math.Sign(b);
+        double excess = Math.FusedMultiplyAdd(quotient, b, -a) * double.CopySign(1, b);
         return excess <= 0 && Math.Abs(a) > Tiny && Math.Abs(quotient) > Tiny ? quotient : Math.BitDecrement(quotient);
     }
 

@@ -5,7 +5,7 @@ namespace Bracket.Product;
 
 /// <summary>
 /// The certificate for a cycle of the automaton. A search offers candidates, which are arrivals for the feedback states, by any
-/// means at all; only one that passes the test here is ever used. See "Cycles" in docs/guarantees.md.
+/// means at all. Only one that passes the test here is ever used, or what sweeps make of a bound. See "Cycles" in docs/guarantees.md.
 /// </summary>
 internal sealed class Cycle
 {
@@ -44,24 +44,29 @@ internal sealed class Cycle
     public bool Try(ReadOnlySpan<double> candidate, Span<double> image, double loyalty)
     {
         Sweep(candidate, loyalty, keepActions: false);
-        for (int i = 0; i < component.Feedback.Length; i++)
-        {
-            chain.Gather(component.Feedback[i], gathered);
-            gathered.CopyTo(image[(i * gathered.Length)..]);
-        }
-
+        GatherAll(image);
         bool passes = Certifies(Side, candidate, image);
-        double worth = passes ? Worth(candidate) : double.NegativeInfinity;
-        current = worth >= provedWorth;
-        if (current)
-        {
-            provedWorth = worth;
-            candidate.CopyTo(proved);
-            for (int i = 0; i < provedActions.Length; i++)
-                chain.Actions(component.States[i]).CopyTo(provedActions[i], 0);
-        }
-
+        current = passes && Keep(candidate);
         return passes;
+    }
+
+    /// <summary>
+    /// Sweeps from a bound that holds for as long as a search asks, and each image holds too. For a strategy that bound is 0, and the
+    /// chain's present actions are followed.
+    /// </summary>
+    public void Iterate(Func<ReadOnlySpan<double>, bool> goesOn)
+    {
+        double[] bound = chain.Objective.CoversAllActions ? [.. proved] : new double[proved.Length];
+        Array.Fill(bound, 1, 0, chain.Objective is { Side: Side.Upper, CoversAllActions: false } ? bound.Length : 0);
+        do
+        {
+            Sweep(bound, loyalty: 0, keepActions: true);
+            GatherAll(bound);
+        }
+        while (goesOn(bound));
+
+        Keep(bound);
+        current = false;
     }
 
     /// <summary>Leaves the chain with the vectors and actions of the best candidate that passed.</summary>
@@ -94,6 +99,30 @@ internal sealed class Cycle
         }
 
         return true;
+    }
+
+    /// <summary>Takes a candidate that holds under the chain's present actions, unless it has a better one.</summary>
+    private bool Keep(ReadOnlySpan<double> candidate)
+    {
+        double worth = Worth(candidate);
+        if (!(worth >= provedWorth))
+            return false;
+
+        provedWorth = worth;
+        candidate.CopyTo(proved);
+        for (int i = 0; i < provedActions.Length; i++)
+            chain.Actions(component.States[i]).CopyTo(provedActions[i], 0);
+
+        return true;
+    }
+
+    private void GatherAll(Span<double> image)
+    {
+        for (int i = 0; i < component.Feedback.Length; i++)
+        {
+            chain.Gather(component.Feedback[i], gathered);
+            gathered.CopyTo(image[(i * gathered.Length)..]);
+        }
     }
 
     private double Worth(ReadOnlySpan<double> candidate)

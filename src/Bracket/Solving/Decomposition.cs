@@ -20,8 +20,11 @@ internal static class Decomposition
     public static Block[] Of(Problem problem)
     {
         var window = WindowSearch.For(problem);
-        if (SafeBox(problem.Requirement) is not { } safe || Subsystems(problem.System, window) is not { Length: > 1 } subsystems)
+        if (problem.System.GeneralFeature is not null || SafeBox(problem.Requirement) is not { } safe
+            || Subsystems(problem.System, window) is not { Length: > 1 } subsystems)
+        {
             return Whole(problem, window);
+        }
 
         List<(List<Subsystem> Copies, Requirement Requirement)> blocks = [];
         foreach (var subsystem in subsystems)

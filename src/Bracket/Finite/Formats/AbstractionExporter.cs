@@ -34,7 +34,7 @@ internal static class AbstractionExporter
     public static AbstractionExport Export(
         Problem problem, string path, IntervalMdpFormat format, SolveOptions options, CancellationToken cancellation)
     {
-        if (problem.GridObjection is { } obstacle)
+        if ((problem.System.GeneralFeature ?? problem.GridObjection) is { } obstacle)
             throw CannotTake(obstacle);
 
         if (problem.System.State.Select(variable => Ends.Of(variable).Objection).OfType<string>().FirstOrDefault() is { } end)

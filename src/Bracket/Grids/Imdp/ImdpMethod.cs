@@ -18,7 +18,7 @@ internal class ImdpMethod(Extrema extrema) : IMethod
     protected virtual bool FromWholeCells => true;
 
     public virtual string? Objection(Scene scene) =>
-        scene.EndObjection is { } end ? end
+        (scene.Plant.Motion?.Feature ?? scene.EndObjection) is { } feature ? feature
         : scene.Boundaries.FirstOrDefault(ends => ends.IsWindowed).Variable is { } endless ? $"the infinite range of {endless}"
         : scene.Plant.IsSingular ? "singular noise"
         : scene.Plant.HasMixture ? "a mixture"

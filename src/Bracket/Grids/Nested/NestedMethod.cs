@@ -13,7 +13,7 @@ internal sealed class NestedMethod : IMethod
 
     public double Order => 1;
 
-    public string? Objection(Scene scene) => null;
+    public string? Objection(Scene scene) => scene.Plant.Motion?.Feature;
 
     /// <summary>Somewhat more cells along the axes where the noise is small, and enough to respect the regions if that is cheap.</summary>
     public double[] FirstCells(Scene scene)

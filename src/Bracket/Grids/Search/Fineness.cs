@@ -30,7 +30,7 @@ internal static class Fineness
             return Math.Max(Math.Max(LeastCells, sweeps), step > 0 ? CellsPerStep * range / step : 0);
         }
 
-        return Enumerable.Range(0, counts.Length).All(axis => counts[axis] >= CellsNeeded(axis));
+        return Enumerable.Range(0, counts.Length).Where(scene.IsDivisible).All(axis => counts[axis] >= CellsNeeded(axis));
     }
 
     /// <summary>The median, over some states, of the furthest that an action moves a variable.</summary>
@@ -40,7 +40,7 @@ internal static class Fineness
         {
             Interval[] state = [.. Drift.Sample(scene.Landscape.Box, sample).Select(side => (Interval)side.Middle)];
             var branches = scene.Plant.Actions.SelectMany(action => action).Take(MostBranches);
-            return branches.Max(branch => (branch.Mean(axis, state).Rounded - state[axis]).Magnitude);
+            return branches.Select(branch => (branch.Mean(axis, state).Rounded - state[axis]).Magnitude).DefaultIfEmpty().Max();
         }
 
         return Enumerable.Range(0, Drift.Samples).Select(StepFrom).Order().ElementAt(Drift.Samples / 2);

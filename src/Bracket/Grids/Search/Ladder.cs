@@ -55,7 +55,7 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first, double c
     /// <inheritdoc cref="StallWatch.IsStuck"/>
     public bool IsStuck => stall.IsStuck;
 
-    private int Dimension => job.Scene.Dimension;
+    private int Dimension => Math.Max(1, Enumerable.Range(0, job.Scene.Dimension).Count(job.Scene.IsDivisible));
 
     /// <summary>The next grid on the way to a goal, or null if none is worth trying or within budget.</summary>
     public Step? Next(Goal goal)
@@ -174,17 +174,18 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first, double c
     private Resolution Scaled(double scale)
     {
         var last = rungs[^1];
-        double[] shape = last.Shape.Cells!, cells = new double[shape.Length];
+        double[] shape = last.Shape.Cells!, cells = [.. shape];
         double owed = 1;
-        foreach (int axis in Enumerable.Range(0, shape.Length).OrderBy(axis => shape[axis]))
+        int[] axes = [.. Enumerable.Range(0, shape.Length).Where(job.Scene.IsDivisible).OrderBy(axis => shape[axis])];
+        foreach (int axis in axes)
         {
             double wanted = shape[axis] * scale * owed;
             cells[axis] = Math.Max(1, Math.Round(wanted));
             owed = wanted / cells[axis];
         }
 
-        if (cells.SequenceEqual(last.Footprint.Counts))
-            cells[Array.IndexOf(cells, cells.Min())]++;
+        if (cells.SequenceEqual(last.Footprint.Counts) && axes.Length > 0)
+            cells[axes[0]]++;
 
         return last.Shape with { Cells = cells, EdgeSize = last.Plan.Resolution.EdgeSize / scale };
     }

@@ -7,8 +7,12 @@ namespace Bracket.Grids;
 /// <summary>Chooses the cell that holds a face along an axis, so that a state on it shares a cell with states of its labels.</summary>
 internal static class RegionFaces
 {
-    /// <summary>The upper faces that are not lower faces too.</summary>
-    public static double[] HeldBelow(Scene scene, int axis) => [.. Crossings(scene, axis, 1).Except(Crossings(scene, axis, -1))];
+    /// <summary>The upper faces that are not lower faces too, and likewise the thresholds of conditions.</summary>
+    public static double[] HeldBelow(Scene scene, int axis)
+    {
+        var thresholds = (scene.Plant.Motion?.Thresholds(axis) ?? []).ToLookup(each => each.IsHeldBelow, each => each.At);
+        return [.. Crossings(scene, axis, 1).Concat(thresholds[true]).Except(Crossings(scene, axis, -1).Concat(thresholds[false]))];
+    }
 
     /// <summary>Where no noise moves a state off a face with regions on both sides, the face needs a cell to itself.</summary>
     public static double[] HeldAlone(Scene scene, int axis) =>

@@ -12,7 +12,8 @@ internal sealed class TaylorMethod : IMethod
 
     public double Order => 2;
 
-    public string? Objection(Scene scene) => scene.EndObjection ?? (IsNearlySingular(scene) ? "singular noise" : null);
+    public string? Objection(Scene scene) =>
+        scene.Plant.Motion?.Feature ?? scene.EndObjection ?? (IsNearlySingular(scene) ? "singular noise" : null);
 
     public double[] FirstCells(Scene scene)
     {

@@ -41,6 +41,12 @@ internal sealed class Tape
 
     public int Arguments => Bends.Length;
 
+    /// <summary>Each node's operation and operands, which come before it; -1 for none.</summary>
+    public IReadOnlyList<(Expression Source, int Left, int Right)> Nodes => nodes;
+
+    /// <summary>The node of each variable's next value.</summary>
+    public IReadOnlyList<int> Outputs => outputs;
+
     public int Length => nodes.Count;
 
     /// <summary>The number of derivatives that <see cref="Enclose"/> carries.</summary>

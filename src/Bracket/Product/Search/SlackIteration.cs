@@ -19,6 +19,9 @@ internal sealed record SlackIteration(double Precision, double FirstSlack)
     private const int Patience = 3000, PatienceWithTinySlack = 600;
     private const double TinySlack = 5e-7;
 
+    /// <summary>If set, it stalls after so many sweeps that do not halve the greatest change.</summary>
+    public int? Restlessness { get; init; }
+
     /// <summary>How far apart two candidates are where it matters, or null if that is everywhere.</summary>
     public Func<double[], double[], double?>? Distance { get; init; }
 
@@ -31,11 +34,17 @@ internal sealed record SlackIteration(double Precision, double FirstSlack)
         var mixer = new AndersonMixer(candidate.Length);
         double[] image = new double[candidate.Length], settled = [.. candidate];
         double slack = FirstSlack, lastSlack = Math.Max(LeastSlack, Precision / 100);
+        (double Change, int Sweep) calmest = (double.PositiveInfinity, 0);
         for (int sweeps = 0; sweeps < (slack < TinySlack ? PatienceWithTinySlack : Patience); sweeps++)
         {
             bool passes = cycle.Try(candidate, image, loyalty: slack / 4);
             double direction = cycle.Side == Side.Lower ? -1 : 1;
-            if (passes && Shift(image, direction * slack, candidate) <= slack)
+            double change = passes || Restlessness is not null ? Shift(image, direction * slack, candidate) : 1;
+            calmest = change < 0.5 * calmest.Change ? (change, sweeps) : calmest;
+            if (sweeps - calmest.Sweep > Restlessness)
+                break;
+
+            if (passes && change <= slack)
             {
                 // The error is about proportional to the slack, so the last change is (Shrink - 1) times what is left.
                 bool close = slack < FirstSlack && slack <= lastSlack * 1.01
@@ -44,7 +53,7 @@ internal sealed record SlackIteration(double Precision, double FirstSlack)
                     return StopReason.Converged;
 
                 candidate.CopyTo(settled, 0);
-                (slack, sweeps) = (slack / Shrink, 0);
+                (slack, sweeps, calmest) = (slack / Shrink, 0, (double.PositiveInfinity, 0));
                 mixer.MapChanged();
             }
 

@@ -24,14 +24,21 @@ internal sealed unsafe class Expectations<TDimension>
         arrived = new Field([.. layout.Axes.Select(axis => new FieldAxis(axis.Edges))]);
         passes = [.. layout.Noises.Select(PassesOf)];
         Fields = [.. passes.Select(steps => steps.Length == 0 ? arrived : steps[^1].Target)];
+        Calm = [.. passes.Select(steps => steps.LastOrDefault(pass => pass is not Erosion<TDimension>)?.Target ?? arrived)];
         fillRows = FillRows;
     }
 
     /// <summary>One for each noise.</summary>
     public Field[] Fields { get; }
 
+    /// <summary>The same before the worst of any <see cref="QuietLayout.Winds"/> is taken.</summary>
+    public Field[] Calm { get; }
+
     /// <summary>The least that a value can be, in the sign of the fields.</summary>
     public double Bottom { get; private set; }
+
+    /// <inheritdoc cref="CellLetters.BlurChance"/>
+    public double LabelDoubt => arrivals!.Letters.BlurChance;
 
     /// <summary>The grid's cells whose arrivals are read for means in a box.</summary>
     public CellBox Sources(Interval[] means)
@@ -93,6 +100,9 @@ internal sealed unsafe class Expectations<TDimension>
                 _ => new Blur<TDimension, Lanes128>(source, axis, deviation, edges, workers),
             });
         }
+
+        foreach (var (axis, wind) in layout.Winds.Index().Where(wind => wind.Item != default))
+            steps.Add(new Erosion<TDimension>(steps[^1].Target, axis, wind, grid.Edges(axis), workers));
 
         return [.. steps];
     }

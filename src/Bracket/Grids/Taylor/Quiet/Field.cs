@@ -42,6 +42,9 @@ internal sealed unsafe class FieldAxis
 
     public Interval Side(int cell) => new(edges[cell], edges[cell + 1]);
 
+    [MethodImpl(Lanes.Inline)]
+    public Extent Whole(int cell) => new(Centres[cell], 0.5 * (Edges[cell + 1] - Edges[cell]), 0, cell, cell);
+
     /// <summary>The cell with the last edge at or below a coordinate, which must be a number of moderate size.</summary>
     [MethodImpl(Lanes.Inline)]
     public int Locate(double coordinate)

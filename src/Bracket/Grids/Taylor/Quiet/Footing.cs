@@ -71,7 +71,17 @@ internal sealed unsafe class Footing<TDimension>(int dimension, int mostCells)
     [MethodImpl(Lanes.Hot)]
     public void Bound(Field field, Extent* extents, double* jacobian, double* record)
     {
-        double* corner = field.Records, onImage = merged.Start();
+        double* onImage = Fit(field, extents);
+        Compose(onImage, extents, jacobian, record);
+        Bending = onImage[0] - record[0];
+        Field.Complete(record, Size, onImage[Quadratic.Terms(Size)]);
+    }
+
+    /// <summary>A quadratic on the box around an image, in that box's coordinates, and a floor. The next call overwrites them.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public double* Fit(Field field, Extent* extents)
+    {
+        double* corner = field.Records;
         for (int axis = 0; axis < Size; axis++)
         {
             corner += extents[axis].First * (strides.Start()[axis] = field.Strides[axis]);
@@ -79,10 +89,8 @@ internal sealed unsafe class Footing<TDimension>(int dimension, int mostCells)
             Losses[axis] = 0;
         }
 
-        Merge<First>(0, corner, 1, onImage);
-        Compose(onImage, extents, jacobian, record);
-        Bending = onImage[0] - record[0];
-        Field.Complete(record, Size, onImage[Quadratic.Terms(Size)]);
+        Merge<First>(0, corner, 1, merged.Start());
+        return merged.Start();
     }
 
     /// <summary>The end pieces reach to the ends of the image, since no state is in the part of it beyond their cells.</summary>

@@ -111,6 +111,12 @@ internal sealed class PaddedAxis
         return rounding;
     }
 
+    /// <summary>Means by the grid that give every law that these do, if these are too wide or too far out; otherwise null.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public Interval? Fold(Interval means) => Wraps ? means.Width < Means.Width - range.Width ? null : range
+        : means.IsFinite && means.Low <= beyond.High && means.High >= beyond.Low ? null
+        : new(Math.Clamp(means.Low, beyond.Low, beyond.High), Math.Clamp(means.High, beyond.Low, beyond.High));
+
     /// <summary>Roughly where means in an interval are moved to.</summary>
     public Interval MoveIn(Interval means) => !Wraps ? new(Math.Min(means.Low, beyond.High), Math.Max(means.High, beyond.Low))
         : means.Low > range.Low && means.High < range.High ? means

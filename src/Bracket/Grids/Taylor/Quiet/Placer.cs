@@ -47,10 +47,11 @@ internal sealed unsafe class Placer<TDimension>
         get => TDimension.Value > 0 ? TDimension.Value : dimension;
     }
 
+    /// <summary>Takes up a cell, or a part of it.</summary>
     [MethodImpl(Lanes.Inline)]
-    public void Load(int latticeCell)
+    public void Load(int latticeCell, Interval[]? part)
     {
-        (turn, isCell) = (turn + 1, true);
+        (turn, isCell) = (turn + 1, part is null);
         for (int axis = Size - 1; axis >= 0; axis--)
         {
             (latticeCell, int index) = Math.DivRem(latticeCell, grid.Counts[axis]);
@@ -58,14 +59,8 @@ internal sealed unsafe class Placer<TDimension>
             (indices.Start()[axis], box[axis]) = (index, new(edges[index], edges[index + 1]));
             (cell.Start()[axis], cell.Start()[Size + axis]) = (box[axis].Middle, 0.5 * box[axis].Width);
         }
-    }
 
-    /// <summary>Takes up a part of a cell.</summary>
-    public void Load(int latticeCell, Interval[] part)
-    {
-        Load(latticeCell);
-        part.CopyTo(box, 0);
-        isCell = false;
+        part?.CopyTo(box, 0);
     }
 
     /// <summary>Places the loaded box's image under a branch; false if it is unbounded, or leaves the valid cells.</summary>

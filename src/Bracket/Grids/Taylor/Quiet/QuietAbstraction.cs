@@ -27,7 +27,9 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
     private readonly StrongBox<Chart?> latest;
     private readonly Chart? chart;
     private readonly Expectations<TDimension> expectations;
-    private readonly QuietUpdate<TDimension>[] updates;
+    private readonly Pyramid<TDimension>[] pyramids = [];
+    private readonly ICellUpdate[] updates;
+    private readonly Dictionary<int, ushort[]> disturbances = [];
     private readonly double flatness;
 
     // Without cycles: the arrivals that each side gathered last.
@@ -36,6 +38,8 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
     private (Objective Objective, double[] Values, ushort[] Actions, double Loyalty) step;
     private (Arrivals Arrivals, double[] Code)? gathering;
     private (int State, Objective Objective) entered;
+    private (int Step, CellLetters Letters) arrival;
+    private ushort[]? worst;
     private long work;
 
     /// <param name="scene">The problem.</param>
@@ -46,8 +50,8 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
     {
         (this.scene, this.latest, this.workers) = (scene, latest, workers);
         Letters = new CellLetters(scene, new Grid(QuietEdges.Of(scene, resolution)), workers.Budget);
-        grid = Letters.Seams.Stored;
-        GridAfter = new int[scene.Plant.Actions.Length];
+        (grid, arrival) = (Letters.Seams.Stored, (0, Letters));
+        GridAfter = new int[scene.Plant.ActionCount];
         tiling = new Tiling(scene, grid, workers);
         focus = new Focus(scene, resolution, tiling, Letters, latest.Value, workers.Budget);
 
@@ -58,12 +62,21 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
             1e-12, FlatShare * resolution.Tolerance / (automaton.StateCount + (scene.Requirement.Horizon is null ? StepsOfCycle : 0)));
 
         var layout = new QuietLayout(scene, Letters.Seams);
-        AffineImages[] drifts =
-            [.. scene.Plant.Drifts.Select(drift => new AffineImages(drift, grid, KeptImageBytes / scene.Plant.Drifts.Length))];
         expectations = new Expectations<TDimension>(grid, layout, workers);
-        double allowance = layout.Allowance + Letters.BlurChance + scene.Plant.MixtureError
-            + (16 * Rounding.Epsilon * Terms * GridAfter.Length);
-        updates = workers.Each(() => new QuietUpdate<TDimension>(scene, grid, layout, drifts, expectations, allowance));
+        if (scene.Plant.Motion is null)
+        {
+            AffineImages[] drifts =
+                [.. scene.Plant.Drifts.Select(drift => new AffineImages(drift, grid, KeptImageBytes / scene.Plant.Drifts.Length))];
+            double allowance =
+                layout.Allowance + Letters.BlurChance + scene.Plant.MixtureError + (16 * Rounding.Epsilon * Terms * GridAfter.Length);
+            updates = workers.Each<ICellUpdate>(() => new QuietUpdate<TDimension>(scene, grid, layout, drifts, expectations, allowance));
+        }
+        else
+        {
+            pyramids = Array.ConvertAll(expectations.Fields, field => new Pyramid<TDimension>(field));
+            updates = workers.Each<ICellUpdate>(() => new GeneralUpdate<TDimension>(scene, layout, expectations, pyramids, workers.Budget));
+        }
+
         (backupTiles, encodeCells) = (BackupTiles, EncodeCells);
     }
 
@@ -74,6 +87,8 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
     public int[] GridAfter { get; }
 
     public bool BoundsStrategy => false;
+
+    public bool IsMonotone => false;
 
     public int CellCount => grid.Count;
 
@@ -97,7 +112,10 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
 
     public void Gather(Side side, Continuation[] byLetter, double[] arrivals)
     {
-        gathering = (gathered[(int)side] = new Arrivals(Letters, side == Side.Lower ? 1 : -1, [.. byLetter], Code: null), arrivals);
+        if (scene.Requirement.Moves && scene.Requirement.StepOf(entered.State) + 1 is var next && next != arrival.Step)
+            arrival = (next, Letters.At(next));
+
+        gathering = (gathered[(int)side] = new Arrivals(arrival.Letters, side == Side.Lower ? 1 : -1, [.. byLetter], Code: null), arrivals);
         workers.For(arrivals.Length / Terms, 8192, encodeCells);
     }
 
@@ -108,8 +126,12 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
         step = (objective, values, actions, loyalty);
         backdrop.Begin(values, entered.State, Sources(objective.Side == Side.Upper ? focus.MeansInto(entered.State, objective) : null));
         chart?.Begin(entered.State, objective.Side);
-        workers.For(tiling.Tiles.Count, 16, backupTiles);
+        bool hasAdversary = objective.Side == Side.Lower && scene.Plant.Motion?.Disturbances > 0;
+        worst = hasAdversary ? disturbances[entered.State] = Disturbances(entered.State) ?? new ushort[grid.Count] : null;
+        workers.For(tiling.Tiles.Count, scene.Plant.Motion is null ? 16 : 1, backupTiles);
     }
+
+    public ushort[]? Disturbances(int state) => disturbances.GetValueOrDefault(state);
 
     public Opening Open(Solved solved, OpeningRequest request)
     {
@@ -123,9 +145,7 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
             foreach (var spot in builder.Spots)
             {
                 double[] record = Pinned.Array<double>(Field.RecordLength(Size));
-                updates[0].Allow();
-                updates[0].Placer.Load(spot.LatticeCell, spot.Box);
-                int action = updates[0].Bound(0, 0, record.Start());
+                int action = updates[0].Bound(spot.LatticeCell, spot.Box, spot.Action, 0, record.Start());
                 spot.Offer(objective.Side, [.. record.Take(Terms).Select(term => objective.Sign * term)], action);
             }
         }
@@ -194,8 +214,11 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
 
         var source = arrivals.Length == 0 ? gathered[(int)objective.Side]! : new Arrivals(Letters, objective.Sign, [], arrivals);
         expectations.Fit(source, means, flat);
+        foreach (var pyramid in pyramids)
+            pyramid.Forget();
+
         foreach (var update in updates)
-            (update.Covers, update.Flatness) = (objective.CoversAllActions, flat);
+            update.Begin(state, objective, flat);
 
         return true;
     }
@@ -205,7 +228,6 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
     {
         var (objective, values, actions, loyalty) = step;
         var update = updates[worker];
-        bool follows = objective.Choice == Choice.Follow;
         Span<int> cells = stackalloc int[(int)Math.Pow(tiling.Side, Size)];
         double* record = stackalloc double[Field.RecordLength(Size)];
         int bounded = 0;
@@ -217,7 +239,8 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
                 continue;
             }
 
-            int leader = follows ? -1 : update.Survey(tiling, tile), count = tiling.CellsOf(tile, cells);
+            int leader = objective.Choice == Choice.Follow ? -1 : update.Survey(tiling, tile);
+            int count = tiling.CellsOf(tile, cells);
             var block = chart is null ? [] : chart.Block(tile, count);
             backdrop.Forget(tile);
             for (int i = 0; i < count; i++)
@@ -235,11 +258,8 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
                 }
                 else
                 {
-                    if (follows)
-                        update.Allow(actions[cell]);
-
-                    update.Placer.Load(cell);
-                    actions[cell] = (ushort)update.Bound(actions[cell], loyalty, record);
+                    actions[cell] = (ushort)update.Bound(cell, null, actions[cell], loyalty, record);
+                    worst?[cell] = (ushort)update.Disturbance;
                     losses = new(update.Losses, Size);
                     bounded++;
                 }

@@ -1,4 +1,5 @@
 using Bracket.Geometry;
+using Bracket.Models;
 using Bracket.Numerics;
 
 namespace Bracket.Grids.Taylor;
@@ -23,6 +24,14 @@ internal sealed class QuietLayout
         Axes = [.. Enumerable.Range(0, grid.Dimension).Select(axis =>
             new PaddedAxis(scene, axis, grid.Edges(axis), Deviations(axis, noise => noise.Shear is null)))];
         IsClosed = scene.EndObjection is null;
+        bool IsNoisy(int axis) => Noises.All(noise => noise.Shear is null && noise.Deviations[axis] > 0);
+        Winds = IsClosed && scene.Plant.Motion?.Winds is { } winds && winds.Index().All(wind => wind.Item == default || IsNoisy(wind.Index))
+            ? winds
+            : [];
+
+        // An expectation moves by at most 0.4 for each deviation that a shifted mean is rounded by.
+        double Shifts(Wind wind, int axis) => wind == default ? 0 : 1 / Deviations(axis, _ => true).Min()
+            * (wind.Error + (8 * Rounding.Epsilon * (Math.Abs(wind.Least) + Math.Abs(wind.Greatest) + grid.Extent(axis).Magnitude)));
 
         // A cell's own coordinate rounds by ε times its distance from 0 over its width, and no quadratic is steeper than 8 in it.
         // Noise also sees the rounding of a repeated edge.
@@ -30,9 +39,12 @@ internal sealed class QuietLayout
             ? (Math.Abs(cells.Edges[0]) + Math.Abs(cells.Edges[^1])) / grid.Widths(axis).Concat(Deviations(axis, _ => true)).Min()
             : grid.Extent(axis).Magnitude / grid.Widths(axis).Min());
         double sums = 64 * Rounding.Epsilon * (1000 + Axes.Sum(axis => axis.Edges.Length)) * Quadratic.Terms(grid.Dimension);
-        Allowance = Axes.Select(Positions).Sum() + sums + (IsClosed ? 0 : grid.Dimension * BlurTable.Allowance)
+        Allowance = Axes.Select(Positions).Sum() + Winds.Select(Shifts).Sum() + sums + (IsClosed ? 0 : grid.Dimension * BlurTable.Allowance)
             + Noises.Max(noise => noise.Inexactness + (noise.Deviations.Count(deviation => deviation > 0) * BlurTable.Allowance));
     }
+
+    /// <summary>For each axis, what disturbances add, if the fields take the worst of that; otherwise none.</summary>
+    public Wind[] Winds { get; }
 
     /// <summary>Whether every end fails, so that all values are 0 around the grid.</summary>
     public bool IsClosed { get; }

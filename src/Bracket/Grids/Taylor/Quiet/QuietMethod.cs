@@ -7,8 +7,8 @@ namespace Bracket.Grids.Taylor;
 /// <summary><see cref="Method.Taylor"/> where the cells do not resolve the noise on every axis. It takes every noise.</summary>
 internal sealed class QuietMethod : IMethod
 {
-    // The cells of a first grid, in one dimension and for each further one.
-    private const double FirstCount = 400, FirstGrowth = 6;
+    // The cells of a first grid, in one dimension and for each further one, and the share of them that a general step begins with.
+    private const double FirstCount = 400, FirstGrowth = 6, GeneralShare = 0.25;
 
     // Each grid of a scene builds on what the last one found.
     private readonly ConditionalWeakTable<Scene, StrongBox<Chart?>> charts = [];
@@ -25,16 +25,21 @@ internal sealed class QuietMethod : IMethod
     {
         var (size, box) = (scene.Dimension, scene.Landscape.Box);
         double[] spreads = [.. Enumerable.Range(0, size).Select(i => scene.Plant.Noises.Max(noise => Math.Sqrt(noise[i, i].Magnitude)))];
-        for (int step = 1; step < size; step++)
+        spreads = scene.Plant.Motion is null ? spreads : GeneralCost.Spreads(scene);
+        for (int step = 1; step < size && scene.Plant.Motion is null; step++)
         {
             double Carried(int i) => scene.Slopes.Max(slopes => spreads.Select((spread, j) => j == i ? 0 : slopes[i, j] * spread).Max());
             spreads = [.. spreads.Select((spread, i) => Math.Max(spread, double.IsFinite(Carried(i)) ? Carried(i) : 0))];
         }
 
         // The square root leaves room for features that noise has nothing to do with.
-        double[] shape = [.. spreads.Select((spread, i) => Math.Sqrt(Math.Clamp(box[i].Width / spread, 4, 2000)))];
-        double scale = Math.Pow(FirstCount * Math.Pow(FirstGrowth, size - 1) / Footprint.Entries(shape), 1.0 / size);
-        return [.. shape.Select((cells, i) => Math.Ceiling(cells * scale) + scene.Landscape.Crossings(i).Length)];
+        double[] shape =
+            [.. spreads.Select((spread, i) => scene.IsDivisible(i) ? Math.Sqrt(Math.Clamp(box[i].Width / spread, 4, 2000)) : 1)];
+        int divisible = Math.Max(1, Enumerable.Range(0, size).Count(scene.IsDivisible));
+        double count = FirstCount * Math.Pow(FirstGrowth, divisible - 1) * (scene.Plant.Motion is null ? 1 : GeneralShare);
+        double scale = Math.Pow(count / Footprint.Entries(shape), 1.0 / divisible);
+        var first = new Resolution([.. shape.Select((cells, i) => Math.Ceiling(cells * scale) + scene.Landscape.Crossings(i).Length)]);
+        return QuietEdges.Counts(scene, first);
     }
 
     public Footprint Estimate(Scene scene, Resolution resolution)
@@ -60,6 +65,14 @@ internal sealed class QuietMethod : IMethod
         }
 
         work += cells * terms * (24 + (Math.Pow(2, scene.Dimension) * (4 + (0.4 * branches))));
+        if (scene.Plant.Motion is { } motion)
+        {
+            // A pyramid's storeys, and the adversary's tables.
+            fields *= Math.Pow(1.4, scene.Dimension) + (motion.Winds?.Length ?? 0);
+            work += cells * GeneralCost.CellWork(motion);
+            tables += motion.Disturbances > 0 ? cells * scene.Requirement.Automaton.StateCount / 4 : 0;
+        }
+
         double images =
             scene.Plant.Drifts.Length * (16 * scene.Dimension * cells / Math.Pow(Tiling.SideIn(scene.Dimension), scene.Dimension));
         double bytes = (sizeof(double) * ((fields * Field.RecordLength(scene.Dimension)) + tables)) + images + (8 * cells)

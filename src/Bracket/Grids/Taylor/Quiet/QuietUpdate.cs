@@ -2,14 +2,12 @@ using System.Runtime.CompilerServices;
 using Bracket.Geometry;
 using Bracket.Models;
 using Bracket.Numerics;
+using Bracket.Product;
 
 namespace Bracket.Grids.Taylor;
 
-/// <summary>
-/// Bounds the value on a tile or a cell from below, in the sign of the fields. It either chooses the action with the greatest bound,
-/// or covers every action. One thread uses it.
-/// </summary>
-internal sealed unsafe class QuietUpdate<TDimension>
+/// <summary>The update of a plant whose actions are listed. It chooses the action with the greatest bound, or covers all.</summary>
+internal sealed unsafe class QuietUpdate<TDimension> : ICellUpdate
     where TDimension : struct, IDimension
 {
     // A choice bounds at most this many actions in full.
@@ -19,6 +17,7 @@ internal sealed unsafe class QuietUpdate<TDimension>
     private readonly Expectations<TDimension> expectations;
     private readonly AffineImages[] drifts;
     private readonly QuietLayout layout;
+    private readonly Placer<TDimension> placer;
     private readonly Footing<TDimension> footing;
     private readonly int dimension;
     private readonly double allowance;
@@ -30,7 +29,7 @@ internal sealed unsafe class QuietUpdate<TDimension>
     private readonly Interval[] branchRanges, ranges;
 
     // Records for a branch and for a rival action; the losses of the chosen action and of a rival.
-    private readonly double[] part, rival, losses, rivalLosses;
+    private readonly double[] share, rival, losses, rivalLosses;
     private int liveCount;
 
     // Under a cover: no action that the tile left out is below this.
@@ -41,27 +40,26 @@ internal sealed unsafe class QuietUpdate<TDimension>
     {
         (actions, dimension) = (scene.Plant.Actions, grid.Dimension);
         (this.layout, this.drifts, this.expectations, this.allowance) = (layout, drifts, expectations, allowance);
-        Placer = new Placer<TDimension>(scene, grid, layout, drifts, expectations.Fields);
+        placer = new Placer<TDimension>(scene, grid, layout, drifts, expectations.Fields);
         footing = new Footing<TDimension>(dimension, expectations.Fields.SelectMany(field => field.Axes).Max(axis => axis.Count));
         int branches = 0;
         firstBranch = [.. actions.Select(action => (branches += action.Length) - action.Length)];
         (extents, jacobians) = (Pinned.Scratch<Extent>(branches * dimension), Pinned.Scratch<double>(branches * dimension * dimension));
         (branchRanges, ranges, live) =
             (Pinned.Scratch<Interval>(branches), Pinned.Scratch<Interval>(actions.Length), Pinned.Scratch<int>(actions.Length));
-        (part, rival) = (Pinned.Scratch<double>(Field.RecordLength(dimension)), Pinned.Scratch<double>(Field.RecordLength(dimension)));
+        (share, rival) = (Pinned.Scratch<double>(Field.RecordLength(dimension)), Pinned.Scratch<double>(Field.RecordLength(dimension)));
         (losses, rivalLosses) = (Pinned.Scratch<double>(dimension), Pinned.Scratch<double>(dimension));
     }
 
-    public Placer<TDimension> Placer { get; }
-
-    /// <summary>Whether the bound must hold for every action.</summary>
-    public bool Covers { get; set; }
-
-    /// <summary>A range that is narrower than this is taken at its least.</summary>
-    public double Flatness { get; set; }
-
-    /// <summary>Roughly what the last cell's bound gave up for its width along each axis.</summary>
     public double* Losses => losses.Start();
+
+    public int Disturbance => 0;
+
+    private bool Covers { get; set; }
+
+    private bool Follows { get; set; }
+
+    private double Flatness { get; set; }
 
     private int Size
     {
@@ -69,21 +67,12 @@ internal sealed unsafe class QuietUpdate<TDimension>
         get => TDimension.Value > 0 ? TDimension.Value : dimension;
     }
 
-    /// <summary>Lets the next cells use one action, or all if it is negative.</summary>
-    public void Allow(int only = -1)
-    {
-        (liveCount, bar) = (only < 0 ? actions.Length : 1, double.PositiveInfinity);
-        for (int i = 0; i < liveCount; i++)
-            live[i] = only < 0 ? i : only;
-    }
+    public void Begin(int state, Objective objective, double flatness) =>
+        (Covers, Follows, Flatness) = (objective.CoversAllActions, objective.Choice == Choice.Follow, flatness);
 
-    /// <summary>A bound on one action all over the last tile.</summary>
     public double OnTile(int action) => double.MaxNative(expectations.Bottom, ranges[action].Low - allowance);
 
-    /// <summary>
-    /// Leaves out the actions that cannot matter on a tile. If the value is flat there, it returns an action whose <see cref="OnTile"/>
-    /// bounds the whole tile, and otherwise -1.
-    /// </summary>
+    /// <summary>It also leaves out the actions that cannot matter on the tile.</summary>
     [MethodImpl(Lanes.Hot)]
     public int Survey(Tiling tiling, int tile)
     {
@@ -95,7 +84,7 @@ internal sealed unsafe class QuietUpdate<TDimension>
             foreach (var branch in actions[action])
             {
                 // The tile's cells may be placed though the tile is not.
-                var range = Placer.Place(branch, tiling.Image(branch.Drift, tile), extents.Start())
+                var range = placer.Place(branch, tiling.Image(branch.Drift, tile), extents.Start())
                     ? RangeOf(branch, isPlaced: true, extents.Start())
                     : new(expectations.Bottom, expectations.Bottom + 1);
                 (low, high) = (low + (branch.Probability * range.Low), high + (branch.Probability * range.High));
@@ -118,10 +107,13 @@ internal sealed unsafe class QuietUpdate<TDimension>
         return ceiling - ranges[leader].Low <= Flatness ? leader : -1;
     }
 
-    /// <summary>Bounds the box that the placer holds, and returns the action. The hint stays unless it is beaten by the loyalty.</summary>
     [MethodImpl(Lanes.Hot)]
-    public int Bound(int hint, double loyalty, double* record)
+    public int Bound(int cell, Interval[]? part, int hint, double loyalty, double* record)
     {
+        if (Follows || part is not null)
+            Allow(Follows ? hint : -1);
+
+        placer.Load(cell, part);
         int chosen = -1;
         double promise = double.NegativeInfinity;
         for (int i = 0; i < liveCount; i++)
@@ -136,6 +128,14 @@ internal sealed unsafe class QuietUpdate<TDimension>
         record[0] -= allowance;
         Field.Complete(record, Size, double.MaxNative(expectations.Bottom, record[Quadratic.Terms(Size)] - allowance));
         return chosen;
+    }
+
+    /// <summary>Lets the next cells use one action, or all if it is negative.</summary>
+    private void Allow(int only)
+    {
+        (liveCount, bar) = (only < 0 ? actions.Length : 1, double.PositiveInfinity);
+        for (int i = 0; i < liveCount; i++)
+            live[i] = only < 0 ? i : only;
     }
 
     [MethodImpl(Lanes.Inline)]
@@ -222,7 +222,7 @@ internal sealed unsafe class QuietUpdate<TDimension>
         foreach (var branch in actions[action])
         {
             var at = extents.Start() + (index * Size);
-            var range = branchRanges[index] = RangeOf(branch, Placer.Place(branch, at, jacobians.Start() + (index++ * Size * Size)), at);
+            var range = branchRanges[index] = RangeOf(branch, placer.Place(branch, at, jacobians.Start() + (index++ * Size * Size)), at);
             (low, high) = (low + (branch.Probability * range.Low), high + (branch.Probability * range.High));
         }
 
@@ -243,16 +243,16 @@ internal sealed unsafe class QuietUpdate<TDimension>
             if (branchRanges[index].Width > Flatness)
             {
                 footing.Bound(expectations.Fields[branch.Noise], extents.Start() + (index * Size),
-                    jacobians.Start() + (index * Size * Size), part.Start());
+                    jacobians.Start() + (index * Size * Size), share.Start());
                 Blame(branch, extents.Start() + (index * Size), jacobians.Start() + (index * Size * Size), lost);
             }
             else
             {
-                Field.SetFlat(part.Start(), Size, branchRanges[index].Low);
+                Field.SetFlat(share.Start(), Size, branchRanges[index].Low);
             }
 
             for (int term = 0; term < Field.RecordLength(Size); term++)
-                record[term] += branch.Probability * part.Start()[term];
+                record[term] += branch.Probability * share.Start()[term];
 
             index++;
         }

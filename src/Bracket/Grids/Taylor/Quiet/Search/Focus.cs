@@ -13,17 +13,19 @@ internal sealed class Focus
     private readonly Scene scene;
     private readonly Tiling tiling;
     private readonly Lazy<Reach?> reach;
-    private readonly Traffic? traffic;
+    private readonly TileMasks? traffic;
     private readonly Dictionary<(int State, Objective Objective), Interval[]?> means = [];
     private readonly ILookup<int, int> predecessors;
 
     public Focus(Scene scene, Resolution resolution, Tiling tiling, CellLetters letters, Chart? chart, Budget budget)
     {
         (this.scene, this.tiling, Points) = (scene, tiling, resolution.Focus);
-        reach = new(() => Reach.From(resolution.Focus, scene, tiling, letters, budget));
+        reach = new(() => scene.Plant.Motion is null ? Reach.From(resolution.Focus, scene, tiling, letters, budget) : null);
         bool isGuided = IsNarrow && resolution.Tolerance > 0 && chart is { Bounds.Count: > 0 }
-            && chart.Bounds.Values.All(known => known.Low > Informative || known.High < 10 * Informative);
-        traffic = isGuided ? Traffic.From(resolution, scene, tiling, letters, chart!, budget) : null;
+            && chart.Bounds.Values.All(known => known.Low > Informative || known.High < 10 * Informative || scene.Plant.ActionCount == 1);
+        traffic = !isGuided ? null
+            : scene.Plant.Motion is null ? Traffic.From(resolution, scene, tiling, letters, chart!, budget)
+            : new Crowd(scene, tiling, chart!, resolution.Tolerance).From(resolution.Focus, letters.SetOf.Length, budget);
         var automaton = scene.Requirement.Automaton;
         predecessors = Enumerable.Range(0, IsNarrow ? automaton.StateCount : 0).Where(Automaton.IsOpen)
             .SelectMany(automaton.OpenSuccessors, (from, to) => (From: from, To: to)).ToLookup(edge => edge.To, edge => edge.From);
@@ -36,13 +38,13 @@ internal sealed class Focus
 
     /// <summary>A lower bound for every controller must go wherever any of them can.</summary>
     public bool Visits(int state, Objective objective, int tile) => traffic is not null && objective.Choice != Choice.Minimise
-        ? traffic.Visits(state, objective.Side, tile)
+        ? traffic.Has(state, objective.Side, tile)
         : reach.Value?.Visits(state, tile) ?? true;
 
     /// <summary>A box around the means of the next state, from the tiles that are visited and under any action; null if none is.</summary>
     public Interval[]? Means(int state, Objective objective)
     {
-        if (!IsNarrow)
+        if (!IsNarrow || scene.Plant.Motion is not null)
             return [.. scene.Landscape.Box.Select(_ => Interval.Entire)];
 
         objective = objective.Choice == Choice.Follow ? objective with { Choice = Choice.Maximise } : objective;

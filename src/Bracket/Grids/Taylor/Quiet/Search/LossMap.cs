@@ -23,27 +23,37 @@ internal sealed class LossMap(Scene scene, Chart chart)
     private readonly Grid grid = chart.Grid;
     private readonly Dictionary<double[], Interval> bounds = chart.Bounds;
 
+    // Bounds that have fallen to 0 and 1 lose nothing more. If there is no choice to make, it is still known where runs go.
+    private readonly double unseen =
+        scene.Plant.ActionCount == 1 ? 0.05 * Math.Pow(chart.Bounds.Values.Select(known => known.Width).DefaultIfEmpty().Max(), 4) : 0;
+
+    private readonly Runner runner = new(scene, chart);
+    private readonly bool cutsCells =
+        scene.Requirement.Moves || scene.Landscape.HasCurves || scene.Landscape.Faces.Any(face => face.Axis < 0);
+
     /// <param name="work">The cells that the grid's sweeps worked on, to which the simulation is kept small.</param>
     /// <param name="budget">The time.</param>
     public Resolution Advise(double work, Budget budget)
     {
         double[][] losses = [.. grid.Counts.Select(count => new double[count])];
-        double[][,] roots = [.. scene.Plant.Noises.Select(noise => Innovations.SquareRoot(noise.Middle()))];
         double steps = Math.Clamp(0.05 * work, FewestSteps, MostSteps);
         for (int run = 0; steps > 0; run++)
         {
             budget.ThrowIfSpent();
             var random = new RandomStream(seed: 0, run);
-            steps -= 1 + Follow(Draw(ref random), run % 2 == 0 ? Side.Lower : Side.Upper, roots, losses, ref random);
+            steps -= 1 + Follow(Draw(ref random), run % 2 == 0 ? Side.Lower : Side.Upper, losses, ref random);
         }
 
         // Where one bound is 0 and the other 1, their actions say little, and neither do their losses.
-        double trust = bounds.Count == 0 ? 1 : Math.Clamp(40 * (1 - bounds.Values.Max(known => known.Width)), 0, 1);
+        double trust = bounds.Count == 0 || scene.Plant.ActionCount == 1
+            ? 1
+            : Math.Clamp(40 * (1 - bounds.Values.Max(known => known.Width)), 0, 1);
         var advice = losses.Select((loss, axis) => Regrade(axis, loss, trust)).ToArray();
         double most = advice.Max(axis => axis.Loss);
-        double[] shifts =
-            [.. advice.Select(axis => most > 0 ? trust * Math.Max(Response * Math.Log(axis.Loss / most), -2 * Math.Log(MostChange)) : 0)];
-        return new Resolution([.. shifts.Select((shift, axis) => grid.Counts[axis] * Math.Exp(shift - shifts.Average()))])
+        double Shift(double loss) => most > 0 ? trust * Math.Max(Response * Math.Log(loss / most), -2 * Math.Log(MostChange)) : 0;
+        double mean = advice.Where((_, axis) => scene.IsDivisible(axis)).Select(axis => Shift(axis.Loss)).DefaultIfEmpty().Average();
+        double Cells(int axis) => grid.Counts[axis] * (scene.IsDivisible(axis) ? Math.Exp(Shift(advice[axis].Loss) - mean) : 1);
+        return new Resolution([.. Enumerable.Range(0, grid.Dimension).Select(Cells)])
         {
             Gradings = [.. advice.Select(axis => axis.Grading)],
         };
@@ -63,41 +73,43 @@ internal sealed class LossMap(Scene scene, Chart chart)
         for (int axis = 0; axis < state.Length; axis++)
             state[axis] = grid.Extent(axis).Low + (random.Uniform() * grid.Extent(axis).Width);
 
+        Runner.Land(scene, state);
         return state;
     }
 
     [MethodImpl(Lanes.Hot)]
-    private int Follow(double[] point, Side side, double[][,] roots, double[][] losses, ref RandomStream random)
+    private int Follow(double[] point, Side side, double[][] losses, ref RandomStream random)
     {
-        var (requirement, plant, size) = (scene.Requirement, scene.Plant, point.Length);
-        Span<double> mean = stackalloc double[size], source = stackalloc double[size];
-        Span<int> indices = stackalloc int[size];
+        Span<int> indices = stackalloc int[point.Length];
         int steps = 0;
-        for (int state = requirement.StateAt(point); steps < LongestRun && Automaton.IsOpen(state); steps++)
+        for (int state = scene.Requirement.StateAt(point); steps < LongestRun && Automaton.IsOpen(state); steps++)
         {
             var entry = chart.Entry(state, side, point, indices);
-            for (int axis = 0; axis < size && !entry.IsEmpty; axis++)
-                losses[axis][indices[axis]] += Chart.Loss(entry, axis);
+            for (int axis = 0; axis < point.Length; axis++)
+                losses[axis][indices[axis]] += unseen + (entry.IsEmpty ? 0 : Chart.Loss(entry, axis));
 
-            var branches = plant.Actions[entry.IsEmpty ? chart.At(state, side, point).Action : entry[1]];
-            var branch = branches[^1];
-            double draw = random.Uniform();
-            for (int i = 0; i < branches.Length && draw >= 0; draw -= branches[i++].Probability)
-                branch = branches[i];
+            runner.Step(state, entry.IsEmpty ? chart.At(state, side, point).Action : entry[1], point, ref random);
+            for (int axis = 0; axis < point.Length && cutsCells; axis++)
+                Straddle(state, side, point, axis, losses[axis]);
 
-            foreach (ref double sample in source)
-                sample = random.Normal();
-
-            plant.Drifts[branch.Drift].Evaluate(point, mean);
-            roots[branch.Noise].Apply(source, point);
-            for (int axis = 0; axis < size; axis++)
-                point[axis] += mean[axis] + branch.Offset[axis].Middle;
-
-            scene.Land(point);
-            state = requirement.Automaton.Next(state, requirement.LetterAt(point));
+            state = runner.Read(state, point);
         }
 
         return steps;
+    }
+
+    /// <summary>An arrival in a cell that a face cuts takes the worse side's value. This looks along one axis.</summary>
+    private void Straddle(int state, Side side, double[] point, int axis, double[] losses)
+    {
+        var (at, own) = (point[axis], runner.Read(state, point));
+        int index = Grid.IndexOn(grid.Edges(axis), at);
+        foreach (double share in scene.Landscape.Listed[axis].Length > 0 ? [] : (ReadOnlySpan<double>)[0.001, 0.999])
+        {
+            point[axis] = double.Lerp(grid.Edges(axis)[index], grid.Edges(axis)[index + 1], share);
+            double there = runner.Read(state, point) == own ? double.NaN : runner.Worth(state, side, point);
+            point[axis] = at;
+            losses[index] += double.IsNaN(there) ? 0 : 0.5 * Math.Abs(there - runner.Worth(state, side, point));
+        }
     }
 
     /// <summary>The same number of cells spread by their losses, and the loss that should then be left.</summary>

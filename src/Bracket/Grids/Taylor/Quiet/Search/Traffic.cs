@@ -1,4 +1,3 @@
-using System.Collections;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Bracket.Geometry;
@@ -30,7 +29,7 @@ internal sealed class Traffic
     private readonly Chart chart;
     private readonly double tolerance;
     private readonly int[][] lettersOf;
-    private readonly BitArray?[] masks;
+    private readonly TileMasks masks;
     private readonly List<(int Tile, double Share)>[] shares;
     private readonly Dictionary<int, Mass> moves = [];
 
@@ -43,13 +42,13 @@ internal sealed class Traffic
     {
         (this.scene, this.tiling, this.chart, this.tolerance) = (scene, tiling, chart, tolerance);
         lettersOf = tiling.LettersOf(letters);
-        masks = new BitArray[2 * scene.Requirement.Automaton.StateCount];
+        masks = new TileMasks(scene.Requirement.Automaton.StateCount, tiling.Tiles.Count);
         shares = [.. Enumerable.Range(0, scene.Dimension).Select(_ => new List<(int, double)>())];
         arrived = new Mass[tiling.Tiles.Count];
     }
 
     /// <summary>Null if the runs last too long to follow.</summary>
-    public static Traffic? From(Resolution resolution, Scene scene, Tiling tiling, CellLetters letters, Chart chart, Budget budget)
+    public static TileMasks? From(Resolution resolution, Scene scene, Tiling tiling, CellLetters letters, Chart chart, Budget budget)
     {
         var traffic = new Traffic(scene, tiling, letters, chart, resolution.Tolerance);
         double allowed = Dropped * resolution.Tolerance / (1 + (scene.Requirement.Horizon ?? StepsOfCycle));
@@ -66,10 +65,8 @@ internal sealed class Traffic
             wave = traffic.Advance(wave, allowed);
         }
 
-        return traffic;
+        return traffic.masks;
     }
-
-    public bool Visits(int state, Side side, int tile) => masks[(2 * state) + (int)side] is { } mask && mask[tile];
 
     /// <summary>The greatest amount such that those below it add up to no more than is allowed.</summary>
     private static double Threshold(IEnumerable<double> amounts, double allowed)
@@ -90,9 +87,9 @@ internal sealed class Traffic
         {
             foreach (var ((state, tile), mass) in group)
             {
-                (masks[2 * state] ??= new BitArray(arrived.Length))[tile] = true;
+                masks.Mark(state, Side.Lower, tile);
                 if (mass.Open >= explored)
-                    (masks[(2 * state) + 1] ??= new BitArray(arrived.Length))[tile] = true;
+                    masks.Mark(state, Side.Upper, tile);
 
                 Leave(state, tile, mass);
             }
@@ -171,7 +168,7 @@ internal sealed class Traffic
         for (int axis = 0; axis < mean.Length; axis++)
             mean[axis] += branch.Offset[axis].Middle;
 
-        scene.Land(mean);
+        Runner.Land(scene, mean);
         int next = scene.Requirement.Automaton.Next(state, scene.Requirement.LetterAt(mean));
         return Automaton.IsOpen(next) ? chart.At(next, Side.Upper, mean).Bound : next == Automaton.Met ? 1 : 0;
     }
