@@ -75,6 +75,9 @@ internal sealed class Inquest(Requirement requirement, IReadOnlyList<string> var
 
             if (!double.IsFinite(state[i]))
                 return Out(i, $"{variables[i]} is not a finite number");
+
+            if (landscape.Pin(i, state[i]).Width < 0)
+                return Out(i, $"{variables[i]} is none of its values");
         }
 
         var broken = landscape.Cut.Faces.FirstOrDefault(face => !face.Contains(state));

@@ -47,6 +47,35 @@ internal sealed record Opening(Grid Grid, ushort[] Actions, double[] Lower, doub
         return (Quadratic.Range(terms, Grid.Dimension), Quadratic.Mean(terms, Grid.Dimension));
     }
 
+    /// <summary>Writes a cell's shape in the coordinates of another box, and returns a bound on the rounding there.</summary>
+    public double ShapeOn(int cell, ReadOnlySpan<Interval> box, Span<double> terms)
+    {
+        terms.Clear();
+        if (Shape is null)
+            return 0;
+
+        Span<Interval> own = stackalloc Interval[Grid.Dimension];
+        Grid.Box(cell, own);
+        ShapeOf(cell).CopyTo(terms[1..]);
+        return Quadratic.Restrict(terms, own, box, terms);
+    }
+
+    /// <summary>Encloses a cell's shape on what it shares with a box in the grid's coordinates.</summary>
+    public Interval RangeOn(int cell, ReadOnlySpan<Interval> box)
+    {
+        if (Shape is null)
+            return 0;
+
+        Span<Interval> part = stackalloc Interval[Grid.Dimension];
+        Span<double> terms = stackalloc double[Quadratic.Terms(Grid.Dimension)];
+        Grid.Box(cell, part);
+        for (int axis = 0; axis < part.Length; axis++)
+            part[axis] = IntervalMath.Min(IntervalMath.Max(box[axis], part[axis].Low), part[axis].High);
+
+        double rounding = ShapeOn(cell, part, terms);
+        return Quadratic.Range(terms, part.Length).Widen(rounding);
+    }
+
     private ReadOnlySpan<double> ShapeOf(int cell)
     {
         int length = Quadratic.Terms(Grid.Dimension) - 1;

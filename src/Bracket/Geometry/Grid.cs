@@ -112,6 +112,42 @@ internal sealed class Grid
         return cell;
     }
 
+    /// <summary>A box in grid coordinates that holds those of every state in a box. The widening covers their rounding.</summary>
+    public Interval[] Around(Interval[] states) =>
+        Frame?.Around(states).Select((side, axis) => side.Widen(1e-9 * Extent(axis).Magnitude)).ToArray() ?? states;
+
+    /// <summary>The cells in which the points of a closed box, in grid coordinates, are located.</summary>
+    public IEnumerable<int> Overlapping(Interval[] box)
+    {
+        int[] first = [.. box.Select((side, axis) => IndexOn(edges[axis], side.Low))], at = [.. first];
+        int[] last = [.. box.Select((side, axis) => IndexOn(edges[axis], side.High))];
+        var pending = new Stack<int>();
+        for (int carried = 0; carried >= 0;)
+        {
+            int lattice = 0;
+            for (int axis = 0; axis < at.Length; axis++)
+                lattice = (lattice * Counts[axis]) + at[axis];
+
+            for (pending.Push(lattice); pending.TryPop(out int cell);)
+            {
+                bool isMet = true;
+                for (int split = splits.Length == 0 ? -1 : firstSplit[cell]; split >= 0 && isMet; split = nextSplit[split])
+                {
+                    if (box[splits[split].Axis].High >= splits[split].At)
+                        pending.Push(LatticeCount + split);
+
+                    isMet = box[splits[split].Axis].Low < splits[split].At;
+                }
+
+                if (isMet)
+                    yield return cell;
+            }
+
+            for (carried = at.Length - 1; carried >= 0 && ++at[carried] > last[carried]; carried--)
+                at[carried] = first[carried];
+        }
+    }
+
     /// <summary>The lattice cell that a cell is, or was split from.</summary>
     public int Ancestor(int cell)
     {

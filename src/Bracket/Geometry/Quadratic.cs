@@ -49,6 +49,39 @@ internal static class Quadratic
         return terms[0] + (squares * (1.0 / 3));
     }
 
+    /// <summary>
+    /// Writes a quadratic on one box in the coordinates of another, which may be in the same place. It returns a bound on the rounding,
+    /// that of a later <see cref="Range"/> included, if the second box lies in the first.
+    /// </summary>
+    public static double Restrict(ReadOnlySpan<double> terms, ReadOnlySpan<Interval> from, ReadOnlySpan<Interval> to, Span<double> result)
+    {
+        int dimension = from.Length;
+        double size = 0;
+        foreach (double term in terms)
+            size += Math.Abs(term);
+
+        terms.CopyTo(result);
+        for (int i = 0; i < dimension; i++)
+        {
+            // The old coordinate is shift + scale × the new one.
+            double width = from[i].Width, scale = width > 0 ? to[i].Width / width : 0;
+            double shift = width > 0 ? ((to[i].Low - from[i].Low) + (to[i].High - from[i].High)) / width : 0;
+            double linear = result[1 + i], square = result[1 + dimension + i];
+            result[0] += shift * (linear + (shift * square));
+            (result[1 + i], result[1 + dimension + i]) = (scale * (linear + (2 * shift * square)), scale * scale * square);
+            for (int a = 0, cross = 1 + (2 * dimension); a < dimension; a++)
+            {
+                for (int b = a + 1; b < dimension; b++, cross++)
+                {
+                    if (a == i || b == i)
+                        (result[1 + a + b - i], result[cross]) = (result[1 + a + b - i] + (shift * result[cross]), scale * result[cross]);
+                }
+            }
+        }
+
+        return 32 * terms.Length * Rounding.Epsilon * size;
+    }
+
     /// <summary>Encloses the values on the cell, up to rounding: ξᵢ and ξᵢξⱼ lie in [-1, 1], and ξᵢ² in [0, 1].</summary>
     [MethodImpl(Lanes.Inline)]
     public static Interval Range(ReadOnlySpan<double> terms, int dimension)

@@ -89,7 +89,9 @@ internal sealed class GridSolver
         pace.Renew();
 
         var automaton = job.Scene.Requirement.Automaton;
-        var resolution = plan.Resolution with { Tolerance = plan.Tolerance, Focus = plan.Focus };
+        var spreads = job.Starts.Where(start => plan.Focus.Count > 0 && start.Kind != StartKind.Point)
+            .Select(start => Seeds.Bulk(start, job.Scene, plan.Tolerance));
+        var resolution = plan.Resolution with { Tolerance = plan.Tolerance, Focus = plan.Focus, Spreads = [.. spreads] };
         abstraction = plan.Method.Build(job.Scene, resolution, job.Workers);
         initialStates = new InitialStates(job.Scene, abstraction.Letters, job.Workers.Budget);
         lower = new Chain(abstraction, automaton, new(Side.Lower, job.Verifies ? Choice.Minimise : Choice.Maximise));

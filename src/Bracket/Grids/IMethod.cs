@@ -44,6 +44,9 @@ internal sealed record Resolution(double[]? Cells, double? CellSize = null, doub
     /// <summary>The only initial states whose bounds matter; none if all do.</summary>
     public IReadOnlyList<double[]> Focus { get; init; } = [];
 
+    /// <summary>Under a focus, boxes all of whose initial states matter too.</summary>
+    public IReadOnlyList<Interval[]> Spreads { get; init; } = [];
+
     /// <summary>The cells along an axis of the given length, which may be too many to count in an integer.</summary>
     public double CellsAlong(int axis, double length) => Cells?[axis] ?? Math.Max(1, Math.Ceiling((length / CellSize!.Value) - 1e-9));
 }

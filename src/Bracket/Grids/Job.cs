@@ -6,14 +6,14 @@ namespace Bracket.Grids;
 /// <summary>One block of a problem, with everything that stays the same from one grid to the next.</summary>
 /// <param name="Scene">The block's plant and requirement.</param>
 /// <param name="Verifies">Whether the lower bound must hold under every controller.</param>
-/// <param name="Points">The reported points, in the block's variables.</param>
+/// <param name="Starts">The reported starts, in the block's variables.</param>
 /// <param name="Workers">The threads, and the time budget.</param>
 /// <param name="MaxMemory">The bytes that one grid may need.</param>
 /// <param name="Report">Takes the method, the cells and the share of the grid that is done.</param>
 internal sealed record Job(
     Scene Scene,
     bool Verifies,
-    IReadOnlyList<double[]> Points,
+    IReadOnlyList<Start> Starts,
     Workers Workers,
     double MaxMemory,
     Action<Method, long, double> Report)
@@ -29,6 +29,9 @@ internal sealed record Job(
     private const double SecondsPerWork = 1e-9;
     private const double SweepsPerCycle = 40;
     private const int BoundsSolved = 2;
+
+    /// <summary>The middle of each start.</summary>
+    public IReadOnlyList<double[]> Points { get; } = [.. Starts.Select(start => start.Middle.ToArray())];
 
     public Schedule Schedule { get; } = new(Scene.Requirement.Automaton);
 

@@ -53,6 +53,13 @@ public sealed class Noise
         return Factor(g, covariance is null ? null : Correlated(covariance));
     }
 
+    /// <summary>The noise on some of the variables, without any mean.</summary>
+    internal Noise Marginal(int[] kept)
+    {
+        var covariance = Matrices.Create(kept.Length, kept.Length, (i, j) => Covariance[kept[i], kept[j]]);
+        return new Noise(covariance, "covariance", covariance.Middle());
+    }
+
     /// <summary>The noise G w, where w is this noise, which must not itself have a factor.</summary>
     public Noise Through(double[,] g)
     {

@@ -93,6 +93,14 @@ public sealed class Start
         return new([.. box], Spread, system.State);
     }
 
+    /// <summary>The start of some of the variables.</summary>
+    internal Start In(int[] kept) => kept.Length == Box.Length ? this : new(
+        [.. kept.Select(i => Box[i])], Spread?.Marginal(kept), variables is null ? null : [.. kept.Select(i => variables[i])]);
+
+    /// <summary>Whether nothing ties some variables to the rest.</summary>
+    internal bool IsIndependentOfOthers(int[] some) => Spread is null
+        || Enumerable.Range(0, Box.Length).Except(some).All(j => Array.TrueForAll(some, i => Spread.Covariance[i, j].IsZero));
+
     private static Interval Admit(Interval side, Variable variable) =>
         variable.Boundary == Boundary.Wrap && side.Width > 0 && (side.Low < variable.Low || side.High > variable.High)
             ? throw new InputException($"a box of starts passes an end of {variable.Name}, which wraps; give a box on each side of it")

@@ -21,7 +21,8 @@ internal static class Decomposition
     {
         var window = WindowSearch.For(problem);
         if (problem.System.GeneralFeature is not null || SafeBox(problem.Requirement) is not { } safe
-            || Subsystems(problem.System, window) is not { Length: > 1 } subsystems)
+            || Subsystems(problem.System, window) is not { Length: > 1 } subsystems
+            || !problem.Starts.All(start => Array.TrueForAll(subsystems, subsystem => start.IsIndependentOfOthers(subsystem.Variables))))
         {
             return Whole(problem, window);
         }

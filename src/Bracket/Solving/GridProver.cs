@@ -28,15 +28,16 @@ internal sealed class GridProver : IProver
 
         Member Enlist(Block block)
         {
-            var (points, pointOf) = PointsOf(block);
+            var (starts, pointOf) = StartsOf(block);
             var job = new Job(
                 new Scene(block.Copies[0].Plant, block.Requirement),
                 verifies,
-                points,
+                starts,
                 workers,
                 options.MaxMemory ?? Limits.DefaultMemory,
                 (method, cells, fraction) => options.Report(method, cells, fraction, gap, workers.Budget));
-            return new Member(block, new BlockSolver(job, options, GridOf(block)), points, pointOf);
+            double[][][] seeds = [.. starts.Select(start => Seeds.Of(start, job.Scene).ToArray())];
+            return new Member(block, new BlockSolver(job, options, GridOf(block)), seeds, pointOf);
         }
     }
 
@@ -65,7 +66,7 @@ internal sealed class GridProver : IProver
     /// <summary>What grids cannot take in a problem, as a noun phrase; null if they take all of it.</summary>
     public static string? Objection(Problem problem) =>
         problem.Requirement is { UsesClock: true, KnowsStep: false } ? "a clock with so large an automaton (shorten the bounds)"
-        : problem.GridObjection ?? (problem.Starts.Any(start => start.Kind == StartKind.Gaussian) ? "a Gaussian start" : null);
+        : problem.GridObjection;
 
     /// <summary>Solves the grid that was asked for.</summary>
     public StopReason SolveOnce() =>
@@ -109,7 +110,7 @@ internal sealed class GridProver : IProver
                 Solvers.Sum(solver => solver.Best.Sweeps),
                 Solvers.All(solver => ReferenceEquals(solver.Best.Summary, Summary.Unknown)))
             {
-                Ceilings = [.. problem.Starts.Select(Ceiling)],
+                Ceilings = [.. Enumerable.Range(0, problem.Starts.Count).Select(Ceiling)],
 
                 // 1 - Π (1 - fᵢ) is concave along rays, so it keeps a share of itself that each block's failure keeps.
                 RelativeGap = Solvers.Max(solver => solver.Best.RelativeGap),
@@ -117,25 +118,26 @@ internal sealed class GridProver : IProver
         };
     }
 
-    /// <summary>The blocks' optima multiply, and the worst state of a box does no better than its middle.</summary>
-    private double Ceiling(Start start, int index) => start.Kind == StartKind.Gaussian ? 1 : members
+    /// <summary>The blocks' optima multiply, and so do their worst cases and their averages.</summary>
+    private double Ceiling(int index) => members
         .SelectMany(member => member.PointOf[index].Select(point => member.Solver.Ceilings[point]))
         .Aggregate((Interval)1, (product, ceiling) => product * ceiling).High;
 
-    private (List<double[]> Points, int[][] PointOf) PointsOf(Block block)
+    private (List<Start> Starts, int[][] PointOf) StartsOf(Block block)
     {
-        List<double[]> points = [];
-        var numbers = new Dictionary<double[], int>(SequenceComparer<double>.Instance);
-        int Number(double[] point)
+        List<Start> starts = [];
+        var numbers = new Dictionary<Interval[], int>(SequenceComparer<Interval>.Instance);
+        int Number(Start start)
         {
-            if (numbers.TryAdd(point, points.Count))
-                points.Add(point);
+            Interval[] key = [.. start.Box, .. start.Spread?.Covariance.Entries() ?? []];
+            if (numbers.TryAdd(key, starts.Count))
+                starts.Add(start);
 
-            return numbers[point];
+            return numbers[key];
         }
 
-        int[] InEachCopy(Start start) => [.. block.Copies.Select(copy => Number([.. copy.Variables.Select(i => start.Middle[i])]))];
-        return (points, [.. problem.Starts.Select(InEachCopy)]);
+        int[] InEachCopy(Start start) => [.. block.Copies.Select(copy => Number(start.In(copy.Variables)))];
+        return (starts, [.. problem.Starts.Select(InEachCopy)]);
     }
 
     /// <summary>The grid asked for, if any. Equal blocks take the finest that any of them was given.</summary>
@@ -153,6 +155,6 @@ internal sealed class GridProver : IProver
 /// <summary>A block, and what solves it.</summary>
 /// <param name="Block">The block.</param>
 /// <param name="Solver">Its solver.</param>
-/// <param name="Points">The distinct points that the starts have in its variables.</param>
-/// <param name="PointOf">For each start, its point in each copy of the block.</param>
-internal sealed record Member(Block Block, BlockSolver Solver, IReadOnlyList<double[]> Points, int[][] PointOf);
+/// <param name="Points">For each distinct start in its variables, the point or some that stand for it.</param>
+/// <param name="PointOf">For each start, which of those it has in each copy of the block.</param>
+internal sealed record Member(Block Block, BlockSolver Solver, IReadOnlyList<double[][]> Points, int[][] PointOf);

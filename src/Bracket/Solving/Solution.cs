@@ -1,4 +1,5 @@
 using Bracket.Control;
+using Bracket.Solving;
 using Bracket.Grids;
 using Bracket.Logic;
 using Bracket.Numerics;
@@ -46,7 +47,7 @@ public sealed class Solution
     {
         Problem = problem;
         Controller = controller;
-        AtStarts = atStarts ?? [.. problem.Starts.Select(start => TableBounds.From(controller, start))];
+        AtStarts = atStarts ?? [.. problem.Starts.Select(start => StartBounds.Of(controller, start))];
         Points = [.. problem.Starts.Select((start, index) => Describe(start, AtStarts[index], controller.Start(index)))];
         scene = new(() => new TubeScene(problem.System, controller.Requirement));
         foreach (var (index, start) in problem.Starts.Index().Where(start => start.Item.Kind == StartKind.Point))

@@ -16,7 +16,7 @@ internal static class Verdict
         // Tables that prove nothing are kept only for want of anything else.
         var tables = evidence.Tables is { IsBlank: true } && evidence.Tubes.Count > 0 ? null : evidence.Tables;
         var byTables = new Controller(problem.System, problem.Requirement, tables?.Parts ?? []);
-        Bounds[] own = [.. problem.Starts.Select(start => TableBounds.From(byTables, start))];
+        Bounds[] own = [.. problem.Starts.Select(start => StartBounds.Of(byTables, start))];
         Bounds[] byGrids = [.. own.Select((bounds, start) => bounds.Below(Math.Max(bounds.Lower, tables?.Ceilings[start] ?? 1)))];
 
         Bounds[] atStarts = [.. byGrids];
@@ -25,6 +25,10 @@ internal static class Verdict
         var dispatch = new Dispatch(problem.Starts, precedence, tubes);
         if (evidence.Tubes.Count > 0)
             YieldWhereStartsOverlap(atStarts, problem, dispatch);
+
+        // A run from a lone Gaussian start is not told so, and the tables would serve it.
+        if (problem.Starts is [{ Kind: StartKind.Gaussian }] && tubes.Count > 0)
+            return (new Controller(problem.System, problem.Requirement, [], dispatch), atStarts, null);
 
         var summary = byTables.Window is { LeavesOut: true } ? tables!.Summary.BesideUnknown() : tables?.Summary;
         for (int start = 0; start < atStarts.Length && summary is not null; start++)
@@ -72,6 +76,19 @@ internal static class Verdict
                 : !compares || dispatch.Precedence.Take(rank).Any(other => Differs(other) && Overlap(starts[index], starts[other]));
             if (yields)
                 atStarts[index] = atStarts[index] with { Upper = atStarts[index].Best };
+        }
+
+        // A draw that the tables should serve may fall in a start that has a tube. It then does as that start is proved to.
+        foreach (var (index, gaussian) in starts.Index().Where(start => start.Item.Kind == StartKind.Gaussian))
+        {
+            var claimants = dispatch.Tubes.Where(tube => dispatch.TubeOf(index) is null && starts[tube.Start].Kind != StartKind.Gaussian);
+            foreach (var tube in claimants)
+            {
+                Interval chance = StartBounds.ChanceOf(gaussian, starts[tube.Start].Box, problem.System);
+                var (lower, upper, best) = atStarts[index];
+                double lost = (chance * (1 - (Interval)atStarts[tube.Start].Lower)).High;
+                atStarts[index] = new(Math.Max(0, Rounding.AddDown(lower, -lost)), Math.Min(best, (upper + chance).High), best);
+            }
         }
     }
 

@@ -1,6 +1,6 @@
 namespace Bracket.Formats.Export;
 
-/// <summary>The C that wraps and clips an observed state: the twin of <see cref="Variable.Admit"/>.</summary>
+/// <summary>The C that wraps, clips and snaps an observed state: the twin of <see cref="Variable.Admit"/>.</summary>
 internal static class CBoundaries
 {
     public const string Functions = """
@@ -22,6 +22,15 @@ internal static class CBoundaries
         static double admit(uint32_t variable, double value)
         {
             double low = box_low[variable], high = box_high[variable];
+        %if finite
+            uint32_t i;
+            for (i = first_listed[variable]; i != first_listed[variable + 1]; i++) {
+                if (value - listed_value[i] <= listed_tolerance[variable] && listed_value[i] - value <= listed_tolerance[variable])
+                    return listed_value[i];
+            }
+            if (i != first_listed[variable])
+                return DBL_MAX; /* not one of its values, so outside the domain */
+        %end
             if (boundary[variable] == BOUNDARY_FAIL || !(-DBL_MAX <= value && value <= DBL_MAX))
                 return value;
             if (boundary[variable] == BOUNDARY_WRAP && value < low) {
@@ -41,5 +50,12 @@ internal static class CBoundaries
         writer.Define("BOUNDARY_FAIL", (int)Boundary.Fail);
         writer.Define("BOUNDARY_WRAP", (int)Boundary.Wrap);
         writer.WriteIndices("boundary", [.. system.State.Select(variable => (int)variable.Boundary)]);
+        if (!system.State.Any(variable => variable.IsListed))
+            return;
+
+        writer.Heading("The values of each finite variable, and how near to one an observation must be.");
+        writer.WriteIndices("first_listed", CText.Starts(system.State.Select(variable => variable.Values.Count)));
+        writer.WriteDoubles("listed_value", system.State.SelectMany(variable => variable.Values));
+        writer.WriteDoubles("listed_tolerance", system.State.Select(variable => variable.List?.Tolerance ?? 0));
     }
 }

@@ -99,7 +99,10 @@ internal sealed class CCode(Solution solution, string fileName)
             ["tubes"] = solution.HasTubes,
             ["measured"] = system.Measurement is not null,
             ["folds"] = system.Folded.Length > 0,
+            ["finite"] = system.State.Any(variable => variable.IsListed),
             ["moves"] = Controller.Requirement.Moves,
+            ["counts"] = solution.HasTubes || Controller.Requirement.Moves,
+            ["curves"] = CRegions.HasCurves(Controller.Requirement),
         };
         return CTemplates.Select(template, conditions)
             .Replace("~", system.Measurement is null ? "state" : "measurements", StringComparison.Ordinal)

@@ -12,6 +12,9 @@ internal sealed class CRegions(Requirement requirement, TextWriter writer)
         static uint32_t in_polytope(uint32_t polytope, const double *state)
         {
             uint32_t face, term;
+        %if curves
+            uint32_t curve;
+        %end
             for (face = first_face[polytope]; face != first_face[polytope + 1]; face++) {
                 double sum = 0;
                 for (term = first_term[face]; term != first_term[face + 1]; term++)
@@ -19,6 +22,12 @@ internal sealed class CRegions(Requirement requirement, TextWriter writer)
                 if (!(sum <= face_offset[face]))
                     return 0;
             }
+        %if curves
+            for (curve = first_curve[polytope]; curve != first_curve[polytope + 1]; curve++) {
+                if (!in_curve(curve, state))
+                    return 0;
+            }
+        %end
             return 1;
         }
 
@@ -50,6 +59,10 @@ internal sealed class CRegions(Requirement requirement, TextWriter writer)
 
         """;
 
+    /// <summary>Whether a region is curved at any step.</summary>
+    public static bool HasCurves(Requirement requirement) =>
+        Enumerable.Range(0, 1 + (requirement.Moves ? requirement.Horizon ?? 0 : 0)).Any(step => requirement.LandscapeAt(step).HasCurves);
+
     public void WriteData()
     {
         WriteRegions();
@@ -76,6 +89,9 @@ internal sealed class CRegions(Requirement requirement, TextWriter writer)
         writer.WriteIndices("first_term", CText.Starts(terms.Select(face => face.Length)));
         writer.WriteIndices("term_variable", [.. terms.SelectMany(face => face).Select(term => term.Index)]);
         writer.WriteDoubles("term_factor", terms.SelectMany(face => face).Select(term => term.Item));
+
+        if (Array.Exists(polytopes, polytope => polytope.Curves.Length > 0))
+            new CCurves(polytopes, writer).Write();
 
         writer.Heading("Each region's shape, step after step if any moves. A shape is the union of its run of polytopes.");
         writer.Define("REGION_TOTAL", landscape.Regions.Count);

@@ -30,6 +30,10 @@ internal static class CTemplates
             uint8_t started;
         %if tubes
             uint32_t step, tube;
+        %else
+        %if counts
+            uint32_t step;
+        %end
         %end
         %if memory
             double memory[$_STATES];
@@ -72,6 +76,9 @@ internal static class CTemplates
         %end
         %if folds
          * A variable that wraps or clips may be given outside its range, and is first brought into it.
+        %end
+        %if finite
+         * A finite variable must be within rounding of one of its values, or the state is outside the domain.
         %end
          */
         @_status @_step(@_run *run, const double ~[$_OBSERVED], @_action *action);
@@ -123,8 +130,10 @@ internal static class CTemplates
             run->started = 0;
             for (i = 0; i != $_PARTS; i++)
                 run->actions[i] = 0;
-        %if tubes
+        %if counts
             run->step = 0;
+        %end
+        %if tubes
             run->tube = NO_TUBE;
         %end
         %if memory
@@ -192,7 +201,7 @@ internal static class CTemplates
         %end
             follow_tube(run, ~, action);
         %end
-        %if tubes
+        %if counts
             if (run->step != UINT32_MAX)
                 run->step++;
         %end

@@ -16,6 +16,8 @@ internal static class Features
         ("disturbances", solution => solution.Problem.System.Disturbances.Count > 0),
         ("laws", solution => solution.Problem.System.Randoms.Any(random => !random.IsNormal)),
         ("levels", solution => solution.Controller.Parts.Any(part => part.Subsystem.Actions.Continuous.Length > 0)),
+        ("finite_variables", solution => solution.Problem.System.State.Any(variable => variable.IsListed)),
+        ("curves", solution => solution.Problem.Requirement.Landscape.HasCurves),
         ("window", solution => solution.Controller.Window is not null),
     ];
 

@@ -174,6 +174,8 @@ internal sealed class BlockSolver
             return new Bounds(lower, upper, best);
         }
 
-        return new Reading(outcome.Summary, [.. job.Points.Select(At)], outcome.RelativeGap);
+        var first = new FirstStep(job.Scene.Requirement, job.Scene.Boundaries, outcome.Policy.Openings);
+        Bounds From(Start start) => start.Kind == StartKind.Point ? At([.. start.Middle]) : first.From(start);
+        return new Reading(outcome.Summary, [.. job.Starts.Select(From)], outcome.RelativeGap);
     }
 }

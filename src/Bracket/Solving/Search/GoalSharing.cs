@@ -37,17 +37,17 @@ internal static class GoalSharing
         };
 
         double[] atStarts = [.. Enumerable.Range(0, soFar.AtStarts.Count).Select(AtStart)];
-        bool focuses = aim.Over == GapMeasure.Points && soFar.Problem.Starts.All(start => start.Kind == StartKind.Point);
         return Array.ConvertAll(members, member =>
         {
             double[] atPoints = [.. member.Points.Select(_ => double.PositiveInfinity)];
             foreach (var (start, points) in member.PointOf.Index())
                 Array.ForEach(points, point => atPoints[point] = Math.Min(atPoints[point], atStarts[start]));
 
+            var wanted = member.Points.Where((_, point) => double.IsFinite(atPoints[point]) || aim.AtLeast is not null);
             return new Goal(aim.Over, overall, atPoints)
             {
                 Share = aim.Over == GapMeasure.Domain ? aim.Share : null,
-                Focus = focuses ? [.. member.Points.Where((_, point) => double.IsFinite(atPoints[point]) || aim.AtLeast is not null)] : [],
+                Focus = aim.Over == GapMeasure.Points ? [.. wanted.SelectMany(points => points)] : [],
                 SurveysFirst = aim.DomainFollows,
             };
         });

@@ -20,6 +20,7 @@ internal sealed class Focus
     public Focus(Scene scene, Resolution resolution, Tiling tiling, CellLetters letters, Chart? chart, Budget budget)
     {
         (this.scene, this.tiling, Points) = (scene, tiling, resolution.Focus);
+        resolution = resolution with { Focus = [.. Points, .. Seeds.InTiles(resolution.Spreads, scene, tiling, letters)] };
         reach = new(() => scene.Plant.Motion is null ? Reach.From(resolution.Focus, scene, tiling, letters, budget) : null);
         bool isGuided = IsNarrow && resolution.Tolerance > 0 && chart is { Bounds.Count: > 0 }
             && chart.Bounds.Values.All(known => known.Low > Informative || known.High < 10 * Informative || scene.Plant.ActionCount == 1);
