@@ -18,7 +18,7 @@ internal sealed class MapData(Solution solution, Gallery gallery)
         var letters = Enumerable.Range(0, automaton.Alphabet.Count);
         return new
         {
-            Regions = solution.Problem.Shapes.Select(shape => new { Name = shape.Key, Polytopes = shape.Value.Select(PageData.Describe) }),
+            Regions = RegionsAt(0),
             requirement.Atoms,
             Letters = letters.Select(letter => requirement.Atoms.Select((_, atom) => automaton.Alphabet.Holds(letter, atom) ? 1 : 0)),
             Parts = solution.Controller.Parts.Select(Describe),
@@ -27,6 +27,7 @@ internal sealed class MapData(Solution solution, Gallery gallery)
                 moment.State,
                 moment.IsStart,
                 Step = timeline.StepOf(moment.State),
+                Regions = requirement.Moves ? RegionsAt(timeline.StepOf(moment.State) ?? 0) : null,
                 Task = remainders.Of(moment.State),
                 Node = sketch.NodeOf[moment.State],
                 Next = letters.Select(letter => automaton.Next(moment.State, letter)),
@@ -54,6 +55,14 @@ internal sealed class MapData(Solution solution, Gallery gallery)
             yield return number - previous;
             previous = number;
         }
+    }
+
+    private IEnumerable<object> RegionsAt(int step)
+    {
+        var requirement = solution.Controller.Requirement;
+        var named = requirement.Atoms.Zip(requirement.LandscapeAt(step).Regions).ToDictionary();
+        return solution.Problem.Shapes.Select(shape =>
+            new { Name = shape.Key, Polytopes = named.GetValueOrDefault(shape.Key, shape.Value).Select(PageData.Describe) });
     }
 
     private IEnumerable<object> Canvases()

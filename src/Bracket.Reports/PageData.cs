@@ -2,6 +2,7 @@ using System.IO.Compression;
 using System.Text.Json;
 using Bracket.Geometry;
 using Bracket.Logic;
+using Bracket.Models;
 
 namespace Bracket.Reports;
 
@@ -26,8 +27,14 @@ internal static class PageData
         var common = new
         {
             Title = problem.Name ?? "bracket",
-            Variables = problem.System.State.Select(range =>
-                new { range.Name, Low = Finite(range.Low), High = Finite(range.High), Wraps = range.Boundary == Boundary.Wrap }),
+            Variables = problem.System.State.Select(range => new
+            {
+                range.Name,
+                Low = Finite(range.Low),
+                High = Finite(range.High),
+                Wraps = range.Boundary == Boundary.Wrap,
+                range.Values,
+            }),
             Modes = problem.System.Modes.Select(mode => mode.Name),
             problem.System.Inputs,
             Cut = Describe(problem.System.Cut),
@@ -57,9 +64,19 @@ internal static class PageData
     /// <summary>JSON has no infinities.</summary>
     public static double? Finite(double number) => double.IsFinite(number) ? number : null;
 
-    public static object Describe(Polytope polytope) => polytope.Faces.Select(face => new
+    public static object Describe(Polytope polytope) =>
+        polytope.Faces.Select(Describe).Concat(polytope.Curves.Cast<ExpressionCurve>().Select(Describe));
+
+    /// <summary>A curve stands among the faces, with terms that only name its variables.</summary>
+    private static object Describe(ExpressionCurve curve) => new
+    {
+        Terms = curve.Variables.Select(variable => new[] { variable, 0 }),
+        Program = curve.Program.Select(step => new object[] { step.Operation.ToString(), step.Operands, step.Number }),
+    };
+
+    private static object Describe(HalfSpace face) => new
     {
         Terms = face.Normal.ToArray().Index().Where(term => term.Item != 0).Select(term => new[] { term.Index, term.Item }),
         face.Offset,
-    });
+    };
 }

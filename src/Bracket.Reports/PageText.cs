@@ -12,7 +12,10 @@ namespace Bracket.Reports;
 internal sealed partial class PageText(Headline headline, string failures, ArraySegment<byte> data)
 {
     private static readonly string[] Scripts =
-        ["field.js", "figures.js", "maps.js", "runs.js", "course.js", "paths.js", "risks.js", "automaton.js", "controls.js", "main.js"];
+    [
+        "curves.js", "field.js", "figures.js", "maps.js", "runs.js", "course.js", "paths.js", "risks.js", "automaton.js", "controls.js",
+        "main.js",
+    ];
 
     private static Assembly Own => typeof(PageText).Assembly;
 

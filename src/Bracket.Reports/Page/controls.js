@@ -26,12 +26,19 @@ function fill(id, names, selected = 0) {
   byId(id).selectedIndex = selected;
 }
 
-function buildAxisControls(data, ids, initial, changed) {
+// The variables that a map can lie along. A finite one is chosen from a list instead, unless there is no other kind.
+function axesOf({ variables }) {
+  const ranging = [...variables.keys()].filter(variable => !variables[variable].values?.length);
+  return ranging.length > 0 ? ranging : [...variables.keys()];
+}
+
+function buildAxisControls(data, ids, initial, changed, axes = [...data.variables.keys()]) {
   const lists = ids.map(byId);
   let before = initial;
   lists.forEach((list, index) => {
     fill(list.id, data.variables.map(variable => variable.name), initial[index]);
-    list.parentElement.hidden = data.variables.length <= 2;
+    [...list.options].forEach((option, variable) => option.hidden = option.disabled = !axes.includes(variable));
+    list.parentElement.hidden = axes.length <= 2;
 
     // Choosing the other axis's variable swaps the two.
     list.onchange = () => {
@@ -50,7 +57,7 @@ function mapNote(data, moment, hasActions) {
   return sentences([
     moment.isStart ? 'Each place is read as the initial state.'
       : `Each place is read as the state reached ${momentName(moment)} (q${moment.state}).`,
-    `A value holds throughout its ${data.variables.length === 1 ? 'step' : 'patch'}:`,
+    `A value holds throughout its ${axesOf(data).length === 1 ? 'step' : 'patch'}:`,
     'it is the least lower bound, or the greatest gap, found there.',
     data.hasTubes && 'The maps are those of the tables, which a run from a start with a planned path does not use.',
     hasActions && 'No action is shown where the property is decided.',
@@ -73,9 +80,17 @@ function buildMomentControls(data, changed) {
 }
 
 function buildSliceControls(data, through, changed) {
-  data.variables.forEach(({ name, low, high }, variable) => {
+  data.variables.forEach(({ name, low, high, values }, variable) => {
     const control = append(byId('slice'), 'label'), value = (through[variable] - low) / (high - low) * SLIDER_STEPS;
     append(control, 'span', { textContent: name, title: name });
+    if (values?.length) {
+      const list = append(control, 'select', { onchange: () => changed(through[variable] = values[list.selectedIndex]) });
+      values.forEach(listed => append(list, 'option', { textContent: Number(listed.toPrecision(12)) }));
+      const distances = values.map(listed => Math.abs(listed - through[variable]));
+      through[variable] = values[list.selectedIndex = distances.indexOf(Math.min(...distances))];
+      return;
+    }
+
     const slider = append(control, 'input', { type: 'range', max: SLIDER_STEPS, value });
     const output = append(control, 'output', { textContent: Number(through[variable].toPrecision(12)) });
     slider.oninput = () => {
@@ -87,10 +102,10 @@ function buildSliceControls(data, through, changed) {
 }
 
 function buildMapSection(data) {
-  const quantities = quantitiesOf(data), through = [...data.anchor], isCurve = data.variables.length === 1;
+  const quantities = quantitiesOf(data), through = [...data.anchor], axes = axesOf(data), isCurve = axes.length === 1;
   const redraw = () => {
     const moment = data.moments[chosen('moment')], across = chosen('across'), up = isCurve ? undefined : chosen('up');
-    const plane = new Plane(data, across, up, through);
+    const plane = new Plane({ ...data, regions: moment.regions ?? data.regions }, across, up, through);
     [...byId('slice').children].forEach((slider, variable) => slider.hidden = variable === across || variable === up);
     byId('map-note').textContent = mapNote(data, moment, quantities.length > 0);
     drawAutomaton(data.automaton, moment.state >= MET ? moment.node : -1);
@@ -100,8 +115,8 @@ function buildMapSection(data) {
   const changed = () => request(redraw);
 
   buildMomentControls(data, changed);
-  buildAxisControls(data, ['across', 'up'], [0, 1], changed);
-  if (data.variables.length > 2) buildSliceControls(data, through, changed);
+  buildAxisControls(data, ['across', 'up'], [axes[0], axes[1] ?? -1], changed, axes);
+  if (data.variables.length > Math.min(2, axes.length)) buildSliceControls(data, through, changed);
   fill('quantity', quantities.map(quantity => quantity.name));
   byId('quantity').onchange = byId('course').onchange = changed;
   byId('course-control').hidden = isCurve;

@@ -21,7 +21,8 @@ class Course {
   extent(variable) {
     const { low, high } = this.data.variables[variable];
     const faces = this.data.scenery.flatMap(region => region.steps.flat(2))
-      .filter(({ terms }) => terms.length === 1 && terms[0][0] === variable).map(({ terms, offset }) => offset / terms[0][1]);
+      .filter(({ terms }) => terms.length === 1 && terms[0][0] === variable && terms[0][1])
+      .map(({ terms, offset }) => offset / terms[0][1]);
     const states = [...this.plan, ...this.runs.flatMap(run => run.states)].map(state => state[variable]);
     const within = at => at !== null && at >= (low ?? -1e100) && at <= (high ?? 1e100);
     const span = places => places.reduce(([from, to], at) => [Math.min(from, at), Math.max(to, at)], [Infinity, -Infinity]);
@@ -55,8 +56,8 @@ class Course {
   // The parts of the regions that a plane meets and that depend on its variables.
   polygons(plane) {
     return plane.regions.flatMap(({ name, polytopes }, index) => polytopes.filter(lines => lines.length > 0)
-      .map(lines => ({ name, index, role: ROLES[this.data.scenery[index].role], corners: plane.polygon(lines) })))
-      .filter(({ corners }) => corners.length > 0).slice(0, MOST_OUTLINES);
+      .flatMap(lines => plane.pieces(lines)).map(corners => ({ name, index, role: ROLES[this.data.scenery[index].role], corners })))
+      .slice(0, MOST_OUTLINES);
   }
 }
 

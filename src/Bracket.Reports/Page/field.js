@@ -109,8 +109,10 @@ class Plane {
   }
 
   // A polytope's faces as a x + b y ≤ c; null if the plane misses it on account of the other variables alone.
+  // A curve has its excess on a rectangle in their place.
   slice(faces) {
-    const lines = faces.map(({ terms, offset }) => {
+    const lines = faces.map(({ terms, offset, program }) => {
+      if (program) return this.sliceCurve(terms.map(([variable]) => variable), program);
       const line = { a: 0, b: 0, c: offset };
       for (const [variable, factor] of terms) {
         if (variable === this.across) line.a = factor;
@@ -119,7 +121,19 @@ class Plane {
       }
       return line;
     });
-    return lines.some(({ a, b, c }) => !a && !b && c < 0) ? null : lines.filter(({ a, b }) => a || b);
+    return lines.some(({ a, b, c }) => !a && !b && c < 0) ? null : lines.filter(({ a, b, excess }) => a || b || excess);
+  }
+
+  sliceCurve(variables, program) {
+    const side = (variable, xs, ys) => variable === this.across ? xs : variable === this.up ? ys : hull([this.through[variable]]);
+    const excess = (xs, ys) => runProgram(program, variables.map(variable => side(variable, xs, ys)));
+    return variables.includes(this.across) || variables.includes(this.up) ? { a: 0, b: 0, c: 1, excess } : { a: 0, b: 0, c: -excess()[0] };
+  }
+
+  // The polygons of a part of a region, of which curves may leave several or none.
+  pieces(lines) {
+    const corners = this.polygon(lines);
+    return corners.length === 0 ? [] : lines.some(line => line.excess) ? traceCurved(corners, lines, this.up === undefined) : [corners];
   }
 
   range(variable) {
@@ -143,7 +157,10 @@ const NONE = 0, SOME = 1, ALL = 2;
 
 function coverage(lines, x0, x1, y0, y1) {
   let covered = ALL;
-  for (const { a, b, c } of lines) {
+  for (const { a, b, c, excess } of lines) {
+    const [least, greatest] = excess?.([x0, x1], [y0, y1]) ?? [0, 0];
+    if (least > 0) return NONE;
+    if (!(greatest <= 0)) covered = SOME;
     if (Math.min(a * x0, a * x1) + Math.min(b * y0, b * y1) >= c) return NONE;
     if (Math.max(a * x0, a * x1) + Math.max(b * y0, b * y1) > c) covered = SOME;
   }
@@ -181,7 +198,7 @@ class Field {
 
     let inner = ordered(pictures.flatMap(({ edges, splits }) =>
       [...edges[axis], ...splits.filter(split => split[1] === axis).map(split => split[2])]));
-    if (pictures.some(picture => picture.frame) || lines.some(line => line.a && line.b) || inner.length > most) {
+    if (pictures.some(picture => picture.frame) || lines.some(line => line.a && line.b || line.excess) || inner.length > most) {
       const count = this.plane.up === undefined ? most : EVEN_PIXELS;
       inner = Array.from({ length: count }, (_, i) => low + (high - low) * i / count);
     }

@@ -57,13 +57,14 @@ function label(text, place) {
 
 // The polygons in which a plane meets the regions.
 function regionPolygons(plane) {
-  return plane.regions.flatMap(({ name, polytopes }) => polytopes.map(lines => ({ name, corners: plane.polygon(lines) })))
-    .filter(({ corners }) => corners.length > 0).slice(0, MOST_OUTLINES);
+  return plane.regions.flatMap(({ name, polytopes }) =>
+    polytopes.flatMap(lines => plane.pieces(lines)).map(corners => ({ name, corners }))).slice(0, MOST_OUTLINES);
 }
+
+const path = corners => (corners.loops ?? [corners]).map(loop => `M${loop.join('L')}Z`).join('');
 
 // A dark line on a light one shows on any colour. A region that is small, or that runs end in, has its label above it.
 function outlines(plane, isUnderRuns) {
-  const path = corners => `M${corners.join('L')}Z`;
   const regions = regionPolygons(plane), domain = plane.cut?.length ? plane.polygon(plane.cut) : [];
   const [bottom, top] = plane.range(plane.up);
   const backdrop = isUnderRuns ? { fillcolor: WASH, layer: 'below', line: { width: 0 } } : { line: { color: 'white', width: 3 } };

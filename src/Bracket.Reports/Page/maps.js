@@ -75,7 +75,7 @@ function drawMaps(field, quantity) {
 }
 
 function drawCurves(field, quantity) {
-  const { plane } = field, [pixels] = field.rows, variable = plain(plane.data.variables[0].name);
+  const { plane } = field, [pixels] = field.rows, variable = plain(plane.data.variables[plane.across].name);
 
   // Each value holds across its pixel, so a curve is a staircase and never interpolates.
   const curve = (name, values, colour, more) => ({
@@ -85,7 +85,7 @@ function drawCurves(field, quantity) {
   });
   const valuesOf = key => pixels.map(pixel => pixel && pixel[key]);
   const plot = (id, traces, yaxis) =>
-    draw(id, traces, { xaxis: variableAxis(plane, 0), yaxis, showlegend: traces.length > 1, ...bands(plane, 'x') });
+    draw(id, traces, { xaxis: variableAxis(plane, plane.across), yaxis, showlegend: traces.length > 1, ...bands(plane, 'x') });
 
   const best = curve('no controller beats', valuesOf('best'), VERMILION, { line: { color: VERMILION, width: 1 } });
   const drawn = [

@@ -23,7 +23,7 @@ function beyondDomain(course, plane) {
 }
 
 function regionShapes(course, across, up, step) {
-  const shape = (corners, more) => ({ type: 'path', layer: 'below', path: `M${corners.join('L')}Z`, ...more });
+  const shape = (corners, more) => ({ type: 'path', layer: 'below', path: path(corners), ...more });
   const plane = course.plane(across, up, step), met = course.polygons(plane);
   const shadows = course.polygons(course.plane(across, up, step, isWithin(across, up)));
   const outlined = new Set(met.map(({ corners }) => `${corners}`));

@@ -1,8 +1,8 @@
 using Bracket.Control;
-using Bracket.Solving;
 using Bracket.Grids;
 using Bracket.Logic;
 using Bracket.Numerics;
+using Bracket.Solving;
 using Bracket.Tubes;
 
 namespace Bracket;

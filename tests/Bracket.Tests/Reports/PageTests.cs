@@ -10,6 +10,7 @@ public sealed class PageTests(Browser browser) : IClassFixture<Browser>
     [InlineData("imdp, rotated", 0.02)]
     [InlineData("taylor", 0.02)]
     [InlineData("curve", 0.002)]
+    [InlineData("round", 0.03)]
     public async Task The_maps_are_bounds_and_close_to_the_true_ones(string name, double meanLoss)
     {
         var solution = Specimens.Named(name);

@@ -68,6 +68,18 @@ internal static class Specimens
         initial: [[-1, 0.5, 0], [2.5, 1, 0]]
         """;
 
+    // The goal has a hole, and the pond needs every kind of instruction.
+    public const string Round = """
+        state: { x: [-2, 2], y: [-2, 2] }
+        inputs: { u: { values: [-0.4, 0, 0.4] } }
+        dynamics: { next: { x: 0.8 * x + u, y: 0.7 * y + 0.3 * x }, noise: { std: 0.2 } }
+        regions:
+          goal: 0.1 <= (x - 1)^2 + 2 * (y - 0.5)^2 <= 0.6 & x + y <= 2.2
+          pond: if(x < -1 | !(y <= 0) & x != 0, -|x|^3, mod(x, 0.5) / (2 + y^2)^-1) + max(sin(y), atan2(y, x)) >= 1.5 - min(x, 1) * y
+        property: "!pond U<=4 goal"
+        initial: [[-0.5, -1], { x: [0, 0.3], y: [-0.6, -0.4] }, { mean: [0, -0.5], covariance: [[0.02, 0.01], [0.01, 0.02]] }]
+        """;
+
     private static readonly Dictionary<string, Func<Solution>> Recipes = new()
     {
         ["imdp, rotated"] = () => Solve(Oblique, new() { Method = Method.Imdp, Cells = [10], EdgeSize = 0.25 }),
@@ -78,6 +90,7 @@ internal static class Specimens
         ["curve"] = () => Solve(Curve, new() { Method = Method.Taylor, Cells = [50] }),
         ["blocks"] = () => Solve(Blocks, new() { Tolerance = 0.1 }),
         ["boundaries"] = () => Solve(Boundaries, new() { Method = Method.Nested, Cells = [24, 8, 4] }),
+        ["round"] = () => Solve(Round, new() { Method = Method.Taylor, Cells = [40] }),
         ["verified"] = () => Solver.Verify(Switched("F<=3 green"), new() { Method = Method.Nested, Cells = [10] }),
         ["decided"] = () => Solver.Solve(Switched("green"), new() { Method = Method.Nested, Cells = [4] }),
         ["interrupted"] = () => Solver.Solve(Switched("!red U green"), new(), new CancellationToken(canceled: true)),
