@@ -22,6 +22,10 @@ public static class Solver
     /// <summary>No grid narrows the greatest gap over states that reach to infinity, so there the aim is another.</summary>
     private static SolveOptions Fitted(SolveOptions options, Problem problem)
     {
+        // If a tube serves the only start and that is a Gaussian, no tables are delivered, so the domain is no aim.
+        if (problem.Starts is [{ Kind: StartKind.Gaussian }] && options is { Method: Method.Auto, NamesMeasure: false, HasGrid: false })
+            return options with { Over = GapMeasure.Points };
+
         bool mayUseGrids = options.Method is Method.Auto or Method.Nested or Method.Taylor && GridProver.Objection(problem) is null;
         if (options.Over != GapMeasure.Domain || !mayUseGrids || !WindowSearch.MustLeaveOut(problem))
             return options;

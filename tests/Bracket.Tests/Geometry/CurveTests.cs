@@ -15,6 +15,7 @@ public class CurveTests
         ["x*x + y*y >= 1 & sqrt(x*x + y*y) <= 3"] = (x, y) => double.Hypot(x, y) is >= 1 and <= 3,
         ["x^2 - 1.6*x*y + y^2 <= 1"] = (x, y) => (0.1 * (x + y) * (x + y)) + (0.9 * (x - y) * (x - y)) <= 1,
         ["y >= x^2 - 2 & x + y <= 2"] = (x, y) => y + 2 >= x * x && x + y <= 2,
+        ["x^2 + y^2 <= 4 + 3 * sin(4 * x)"] = (x, y) => (x * x) + (y * y) - (3 * Math.Sin(4 * x)) <= 4,
         ["y <= sin(2 * x)"] = (x, y) => y <= 2 * Math.Sin(x) * Math.Cos(x),
         ["if(x > 0 & !(y > 0) | y > 3, x * y, 1) <= -1"] = (x, y) => ((x > 0 && y <= 0) || y > 3) && x * y <= -1,
     };

@@ -1,3 +1,6 @@
+using Bracket.Control;
+using Bracket.Geometry;
+using Bracket.Models;
 using MathNet.Numerics.Distributions;
 using static Bracket.Tests.Shortcuts;
 
@@ -97,6 +100,28 @@ public class SpreadStartTests
         var bounds = Solve(problem, new() { Method = Method.Taylor, Over = GapMeasure.Points, Tolerance = 0.02 }).Points[0];
         Encloses(bounds, Normal.CDF(mean, Math.Sqrt(variance + (Deviation * Deviation)), 0.7), 1e-6);
         Assert.InRange(bounds.Best - bounds.Lower, 0, 0.02);
+    }
+
+    /// <summary>Tables of two cells with no gap, which disagree where they meet, show each remainder by itself.</summary>
+    [Theory]
+    [InlineData("std: 0.2", 0.0)]
+    [InlineData("covariance: [[0.04, 0.02], [0.02, 0.04]]", 0.02)]
+    public void The_average_of_known_quadratics_is_enclosed(string spread, double covariance)
+    {
+        // Left of x = 0 the bound is 0.3 + 0.1 ξ η, and right of it 0.6 + 0.2 η², with η = y / 2 and ξ = x + 1 on the left.
+        var problem = Plane("X domain", $"{{ mean: [0, 0], {spread} }}, {{ x: [-1.5, -0.5], y: [-1, 2] }}");
+        double[] centres = [0.3, 0.6];
+        var opening = new Opening(new Grid([[-2, 0, 2], [-2, 2]]), [0, 0], centres, centres, centres, [0, 0, 0, 0, 0.1, 0, 0, 0, 0.2, 0]);
+        var openings = problem.Requirement.Automaton.OpeningStates.ToDictionary(state => state, _ => opening);
+        var first = new FirstStep(problem.Requirement, Subsystem.Whole(problem.System).Boundaries, openings);
+        double meanOfYOnLeft = -covariance / 0.2 / Math.Sqrt(2 * Math.PI);
+        double average = 0.45 + (0.05 * ((covariance / 2) + meanOfYOnLeft)) + (0.05 * 0.04 / 2);
+        foreach (var (start, truth) in problem.Starts.Zip([average, 0.25]))
+        {
+            var bounds = first.From(start);
+            Assert.InRange(truth, bounds.Lower, bounds.Upper);
+            Assert.InRange(bounds.Gap, 0, covariance == 0 ? 1e-8 : 1e-3);
+        }
     }
 
     private static Problem Plane(string property, string starts, string range = "[-2, 2]", string noise = "0.3") => ModelFile.Parse($$"""

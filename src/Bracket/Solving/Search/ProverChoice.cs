@@ -43,6 +43,10 @@ internal static class ProverChoice
             // No grid fits, and none was asked for.
         }
 
+        // A tube from a lone Gaussian start would take the place of the tables that were asked for.
+        if (problem.Starts is [{ Kind: StartKind.Gaussian }] && (wantsGrid || wantsDomain))
+            return (grids, null);
+
         return (grids, againstTubes is null ? new TubeProver(problem, options, verifies, alone: grids is null, workers) : null);
     }
 

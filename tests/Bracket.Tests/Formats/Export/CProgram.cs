@@ -78,7 +78,7 @@ internal static class CProgram
     public static string Run(ScratchFolder folder, string controller, string program)
     {
         folder.Write("main.c", program);
-        Programs.Run(Compiler, folder.Path, [.. Flags, "main.c", controller, "-o", "main.exe"]);
+        Programs.Run(Compiler, folder.Path, [.. Flags, "main.c", controller, "-o", "main.exe", "-lm"]);
         return Programs.Run(folder["main.exe"], folder.Path);
     }
 }

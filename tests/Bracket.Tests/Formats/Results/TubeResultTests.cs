@@ -69,7 +69,7 @@ public sealed class TubeResultTests
     [InlineData("beside", "points/0/lower", "1.5", "bounds of start 0")]
     [InlineData("beside", "points/1/box/high", "[0]", "start 1 is refused: a box of starts has the range")]
     [InlineData("beside", "points/1/x", "[1.1]", "as its middle")]
-    [InlineData("beside", "points/0/gaussian", """{ "form": "std", "numbers": [[1]] }""", "grids cannot take a Gaussian start")]
+    [InlineData("beside", "points/0/gaussian", """{ "form": "std", "numbers": [[1]] }""", "more than its list of required features")]
     [InlineData("boxes", "tubes", "[]", "no controller")]
     [InlineData("boxes", "summary/at_least", "2", "out of range")]
     [InlineData("boxes", "parts", """[{ "variables": [0, 1], "inputs": [0], "chooses_mode": true, "policy": 0 }]""", "continuous input")]
