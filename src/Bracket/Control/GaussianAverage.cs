@@ -1,6 +1,5 @@
 using Bracket.Geometry;
 using Bracket.Logic;
-using Bracket.Models;
 using Bracket.Numerics;
 
 namespace Bracket.Control;

@@ -1,5 +1,4 @@
 using Bracket.Control;
-using Bracket.Models;
 using Bracket.Numerics;
 
 namespace Bracket.Solving;

@@ -16,7 +16,7 @@ internal sealed class Tangents
     private readonly Curve curve;
     private readonly Interval[] window;
     private readonly int size;
-    private double[] centre;
+    private readonly double[] centre;
 
     public Tangents(Curve curve)
     {
