@@ -57,6 +57,11 @@ internal sealed class ClosedLoop(Controller controller, int? startIndex = null, 
         {
             var (low, high) = start.Box[i];
             state[i] = low == high ? low : Math.Clamp(double.Lerp(low, high, random.Uniform()), low, high);
+            if (low < high && controller.System.Listed[i] is [_, ..] values)
+            {
+                int first = Array.BinarySearch(values, low), count = 1 + Array.BinarySearch(values, high) - first;
+                state[i] = values[first + Math.Min(count - 1, (int)(count * random.Uniform()))];
+            }
         }
 
         AddNoise(start.Spread?.Covariance, state, ref random);

@@ -64,6 +64,24 @@ public sealed class PageTests(Browser browser) : IClassFixture<Browser>
     }
 
     [Fact]
+    public async Task A_finite_variable_is_chosen_from_a_list_and_a_region_moves_with_the_step()
+    {
+        var solution = Specimens.Named("hybrid");
+        await using var report = await browser.Open(solution);
+        Assert.Equal("x", await report.Page.TextContentAsync("#lower .xtitle"));
+        Assert.Equal(["0", "0.1", "0.3"], await report.Page.Locator("#slice select:visible option").AllTextContentsAsync());
+
+        const string Bands = "document.getElementById('lower').layout.shapes.flatMap(band => [band.x0, band.x1])";
+        await report.Choose("moment", 2);
+        double[] band = await report.Page.EvaluateAsync<double[]>(Bands);
+        Assert.Equal([0.5 - Math.Sqrt(0.1), 0.5 + Math.Sqrt(0.1)], band, (a, b) => Math.Abs(a - b) < 0.01);
+
+        await report.Page.Locator("#slice select:visible").SelectOptionAsync("0.3");
+        await report.Settle();
+        Assert.Empty(await report.Page.EvaluateAsync<double[]>(Bands));
+    }
+
+    [Fact]
     public async Task A_million_rough_cells_make_a_small_page_whose_maps_are_still_bounds()
     {
         // Noise does not compress, and any cell that thinning overlooked would show.

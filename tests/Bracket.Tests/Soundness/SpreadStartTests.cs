@@ -102,6 +102,19 @@ public class SpreadStartTests
         Assert.InRange(bounds.Best - bounds.Lower, 0, 0.02);
     }
 
+    [Fact]
+    public void The_figures_of_a_hybrid_system_hold_in_simulation()
+    {
+        var solution = Formats.Results.Specimens.Named("hybrid");
+        foreach (var (start, bounds) in solution.Points.Index())
+        {
+            var runs = solution.SimulateFrom(start, new() { Runs = 20_000 }, TestContext.Current.CancellationToken);
+            Assert.InRange(runs.High, bounds.Lower, 1);
+            Assert.InRange(runs.Low, 0, solution.Problem.Starts[start].Kind == StartKind.Box ? 1 : bounds.Upper);
+            Assert.InRange(bounds.Best - bounds.Lower, 0, 0.05);
+        }
+    }
+
     /// <summary>Tables of two cells with no gap, which disagree where they meet, show each remainder by itself.</summary>
     [Theory]
     [InlineData("std: 0.2", 0.0)]

@@ -80,6 +80,22 @@ internal static class Specimens
         initial: [[-0.5, -1], { x: [0, 0.3], y: [-0.6, -0.4] }, { mean: [0, -0.5], covariance: [[0.02, 0.01], [0.01, 0.02]] }]
         """;
 
+    // A fault that halves the push, a wind that comes late, and a goal that moves and needs the fault mended.
+    public const string Hybrid = """
+        state: { fault: { values: [0, 0.1, 0.3] }, x: [-2, 2] }
+        inputs: { u: { values: [-0.5, 0, 0.5] } }
+        random: { draw: { uniform: [0, 1] } }
+        clock: k
+        dynamics:
+          next:
+            fault: if(draw < 0.1 * u^2, 0.3, if(fault == 0.3, 0.1, 0))
+            x: x + u * if(fault > 0, 0.5, 1) + 0.1 * (k >= 2)
+          noise: { std: [0, 0.15] }
+        regions: { goal: (x - 1 + k / 4)^2 <= 0.1 & fault == 0 }
+        property: F[2,5] goal
+        initial: [[0, -1], { fault: [0, 0.3], x: [0, 0.5] }, { mean: [0.1, 0], std: [0, 0.3] }]
+        """;
+
     private static readonly Dictionary<string, Func<Solution>> Recipes = new()
     {
         ["imdp, rotated"] = () => Solve(Oblique, new() { Method = Method.Imdp, Cells = [10], EdgeSize = 0.25 }),
@@ -91,6 +107,7 @@ internal static class Specimens
         ["blocks"] = () => Solve(Blocks, new() { Tolerance = 0.1 }),
         ["boundaries"] = () => Solve(Boundaries, new() { Method = Method.Nested, Cells = [24, 8, 4] }),
         ["round"] = () => Solve(Round, new() { Method = Method.Taylor, Cells = [40] }),
+        ["hybrid"] = () => Solve(Hybrid, new() { Method = Method.Taylor, Cells = [3, 200] }),
         ["verified"] = () => Solver.Verify(Switched("F<=3 green"), new() { Method = Method.Nested, Cells = [10] }),
         ["decided"] = () => Solver.Solve(Switched("green"), new() { Method = Method.Nested, Cells = [4] }),
         ["interrupted"] = () => Solver.Solve(Switched("!red U green"), new(), new CancellationToken(canceled: true)),
@@ -117,8 +134,10 @@ internal static class Specimens
     }
 
     public static double[] RandomState(Solution solution, Random random) =>
-        [.. solution.Problem.System.Box
-            .Select(side => side.IsFinite ? side.Low + (random.NextDouble() * side.Width) : random.NextDouble())];
+        [.. solution.Problem.System.Box.Zip(solution.Problem.System.Listed, (side, values) =>
+            values.Length > 0 ? values[random.Next(values.Length)]
+            : side.IsFinite ? side.Low + (random.NextDouble() * side.Width)
+            : random.NextDouble())];
 
     /// <summary>The status, the mode and the bits of each input, at each step of a run. Without an action they are 0.</summary>
     public static List<long> Decisions(Solution solution, int? start, List<double[]> observations)
