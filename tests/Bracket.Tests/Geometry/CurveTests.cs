@@ -145,7 +145,7 @@ public class CurveTests
 
     private static Problem Plane(string property, string range = "[-4, 4]") => ModelFile.Parse($$"""
         state: { x: {{range}}, y: {{range}} }
-        clock: k
+        {{(property.Contains('k') ? "clock: k" : "")}}
         dynamics: { A: 0.5, noise: { std: 0.5 } }
         property: "{{property}}"
         initial: [[0, 0]]
