@@ -155,25 +155,33 @@ internal sealed unsafe class ImageReader<TDimension>
     {
         var range = slot < size ? images[slot].Range : images.Tight(slot);
         range = stray > 0 ? range.Widen(stray) : range;
-        var (linear, bent) = images[slot].IsFlat ? default : Jet.Norms(images.JetOf(slot), count);
-        double centre = images.JetOf(slot)[0];
-        double remainder = images[slot].Remainder + stray + (1e-11 * (linear + bent)) + (Rounding.Epsilon * Math.Abs(centre)) + 1e-100;
         int first = cells.Locate(double.ClampNative(range.Low, -Field.Furthest, Field.Furthest));
         int last = cells.Locate(double.ClampNative(range.High, -Field.Furthest, Field.Furthest));
-        extents[axis] = new Extent(centre, linear + bent + remainder, remainder, first, last);
-        bents[axis] = bent;
-        return extents[axis].Radius < Field.Furthest;
+        double radius = (0.5 * range.Width) + (2 * Rounding.Epsilon * range.Magnitude) + 1e-100;
+        extents[axis] = new Extent(range.Middle, radius, images[slot].Remainder + stray, first, last);
+        return radius + extents[axis].Remainder < Field.Furthest;
     }
 
     /// <summary>
-    /// Substitutes the image into a quadratic on its box. The linear terms take the whole jet, and the others its linear part. What
-    /// each leaves out costs its size times their steepest slope, and that loss takes the place of <see cref="bents"/>.
+    /// Substitutes the image into a quadratic on its box, which is first continued to all that the jets can reach. The linear terms
+    /// take the whole jet, and the others its linear part. What each leaves out costs its size times their steepest slope, and that
+    /// loss takes the place of <see cref="bents"/>.
     /// </summary>
     [MethodImpl(Lanes.Inline)]
     private void Compose(double* outer, int first, Estimate result)
     {
         double* jet = result.Jet;
-        double constant = outer[0], room = Patch.Mean(outer, size) - (result.Floor = outer[Quadratic.Terms(size)]);
+        double room = Patch.Mean(outer, size) - (result.Floor = outer[Quadratic.Terms(size)]);
+        for (int k = 0; k < size; k++)
+        {
+            (double linear, bents[k]) = images[first + k].IsFlat ? default : Jet.Norms(images.JetOf(first + k), count);
+            ref var extent = ref extents[k];
+            double reach = ((linear + bents[k] + extent.Remainder) * (1 + 1e-11)) + 1e-100;
+            Patch.Restrict(outer, outer, size, k, (images.JetOf(first + k)[0] - extent.Centre) / extent.Radius, reach / extent.Radius);
+            extent.Radius = reach;
+        }
+
+        double constant = outer[0];
         for (int k = 0; k < size; k++)
         {
             double inverse = 1 / extents[k].Radius, steepest = 2 * Math.Abs(outer[1 + size + k]);
