@@ -72,6 +72,25 @@ public class PortfolioTests
         Assert.InRange(race.Gap, 0.2, 0.21);
     }
 
+    [Theory]
+    [InlineData(StopReason.TimeLimit, 0.3, true)]
+    [InlineData(StopReason.TimeLimit, 0.99, false)]
+    [InlineData(StopReason.Converged, 0.3, false)]
+    public void A_grid_that_was_cut_short_while_it_gained_is_taken_up_again(StopReason ending, double gap, bool resumes)
+    {
+        var problem = ModelFile.Parse("{ state: { x: [0, 1], y: [0, 1] }, dynamics: { A: 1, noise: { std: 0.5 } }, property: F x >= 0.9 }");
+        var scene = new Scene(Subsystem.Whole(problem.System).Plant, problem.Requirement);
+        using var workers = new Workers(1, Budget.Unlimited);
+        var job = new Job(scene, Verifies: false, [], workers, double.PositiveInfinity, (_, _, _) => { });
+        var (ladder, goal) = (new Ladder(job, Rough, new Resolution([40, 40]), coarsest: 1), new Goal(GapMeasure.Domain, 1e-3, []));
+        var first = ladder.Next(goal)!.Plan;
+        var summary = Summary.Unknown with { Gap = new(gap, gap, gap) };
+
+        ladder.Record(goal, first, Outcome.Unknown(scene) with { Ending = ending }, new Reading(summary, [], 1), seconds: 1);
+
+        Assert.Equal(resumes, ladder.Next(goal)!.Plan.Resolution.Cells!.SequenceEqual(first.Resolution.Cells!));
+    }
+
     /// <summary>On n × n cells the gap is <paramref name="GapOfOneCell"/> over n to the power of the order.</summary>
     private sealed record Formula(double Order, double GapOfOneCell, double SecondsPerCell) : IMethod
     {

@@ -35,6 +35,9 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first, double c
     // Shorter times are mostly overhead.
     private const double TellingSeconds = 0.1;
 
+    // A grid that was cut short is worth finishing if it left less than this share of the mean gap before it.
+    private const double ResumedShare = 0.7;
+
     private readonly List<Rung> rungs = [];
     private StallWatch stall = new(job, method);
 
@@ -62,6 +65,12 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first, double c
     {
         if (rungs.Count == 0)
             return First(goal);
+
+        if (Resumed(goal) is { } resumed)
+        {
+            Limit = null;
+            return resumed;
+        }
 
         double least = PerAxis(LeastGrowth);
 
@@ -99,7 +108,16 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first, double c
             ?? new Resolution(method.Order == 1 ? AxisBalance.Rebalance(footprint.Counts, outcome.Policy) : footprint.Counts);
 
         // A cycle that was cut short needed longer than it had.
-        rungs.Add(new Rung(plan, footprint, reading, outcome.Ending == StopReason.TimeLimit ? 2 * seconds : seconds, shape));
+        bool wasCut = outcome.Ending == StopReason.TimeLimit;
+        bool gains = reading.Summary.Gap.Mean < ResumedShare * (Last?.Summary.Gap.Mean ?? 1);
+        double needed = wasCut ? 2 * seconds : seconds;
+        if (rungs is [.., { IsUnfinished: true } cut] && ReferenceEquals(cut.Plan.Resolution, plan.Resolution))
+        {
+            needed += cut.Seconds / 2;
+            rungs.RemoveAt(rungs.Count - 1);
+        }
+
+        rungs.Add(new Rung(plan, footprint, reading, needed, shape, IsUnfinished: wasCut && gains));
         (Spent, slowness) = (Spent + seconds, 1);
     }
 
@@ -130,6 +148,19 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first, double c
         }
 
         return low;
+    }
+
+    /// <summary>The last grid again, if its turn ended while a cycle was still gaining. It goes on from what it had proved.</summary>
+    private Step? Resumed(Goal goal)
+    {
+        if (rungs[^1] is not { IsUnfinished: true } cut || slowness > 1 || cut.Seconds > ShareOfTimeLeft * job.Workers.Budget.Remaining
+            || !job.HasRoomFor(cut.Footprint))
+        {
+            return null;
+        }
+
+        var plan = cut.Plan with { Tolerance = goal.Tolerance, Focus = goal.Focus };
+        return new Step(plan, cut.Seconds, cut.Seconds, Shrink: Math.Max(1, goal.Judge(cut.Reading).Excess));
     }
 
     private Step? First(Goal goal)
@@ -225,5 +256,5 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first, double c
     }
 
     /// <summary>A solved grid, with the shape that the next should have.</summary>
-    private sealed record Rung(Plan Plan, Footprint Footprint, Reading Reading, double Seconds, Resolution Shape);
+    private sealed record Rung(Plan Plan, Footprint Footprint, Reading Reading, double Seconds, Resolution Shape, bool IsUnfinished);
 }

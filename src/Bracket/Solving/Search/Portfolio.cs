@@ -20,6 +20,9 @@ internal sealed class Portfolio(Job job, Ladder[] ladders)
     // A rival's share if it is of lower order than a leader whose mean gap is below the third figure, and if it may yet overtake.
     private const double IdleShare = 0.05, OpenShare = 0.25, AheadGap = 0.25;
 
+    // Its share of an untried leader's forecast where there is a cycle, whose sweeps that forecast can only guess.
+    private const double CycleShare = 0.6;
+
     // A rival of higher order that has not shown its rate, or promises to get further, has this share of the leader's whole way, seen
     // this many turns ahead.
     private const double HopefulShare = 0.4, Foresight = 20;
@@ -79,7 +82,7 @@ internal sealed class Portfolio(Job job, Ladder[] ladders)
         bool higher = rival.Ladder.Method.Order > leader.Ladder.Method.Order;
         double allowed = leader switch
         {
-            { Standing: null, SureToPay: true } => OpenShare * leader.Cost,
+            { Standing: null, SureToPay: true } => (job.Schedule.CycleCount > 0 ? CycleShare : OpenShare) * leader.Cost,
             { Standing: null or { MeanGap: >= BlindGap } } => leader.Cost,
             _ when higher && (!rival.Pays || rival.Shortfall < leader.Shortfall) =>
                 HopefulShare * Math.Min(leader.Ladder.Spent + leader.Step.LastSeconds, Foresight * leader.Cost),
