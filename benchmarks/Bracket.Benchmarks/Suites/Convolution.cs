@@ -28,9 +28,11 @@ internal static class Convolution
             double[] widest = [.. AxisEdges.Measure(scene, resolution).Select(axis => axis.Widest)];
             using var workers = new Workers(1, Budget.Unlimited);
             var grid = new Grid(AxisEdges.Aligned(scene, resolution));
-            var convolution = new CellConvolution(grid, new TaylorLayout(scene, widest, (_, _) => widest), withEnvelope: false, workers);
+            var layout = new TaylorLayout(scene, widest, (_, _) => widest);
+            var convolution = new CellConvolution(grid, layout, withEnvelope: false, workers);
+            double[] arrivals = new double[LatticeAxis.Points(layout.Lattice)];
             Array.Fill(convolution.Source, 0.5);
-            double seconds = Best(() => convolution.Run()), rate = convolution.MultiplyAdds / seconds;
+            double seconds = Best(() => convolution.Run(Product.Side.Lower, arrivals)), rate = convolution.MultiplyAdds / seconds;
             Bench.Row(model, $"{grid.Count:N0}", $"{seconds * 1e3:F2}", $"{rate / 1e9:F1}", $"{100 * rate / peak:F0}%");
         }
 

@@ -62,6 +62,12 @@ internal sealed record Resolution(double[]? Cells, double? CellSize = null, doub
 internal sealed record Footprint(
     double[] Counts, double Cells, double Bytes, double VectorBytes, double ArrivalLength, double Work, double LongestArray)
 {
+    /// <inheritdoc cref="IGridAbstraction.BoundsStrategy"/>
+    public bool BoundsStrategy { get; init; } = true;
+
+    /// <summary>The memory of the first step's bounds for one automaton state.</summary>
+    public double OpeningBytes { get; init; } = 2 * (VectorBytes + (24 * Cells));
+
     /// <summary>The entries of a tensor with these sides, which may be too many to count in an integer.</summary>
     public static double Entries(IEnumerable<double> sides) => sides.Aggregate(1.0, (product, side) => product * side);
 }
@@ -73,6 +79,9 @@ internal interface IMethod
 
     /// <summary>The power of the cell size to which the gap is proportional on fine grids.</summary>
     double Order { get; }
+
+    /// <summary>The same on the coarse grids that come first, where remainders of a higher order may be most of the gap.</summary>
+    double CoarseOrder(Scene scene) => Order;
 
     /// <summary>What the method cannot take in this scene, as a noun phrase; null if it takes all of it.</summary>
     string? Objection(Scene scene);

@@ -50,11 +50,13 @@ internal sealed record Job(
 
         bool chooses = Scene.Plant.ActionCount > 1;
         double iterated = feedback * footprint.ArrivalLength;
-        double vectors = Schedule.MostLive * (chooses ? 3 : 2) * footprint.VectorBytes;
+        int largest = Schedule.Components.Select(component => component.States.Length).DefaultIfEmpty().Max();
+        double settledArrivals = sizeof(double) * footprint.ArrivalLength * (Schedule.MostLive - largest);
+        double vectors = ((Schedule.MostLive * footprint.VectorBytes) - settledArrivals) * (chooses && footprint.BoundsStrategy ? 3 : 2);
         double search = sizeof(double) * iterated * (10 + (2 * AndersonMixer.Depth(iterated)));
         double tablesPerCell = chooses ? 2.0 * Schedule.StateCount : 0;
         double picturesPerCell = 12 * (PictureCount(footprint.Cells) + 1);
-        double openings = Scene.Requirement.Automaton.OpeningStates.Length * (footprint.VectorBytes + (24 * footprint.Cells)) * 2;
+        double openings = Scene.Requirement.Automaton.OpeningStates.Length * footprint.OpeningBytes;
         double common = FixedBytes + (BytesPerAutomatonState * Scene.Requirement.Automaton.StateCount);
         return common + footprint.Bytes + vectors + search + (footprint.Cells * (tablesPerCell + picturesPerCell)) + openings;
     }

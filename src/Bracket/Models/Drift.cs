@@ -36,6 +36,9 @@ internal sealed class Drift(Interval[,] matrix, Expression?[] nonlinear)
     /// <summary>Whether a variable occurs in a nonlinear term.</summary>
     public bool Bends(int variable) => nonlinear.Any(term => term?.Uses(Operation.State).Contains(variable) == true);
 
+    /// <summary>The same without the matrix.</summary>
+    public Drift NonlinearPart() => new(new Interval[Dimension, Dimension], nonlinear);
+
     public void Evaluate(ReadOnlySpan<double> state, Span<double> mean)
     {
         Middle.Apply(state, mean);

@@ -21,11 +21,11 @@ internal sealed unsafe class Band
         this.inputs = inputs;
         this.stride = stride;
         Outputs = outputs;
-        tiles = new (int, int, int)[outputs / lanes];
+        tiles = new (int, int, int)[(outputs + lanes - 1) / lanes];
         weights = Pinned.Array<double>(weightCount);
     }
 
-    /// <summary>A multiple of the vector width.</summary>
+    /// <summary>At least the vector width, and for a periodic band a multiple of it.</summary>
     public int Outputs { get; }
 
     /// <summary>The multiply-adds for one line whose weight is not 0.</summary>
@@ -57,7 +57,7 @@ internal sealed unsafe class Band
     public void Set(int output, int input, double weight)
     {
         var (first, _, offset) = tiles[output / lanes];
-        weights[offset + ((input - first) * lanes) + (output % lanes)] = weight;
+        weights[offset + ((input - first) * lanes) + (output - FirstOutput(output / lanes))] = weight;
     }
 
     /// <summary>
@@ -98,16 +98,23 @@ internal sealed unsafe class Band
     private static void Put<T>(T sum, double* target, bool add)
         where T : struct, ILanes<T> => (add ? sum + T.Load(target) : sum).Store(target);
 
+    /// <summary>The last tile may overlap the one before. There its weights are 0, and it goes first.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private int FirstOutput(int tile) => Math.Min(tile * lanes, Outputs - lanes);
+
     [MethodImpl(Lanes.Hot)]
     private void Apply<T>(double* source, nint lines, int start, int end, double* target, bool add)
         where T : struct, ILanes<T>
     {
         nint outputs = Outputs, step = stride;
-        foreach (var (first, count, offset) in tiles)
+        for (int turn = 0; turn < tiles.Length; turn++)
         {
+            int tile = (turn == 0 ? tiles.Length : turn) - 1;
+            var (first, count, offset) = tiles[tile];
+            double* column = target + FirstOutput(tile);
             for (nint line = start; line < end; line += end - line >= LinesAtOnce ? LinesAtOnce : 1)
             {
-                double* weight = weights.Start() + offset, entry = source + (first * lines) + line, result = target + (line * outputs);
+                double* weight = weights.Start() + offset, entry = source + (first * lines) + line, result = column + (line * outputs);
                 T s0 = T.All(0), s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0, s6 = s0, s7 = s0;
                 if (end - line >= LinesAtOnce)
                 {
@@ -140,8 +147,6 @@ internal sealed unsafe class Band
 
                 Put(s0, result, add);
             }
-
-            target += T.Count;
         }
     }
 }

@@ -10,7 +10,8 @@ namespace Bracket.Product;
 internal sealed class Chain(IAbstraction abstraction, Automaton automaton, Objective objective, Chain? leader = null)
 {
     private readonly (Vectors Vectors, ushort[] Actions)?[] live = new (Vectors, ushort[])?[automaton.StateCount];
-    private readonly Stack<(Vectors, ushort[])> spare = new();
+    private readonly Stack<(Vectors Vectors, ushort[] Actions)> spare = new();
+    private readonly Stack<double[]> spareArrivals = new();
     private readonly Continuation[] byLetter = new Continuation[automaton.Alphabet.Count];
     private ushort[]? lastActions;
 
@@ -29,14 +30,20 @@ internal sealed class Chain(IAbstraction abstraction, Automaton automaton, Objec
     public void Acquire(int state)
     {
         if (!spare.TryPop(out var room))
-        {
-            var vectors = new Vectors(new double[abstraction.ArrivalLength], new double[abstraction.ValueLength]);
-            room = (vectors, new ushort[leader is null ? abstraction.CellCount : 0]);
-        }
+            room = (new Vectors([], new double[abstraction.ValueLength]), new ushort[leader is null ? abstraction.CellCount : 0]);
 
-        live[state] = room;
+        double[] arrivals = spareArrivals.TryPop(out double[]? used) ? used : new double[abstraction.ArrivalLength];
+        live[state] = (room.Vectors with { Arrivals = arrivals }, room.Actions);
         if (leader is null)
             lastActions?.CopyTo(Actions(state), 0);
+    }
+
+    /// <summary>Gives up a solved state's arrivals. The states before it read only its values.</summary>
+    public void Settle(int state)
+    {
+        var (vectors, actions) = live[state]!.Value;
+        spareArrivals.Push(vectors.Arrivals);
+        live[state] = (vectors with { Arrivals = [] }, actions);
     }
 
     public void Release(int state)

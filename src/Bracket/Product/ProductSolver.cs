@@ -34,7 +34,10 @@ internal static class ProductSolver
 
             Array.ForEach(component.States, onSolved);
             foreach (var chain in chains)
+            {
+                Array.ForEach(component.States, chain.Settle);
                 component.LastUses.ForEach(chain.Release);
+            }
         }
     }
 }

@@ -30,7 +30,7 @@ public class RemainderTests
                 worst = Math.Max(worst, Quadrature.Along(-9, 9, [], 0.05, 4).Sum(node => node.Weight * Math.Abs(Difference(node.At))) / 2);
             }
 
-            Assert.InRange(SplineLayout.InterpolationError(step / inner), worst, 2.5 * worst);
+            Assert.InRange(SplineError.Anywhere(step / inner), worst, 2.5 * worst);
         }
     }
 

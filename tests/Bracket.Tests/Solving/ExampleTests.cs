@@ -37,6 +37,9 @@ public class ExampleTests
         ["dubins"] = new() { Tolerance = 1e-3, Over = GapMeasure.Points },
         ["swing-up"] = new() { Tolerance = 1e-3, Over = GapMeasure.Points },
         ["mountain-car"] = new() { Tolerance = 1e-3, Over = GapMeasure.Points },
+        ["rare"] = On(Method.Taylor, 30, 36),
+        ["vehicle-3d"] = new() { Tolerance = 0.1, Over = GapMeasure.Points },
+        ["traffic-5d"] = On(Method.Taylor, 7, 5, 7, 5, 7) with { Over = GapMeasure.Points },
         ["anaesthesia"] = On(Method.Nested, 30, 40, 60),
     };
 

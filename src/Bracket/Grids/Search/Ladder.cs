@@ -247,9 +247,9 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first, double c
     private double ObservedOrder(Goal goal)
     {
         var now = goal.Judge(rungs[^1].Reading);
-        double steepest = method.Order * (Regrades && now.Gap > 0.1 ? 2 : 1.4);
+        double coarse = method.CoarseOrder(job.Scene), steepest = Math.Max(coarse, method.Order * (Regrades && now.Gap > 0.1 ? 2 : 1.4));
         if (rungs is not [.., var before, var last] || goal.Judge(before.Reading) is not { Gap: < 0.7 } then)
-            return Regrades ? steepest : method.Order;
+            return Regrades ? steepest : coarse;
 
         double observed = Math.Log(then.Gap / now.Gap) / (Math.Log(last.Footprint.Cells / before.Footprint.Cells) / Dimension);
         return double.IsFinite(observed) ? Math.Clamp(observed, 0.75 * method.Order, steepest) : method.Order;

@@ -1,25 +1,52 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Bracket.Geometry;
 using Bracket.Numerics;
+using Bracket.Product;
 
 namespace Bracket.Grids.Taylor;
 
-/// <summary>Smooths a function that is quadratic on each cell with the common noise, exactly, one axis at a time.</summary>
+/// <summary>
+/// Smooths a function that is quadratic on each cell with the common noise, exactly, one axis at a time. What it sums is the function
+/// less 1, so that rounding is in proportion to the chance of failure.
+/// </summary>
 internal sealed unsafe class CellConvolution
 {
     // In place of a power of ξ: the wider kernel that bounds the second derivative of the true one.
     private const int Envelope = 3;
+
+    // Kernels end on a cell's edge, or else this many deviations past the cutoff.
+    private const double Overhang = 3;
+
+    // The most that is given up for a thin cell, as a share of its terms. Past that, its rounding is in the allowance.
+    private const double MostThinRounding = 1e-6;
 
     // Gauss-Legendre with eight points is exact to 1e-16 for these integrands on panels of half a deviation.
     private const double LongestPanel = 0.5;
     private static readonly double[] Nodes = [0.1834346424956498, 0.5255324099163290, 0.7966664774136267, 0.9602898564975363];
     private static readonly double[] NodeWeights = [0.3626837833783620, 0.3137066458778873, 0.2223810344533745, 0.1012285362903763];
 
+    // Past this many entries of scratch, the lattice is done in slabs along its first axis.
+    private const double AmpleScratch = 4e6;
+
     private readonly Workers workers;
     private readonly Pass[] passes;
-    private readonly double[][] tensors;
-    private readonly RangeBody convolve;
-    private int axis;
+
+    // Where each slab starts, and its bands along the first axis.
+    private readonly (int First, Band[] Bands)[] slabs;
+
+    // The passes write to these in turn.
+    private readonly double[][] scratch;
+    private readonly RangeBody shift, convolve, finish;
+    private readonly int cells, terms;
+
+    // For each axis and lattice point, the kernel's mass on the grid.
+    private readonly double[][] masses;
+
+    // The rounding of the moments and the sums, as a share of the size of a cell's terms.
+    private readonly double roundingShare;
+    private (double Margin, double[] Arrivals) run;
+    private int slab, axis;
 
     /// <param name="grid">The cells.</param>
     /// <param name="layout">The lattice and the common noise.</param>
@@ -29,49 +56,84 @@ internal sealed unsafe class CellConvolution
     {
         this.workers = workers;
         int[][] fields = Fields(grid.Dimension, withEnvelope);
-        int length = grid.Count;
+        int length = cells = grid.Count;
+        terms = Quadratic.Terms(grid.Dimension);
+        masses = [.. layout.Lattice.Select(lattice => new double[lattice.Count])];
         passes = new Pass[grid.Dimension];
-        tensors = new double[grid.Dimension + 1][];
-        tensors[0] = Pinned.Array<double>(fields.Length * length);
+        Source = Pinned.Array<double>(fields.Length * length);
+        int[] points = Array.ConvertAll(layout.Lattice, lattice => lattice.Count), sizes = [0, 0];
+        int whole = points[0], thickness = points[0] = (int)Thickness([.. grid.Counts.Select(count => (double)count)], layout.Lattice);
+        Band[] BandsOf(int k, int first) => Bands(grid.Edges(k).ToArray(), layout, k, first, points[k]);
+        var firsts = Enumerable.Range(0, (whole + thickness - 1) / thickness).Select(i => Math.Min(i * thickness, whole - thickness));
+        slabs = [.. firsts.Select(first => (first, BandsOf(0, first)))];
         for (int k = 0; k < grid.Dimension; k++)
         {
             // Fields that have the same powers on the axes still to come are summed.
-            var bands = Bands(grid.Edges(k).ToArray(), layout.Lattice[k], layout.Deviations[k], layout.Cutoff);
             var merged = new Numbering<int[]>(SequenceComparer<int>.Instance);
-            var terms = new (Band Band, int Target, bool Adds)[fields.Length];
+            var sums = new (int Power, int Target, bool Adds)[fields.Length];
             foreach (var (field, powers) in fields.Index())
             {
                 int known = merged.Count;
                 int target = merged.Add(powers[1..]);
-                terms[field] = (bands[powers[0]], target, Adds: target < known);
+                sums[field] = (powers[0], target, Adds: target < known);
             }
 
-            passes[k] = new Pass(length / grid.Counts[k], length, terms);
+            passes[k] = new Pass(length / grid.Counts[k], length, k == 0 ? slabs[0].Bands : BandsOf(k, 0), sums);
             fields = [.. merged.Items];
-            length = passes[k].Lines * layout.Lattice[k].Count;
-            tensors[k + 1] = Pinned.Array<double>(fields.Length * length);
+            length = passes[k].Lines * points[k];
+            sizes[k % 2] = Math.Max(sizes[k % 2], fields.Length * length);
         }
 
-        convolve = Convolve;
+        scratch = Array.ConvertAll(sizes, Pinned.Array<double>);
+
+        // An edge's rounding, in deviations, is a larger share of a thinner cell.
+        double thin = 100 * Rounding.Epsilon * layout.Deviations.Select((deviation, k) => deviation / grid.Widths(k).Min()).Sum();
+        double sumRounding = Rounding.Epsilon * grid.Counts.Sum(count => 3.0 * count);
+        roundingShare = sumRounding + (300 * Rounding.Epsilon * grid.Dimension) + Math.Min(thin, MostThinRounding);
+        UncoveredRounding = thin <= MostThinRounding ? 0 : 16 * sumRounding;
+        (shift, convolve, finish) = (Shift, Convolve, Finish);
     }
 
+    /// <summary>The rounding that <see cref="Run"/> does not itself give up.</summary>
+    public double UncoveredRounding { get; }
+
     /// <summary>The function to smooth: each field for all cells, one field after another.</summary>
-    public double[] Source => tensors[0];
+    public double[] Source { get; }
 
     /// <summary>The useful multiply-adds of one run, leaving out the padding of vectors.</summary>
-    public double MultiplyAdds => passes.Sum(pass => (double)pass.Lines * pass.Terms.Sum(term => term.Band.UsefulWeights));
+    public double MultiplyAdds =>
+        slabs.Length * passes.Sum(pass => (double)pass.Lines * pass.Terms.Sum(term => pass.Bands[term.Power].UsefulWeights));
+
+    /// <summary>The entries that each pass writes for one point of the first axis, if there is an envelope.</summary>
+    public static double[] PassEntries(double[] counts, LatticeAxis[] lattice) =>
+    [
+        .. Enumerable.Range(1, counts.Length).Select(done => (Quadratic.Terms(counts.Length - done) + (done < counts.Length ? 1 : 0))
+            * Footprint.Entries([.. lattice[1..done].Select(points => (double)points.Count), .. counts[done..]])),
+    ];
+
+    /// <summary>The points of a slab along the first axis.</summary>
+    public static double Thickness(double[] counts, LatticeAxis[] lattice)
+    {
+        double slabCount = Math.Ceiling(lattice[0].Count * PassEntries(counts, lattice).Max() / AmpleScratch);
+        return Math.Min(lattice[0].Count, Lanes.Count * Math.Ceiling(lattice[0].Count / slabCount / Lanes.Count));
+    }
 
     /// <summary>The power of each axis in each field.</summary>
     public static int[][] Fields(int dimension, bool withEnvelope) =>
         [.. Quadratic.Powers(dimension), .. withEnvelope ? [[.. Enumerable.Repeat(Envelope, dimension)]] : Array.Empty<int[]>()];
 
-    /// <summary>The smoothed <see cref="Source"/> on the lattice, valid until the next call.</summary>
-    public ReadOnlySpan<double> Run()
+    /// <summary>Bounds the smoothed <see cref="Source"/> on the lattice, cut to [0, 1]. The source's constants are overwritten.</summary>
+    public void Run(Side side, double[] arrivals)
     {
-        for (axis = 0; axis < passes.Length; axis++)
-            workers.For(passes[axis].Lines, Band.Strip(passes[axis].Lines), convolve);
+        run = (side == Side.Lower ? -roundingShare : roundingShare, arrivals);
+        workers.For(cells, 8192, shift);
+        for (slab = 0; slab < slabs.Length; slab++)
+        {
+            for (axis = 0; axis < passes.Length; axis++)
+                workers.For(passes[axis].Lines, Band.Strip(passes[axis].Lines), convolve);
 
-        return tensors[^1];
+            workers.For(passes[^1].Lines, 1 + (65536 / masses[^1].Length), finish);
+        }
     }
 
     /// <summary>
@@ -81,7 +143,7 @@ internal sealed unsafe class CellConvolution
     internal static void Moments(double low, double high, double cutoff, Span<double> moments)
     {
         moments.Clear();
-        double from = Math.Max(low, -cutoff - 3), to = Math.Min(high, cutoff + 3);
+        double from = Math.Max(low, -cutoff - Overhang), to = Math.Min(high, cutoff + Overhang);
         double middle = 0.5 * (low + high);
         double scale = 2 / (high - low);
         int panels = (int)Math.Ceiling((to - from) / LongestPanel);
@@ -102,21 +164,26 @@ internal sealed unsafe class CellConvolution
         moments[Envelope] = (high - low) * Gaussian.Density(Math.Clamp(0, low, high) / Math.Sqrt(2));
     }
 
-    private Band[] Bands(double[] edges, LatticeAxis lattice, double deviation, double cutoff)
+    /// <summary>A band for each power, from the cells along axis k to some of its lattice points. It notes their masses too.</summary>
+    private Band[] Bands(double[] edges, TaylorLayout layout, int k, int first, int count)
     {
+        var (lattice, deviation, cutoff) = (layout.Lattice[k], layout.Deviations[k], layout.Cutoff);
         (int First, int End) Window(double at) =>
             (Grid.IndexOn(edges, at - (cutoff * deviation)), Grid.IndexOn(edges, at + (cutoff * deviation)) + 1);
 
-        var windows = Enumerable.Range(0, lattice.Count).Select(point => Window(lattice[point])).ToArray();
+        var windows = Enumerable.Range(first, count).Select(point => Window(lattice[point])).ToArray();
         Band[] bands = [.. Enumerable.Range(0, Envelope + 1).Select(_ => Band.Sparse(Lanes.Count, edges.Length - 1, windows))];
-        workers.For(lattice.Count, 4, (_, start, end) =>
+        workers.For(count, 4, (_, start, end) =>
         {
             Span<double> moments = stackalloc double[bands.Length];
             for (int point = start; point < end; point++)
             {
+                double at = lattice[first + point];
+                double End(int edge) => Math.Clamp((edges[edge] - at) / deviation, -cutoff - Overhang, cutoff + Overhang);
+                masses[k][first + point] = Gaussian.Mass(End(windows[point].First), End(windows[point].End));
                 for (int cell = windows[point].First; cell < windows[point].End; cell++)
                 {
-                    Moments((edges[cell] - lattice[point]) / deviation, (edges[cell + 1] - lattice[point]) / deviation, cutoff, moments);
+                    Moments((edges[cell] - at) / deviation, (edges[cell + 1] - at) / deviation, cutoff, moments);
                     for (int power = 0; power < bands.Length; power++)
                         bands[power].Set(point, cell, moments[power]);
                 }
@@ -125,17 +192,71 @@ internal sealed unsafe class CellConvolution
         return bands;
     }
 
+    /// <summary>Takes 1 from each constant, and moves it out by the rounding that the cell's terms can cause.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private void Shift(int worker, int start, int end)
+    {
+        double* constant = Source.Start() + start, stop = Source.Start() + end;
+        for (; constant + Vector<double>.Count <= stop; constant += Vector<double>.Count)
+        {
+            var shifted = Vector.Load(constant) - Vector<double>.One;
+            var size = Vector.Abs(shifted);
+            for (nint term = 1; term < terms; term++)
+                size += Vector.Abs(Vector.Load(constant + (term * cells)));
+
+            (shifted + (run.Margin * size)).Store(constant);
+        }
+
+        for (; constant < stop; constant++)
+        {
+            double shifted = *constant - 1, size = Math.Abs(shifted);
+            for (nint term = 1; term < terms; term++)
+                size += Math.Abs(constant[term * cells]);
+
+            *constant = shifted + (run.Margin * size);
+        }
+    }
+
+    /// <summary>Adds the smoothed 1 back, which is a product over the axes.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private void Finish(int worker, int start, int end)
+    {
+        // With one axis, a slab is part of the only line.
+        int count = passes.Length > 1 ? masses[^1].Length : slabs[slab].Bands[0].Outputs;
+        int first = slabs[slab].First * (run.Arrivals.Length / masses[0].Length);
+        ReadOnlySpan<double> last = masses[^1].AsSpan(passes.Length > 1 ? 0 : first, count);
+        for (int line = start; line < end; line++)
+        {
+            double mass = 1;
+            for (int k = masses.Length - 2, rest = line + (first / count); k >= 0; rest /= masses[k--].Length)
+                mass *= masses[k][rest % masses[k].Length];
+
+            double* smoothed = scratch[(passes.Length - 1) % 2].Start() + ((nint)line * count);
+            var arrivals = run.Arrivals.AsSpan(first + (line * count), count);
+            int i = 0;
+            for (; i + Vector<double>.Count <= count; i += Vector<double>.Count)
+            {
+                var sum = (mass * new Vector<double>(last[i..])) + Vector.Load(smoothed + i);
+                Vector.ClampNative(sum, Vector<double>.Zero, Vector<double>.One).CopyTo(arrivals[i..]);
+            }
+
+            for (; i < count; i++)
+                arrivals[i] = double.ClampNative((mass * last[i]) + smoothed[i], 0, 1);
+        }
+    }
+
     private void Convolve(int worker, int start, int end)
     {
-        var (lines, length, terms) = passes[axis];
-        for (int field = 0; field < terms.Length; field++)
+        var (lines, length, bands, sums) = passes[axis];
+        for (int field = 0; field < sums.Length; field++)
         {
-            var (band, target, adds) = terms[field];
-            double* input = tensors[axis].Start() + ((nint)field * length);
-            double* output = tensors[axis + 1].Start() + ((nint)target * lines * band.Outputs);
+            var (power, target, adds) = sums[field];
+            var band = (axis == 0 ? slabs[slab].Bands : bands)[power];
+            double* input = (axis == 0 ? Source : scratch[(axis - 1) % 2]).Start() + ((nint)field * length);
+            double* output = scratch[axis % 2].Start() + ((nint)target * lines * band.Outputs);
             band.Apply(input, lines, start, end, output, adds);
         }
     }
 
-    private sealed record Pass(int Lines, int FieldLength, (Band Band, int Target, bool Adds)[] Terms);
+    private sealed record Pass(int Lines, int FieldLength, Band[] Bands, (int Power, int Target, bool Adds)[] Terms);
 }

@@ -15,19 +15,22 @@ internal abstract class CellUpdate
     /// <summary>1 if the splines are of the arrivals, and -1 if they are of their negatives. Results come in the true sign.</summary>
     public double Direction { get; set; } = 1;
 
-    /// <summary>A difference that is not worth resolving. It is given up, never ignored.</summary>
-    public double Negligible { get; set; }
+    /// <summary>
+    /// A difference within the allowance, cut to this range, is not worth resolving. It is given up, never ignored.
+    /// </summary>
+    public Interval Negligible { get; set; }
 
-    public static CellUpdate Create(Plant plant, TaylorLayout layout, DriftImages images, Spline[] splines, double allowance) =>
+    public static CellUpdate Create(Plant plant, TaylorLayout layout, DriftImages images, Spline[] splines, Allowance allowance) =>
         plant.Dimension switch
         {
             2 => new CellUpdate<TwoDimensions>(plant, layout, images, splines, allowance),
             3 => new CellUpdate<ThreeDimensions>(plant, layout, images, splines, allowance),
             4 => new CellUpdate<FourDimensions>(plant, layout, images, splines, allowance),
+            5 => new CellUpdate<FiveDimensions>(plant, layout, images, splines, allowance),
             _ => new CellUpdate<AnyDimension>(plant, layout, images, splines, allowance),
         };
 
-    /// <summary>Takes up a box, which is a lattice cell unless <paramref name="cell"/> is negative.</summary>
+    /// <summary>Takes up a box within a lattice cell.</summary>
     public abstract void Load(int cell, ReadOnlySpan<Interval> box);
 
     /// <summary>The action that is best at the centre. The hint stays unless another beats it by <paramref name="loyalty"/>.</summary>
@@ -45,7 +48,7 @@ internal abstract class CellUpdate
 
 /// <inheritdoc/>
 internal sealed unsafe class CellUpdate<TDimension>(
-    Plant plant, TaylorLayout layout, DriftImages drifts, Spline[] splines, double allowance) : CellUpdate
+    Plant plant, TaylorLayout layout, DriftImages drifts, Spline[] splines, Allowance allowance) : CellUpdate
     where TDimension : struct, IDimension
 {
     // A quadratic that varies by more is not used, which keeps the sums within the allowance for rounding.
@@ -61,8 +64,9 @@ internal sealed unsafe class CellUpdate<TDimension>(
     // Two matrices: the Hessian H, and H J.
     private readonly double[] hessian = Pinned.Scratch<double>(2 * plant.Dimension * plant.Dimension);
 
-    // Three quadratics: the spline's derivatives, one branch's bound, and a rival action's.
-    private readonly double[] scratch = Pinned.Scratch<double>(3 * Quadratic.Terms(plant.Dimension));
+    // The spline's derivatives, one branch's bound, and a rival action's.
+    private readonly double[] derivatives = NewQuadratic(plant), branchBound = NewQuadratic(plant), rivalBound = NewQuadratic(plant);
+    private readonly Envelope<TDimension> envelope = new(plant.Dimension);
 
     private int Size
     {
@@ -89,10 +93,10 @@ internal sealed unsafe class CellUpdate<TDimension>(
             return 0;
 
         int chosen = hint;
-        double toBeat = Value(hint) + loyalty;
+        double toBeat = Value(hint) + loyalty, negligible = NegligibleAt(toBeat);
         for (int action = 0; action < actionCount; action++)
         {
-            if (action != hint && Ceiling(action) > toBeat + Negligible && Value(action) is var value && value > toBeat)
+            if (action != hint && Ceiling(action) > toBeat + negligible && Value(action) is var value && value > toBeat)
                 (chosen, toBeat) = (action, value);
         }
 
@@ -117,9 +121,9 @@ internal sealed unsafe class CellUpdate<TDimension>(
         fixed (double* cover = terms)
         {
             Expand(action, 1, cover);
-            double* rival = scratch.Start() + (2 * Terms);
-            double least = Quadratic.Range(terms, Size).Low - allowance;
-            double highestSkipped = least;
+            double* rival = rivalBound.Start();
+            double least = Quadratic.Range(terms, Size).Low;
+            double beaten = least - AllowanceAt(least) + NegligibleAt(least), highestSkipped = double.NegativeInfinity;
             for (int other = 0; other < actionCount; other++)
             {
                 if (other == action)
@@ -127,38 +131,31 @@ internal sealed unsafe class CellUpdate<TDimension>(
 
                 // The cover only ever rises, so an action whose ceiling is below its first minimum stays below it.
                 double ceiling = Ceiling(other);
-                if (ceiling <= least + Negligible)
+                if (ceiling <= beaten)
                 {
                     highestSkipped = double.MaxNative(highestSkipped, ceiling);
                     continue;
                 }
 
                 Expand(other, 1, rival);
-                RaiseOver(rival, cover);
+                envelope.Add(rival, cover);
             }
 
-            cover[0] += highestSkipped - least;
+            envelope.Finish(cover);
+            if (highestSkipped > double.NegativeInfinity)
+                cover[0] += double.MaxNative(highestSkipped + AllowanceAt(highestSkipped) - least, 0);
+
             Restore(cover);
         }
     }
 
+    private static double[] NewQuadratic(Plant plant) => Pinned.Scratch<double>(Quadratic.Terms(plant.Dimension));
+
     [MethodImpl(Lanes.Inline)]
-    private void RaiseOver(double* rival, double* cover)
-    {
-        for (int term = 0; term < Terms; term++)
-            rival[term] -= cover[term];
+    private double AllowanceAt(double spline) => allowance.At(Direction * spline);
 
-        // max(0, lead) is convex, so it lies below its chord over the lead's range [a, b]: max(P, P') ≤ P + b (P' - P - a) / (b - a).
-        var lead = Quadratic.Range(new ReadOnlySpan<double>(rival, Terms), Size);
-        if (lead.High <= 0)
-            return;
-
-        double behind = double.MinNative(lead.Low, 0);
-        double share = lead.High / (lead.High - behind);
-        rival[0] -= behind;
-        for (int term = 0; term < Terms; term++)
-            cover[term] += share * rival[term];
-    }
+    [MethodImpl(Lanes.Inline)]
+    private double NegligibleAt(double spline) => double.ClampNative(AllowanceAt(spline), Negligible.Low, Negligible.High);
 
     /// <summary>Takes a quadratic from the splines' sign back to the true one.</summary>
     [MethodImpl(Lanes.Inline)]
@@ -204,18 +201,17 @@ internal sealed unsafe class CellUpdate<TDimension>(
     [MethodImpl(Lanes.Hot)]
     private void Expand(int action, double side, double* terms)
     {
-        double* part = scratch.Start() + Terms;
+        double* part = branchBound.Start();
         for (int term = 0; term < Terms; term++)
             terms[term] = 0;
 
         // A spline can exceed 1 by its own error, so taking 1 from it would not make it a bound.
-        if (allowance >= 1)
+        if (allowance.Most >= 1)
         {
             terms[0] = side > 0 ? Top : Top - 1;
             return;
         }
 
-        terms[0] = side * allowance;
         for (int branch = images.FirstBranch[action]; branch < images.FirstBranch[action + 1]; branch++)
         {
             var (probability, shape, noise) = images.Branches[branch];
@@ -230,7 +226,7 @@ internal sealed unsafe class CellUpdate<TDimension>(
             double ceiling = ceilings[noise][block];
             double floor = -splines[noise].Bounds.NegatedFloors[block];
             double flat = side > 0 ? ceiling : floor;
-            if (ceiling - floor > Negligible)
+            if (ceiling - floor > NegligibleAt(ceiling))
             {
                 ExpandBranch(shape, noise, block, side, part);
                 var quadratic = new ReadOnlySpan<double>(part, Terms);
@@ -245,32 +241,48 @@ internal sealed unsafe class CellUpdate<TDimension>(
 
             terms[0] += probability * flat;
         }
+
+        var range = Quadratic.Range(new ReadOnlySpan<double>(terms, Terms), Size);
+        terms[0] += side * AllowanceAt(Direction > 0 ? range.Low : range.High);
     }
 
     /// <summary>
     /// Taylor's theorem at the image's centre. A step v within the reach ρ has a third-order remainder of at most
-    /// Σ T |v|³ / 6 ≤ Σ T ρ v² / 6, which goes into the Hessian. The nonlinear remainder is multiplied by the steepest slope.
+    /// Σ T |v|³ / 6 ≤ Σ T ρ v² / 6, which goes into the Hessian. The nonlinear remainder r adds to the step, and the most that it changes
+    /// each order by goes into the constant.
     /// </summary>
     [MethodImpl(Lanes.Inline)]
     private void ExpandBranch(int shape, int noise, int block, double side, double* terms)
     {
         var bounds = splines[noise].Bounds;
-        double* derivatives = scratch.Start();
-        double* curvature = hessian.Start();
-        evaluators[noise].Derivatives(point.Start(), derivatives);
-        terms[0] = derivatives[0];
-        for (int k = 0; k < bounds.Slopes.Length; k++)
-            terms[0] += side * bounds.Slopes[k][block] * images.Remainder(shape)[k];
-
+        double* found = derivatives.Start(), curvature = hessian.Start(), thirds = bounds.Thirds.Start() + block;
+        double* reach = images.Reach(shape), remainder = images.Remainder(shape);
+        evaluators[noise].Derivatives(point.Start(), found);
         for (int k = 0, cross = 1 + (2 * Size); k < Size; k++)
         {
-            double thirdOrder = side * (1.0 / 3) * bounds.Thirds.Start()[(block * Size) + k] * images.Reach(shape)[k];
-            curvature[k * (Size + 1)] = derivatives[1 + Size + k] + thirdOrder;
+            curvature[k * (Size + 1)] = found[1 + Size + k];
             for (int l = k + 1; l < Size; l++)
-                curvature[(k * Size) + l] = curvature[(l * Size) + k] = derivatives[cross++];
+                curvature[(k * Size) + l] = curvature[(l * Size) + k] = found[cross++];
         }
 
-        Substitute(derivatives + 1, curvature, images.Jacobian(shape), terms);
+        double bending = 0;
+        for (int k = 0; k < Size; k++, thirds += bounds.Blocks)
+        {
+            if (remainder[k] > 0)
+            {
+                double outer = reach[k] + remainder[k];
+                double slope = Math.Abs(found[1 + k]) + (*thirds * (1.0 / 6) * ((outer * (outer + reach[k])) + (reach[k] * reach[k])));
+                for (int l = 0; l < Size; l++)
+                    slope += Math.Abs(curvature[(k * Size) + l]) * (reach[l] + (0.5 * remainder[l]));
+
+                bending += slope * remainder[k];
+            }
+
+            curvature[k * (Size + 1)] += side * (1.0 / 3) * *thirds * reach[k];
+        }
+
+        terms[0] = found[0] + (side * bending);
+        Substitute(found + 1, curvature, images.Jacobian(shape), terms);
     }
 
     /// <summary>Puts v = J ξ into g·v + ½ vᵀ H v, which gives all the terms of a quadratic in ξ but its constant.</summary>

@@ -22,6 +22,9 @@ internal sealed class CutCell
     // Covers the rounding of the moments in ‖U‖² - ‖P‖².
     private const double SquaredRounding = 1e-10;
 
+    // Covers the clipping of simplices, in the fit itself.
+    private const double FitRounding = 1e-11;
+
     // Where the fit's error could exceed this, it loses more than the worst letter does.
     private const double MostFitError = 0.6;
 
@@ -62,7 +65,7 @@ internal sealed class CutCell
         Span<double> value = stackalloc double[terms], fit = stackalloc double[terms];
         fit.Clear();
         double sign = side == Side.Lower ? 1 : -1;
-        double worst = 1;
+        double worst = 1, best = -1;
 
         // First ‖U‖², and in the end ‖U - P‖² = ‖U‖² - ‖P‖².
         double norm = 0;
@@ -72,7 +75,8 @@ internal sealed class CutCell
             for (int term = 0; term < terms; term++)
                 value[term] = next.Values is { } values ? values[(term * cells) + cell] : term == 0 ? next.Constant : 0;
 
-            worst = Math.Min(worst, (sign * Quadratic.Range(value, dimension)).Low);
+            var range = sign * Quadratic.Range(value, dimension);
+            (worst, best) = (Math.Min(worst, range.Low), Math.Max(best, range.High));
             if (moments is null)
                 continue;
 
@@ -88,16 +92,19 @@ internal sealed class CutCell
             }
         }
 
+        // Letters that agree to within the fit's rounding, as where failure is rare on both sides of a face, are better not fitted.
+        bool fits = moments is not null && best - worst > FitRounding + (bend * Math.Sqrt(SquaredRounding));
+
         // 1 and the ξ are orthogonal on the cell, with mean squares 1 and 1/3.
         for (int term = 0; term < terms; term++)
         {
-            double coefficient = term == 0 ? fit[0] : term < affine ? 3 * fit[term] : 0;
+            double coefficient = !fits ? 0 : term == 0 ? fit[0] : term < affine ? 3 * fit[term] : 0;
             fields[(term * cells) + cell] = coefficient;
             norm -= coefficient * fit[term];
         }
 
-        fields[cell] = moments is null ? sign * worst : fields[cell];
-        fields[(terms * cells) + cell] = moments is null ? 0 : -sign * bend * Math.Sqrt(Math.Max(0, norm) + SquaredRounding);
+        fields[cell] = fits ? fields[cell] - (sign * FitRounding) : sign * worst;
+        fields[(terms * cells) + cell] = fits ? -sign * bend * Math.Sqrt(Math.Max(0, norm) + SquaredRounding) : 0;
     }
 
     /// <summary>‖ |v|² ‖ on a box, in deviations. For half-widths r, its square is (Σ r²/3)² + (4/45) Σ r⁴.</summary>

@@ -6,34 +6,57 @@ using Bracket.Numerics;
 namespace Bracket.Grids.Taylor;
 
 /// <summary>
-/// Each drift on each cell, as centre + jacobian × ξ ± remainder, in that order in one span. Enclosing a nonlinear one is slow, so
-/// those are kept if there is room.
+/// The nonlinear terms of each drift on each cell, as centre + jacobian × ξ ± remainder, in that order. Enclosing them is slow, so they
+/// are kept if there is room. Cells share an entry if they differ only in variables that occur in no such term.
 /// </summary>
-internal sealed class DriftImages
+internal sealed unsafe class DriftImages
 {
     private const double MostKeptBytes = 600e6;
 
+    // Past this many pieces along an axis, what is left of a remainder is the curvature itself.
+    private const int MostPieces = 8;
+
+    // Enclosing a piece takes about as long as this many sweeps of a cell; a cycle is taken to need the second figure.
+    private const double SweepsPerPiece = 16, SweepsOfCycle = 64;
+
     private readonly Scene scene;
-    private readonly double[]?[] kept;
+    private readonly Grid grid;
+    private readonly Drift[] curves;
+    private readonly int[] bent, strides, slots;
+    private readonly int slotCount, pieces;
+    private readonly double[]? kept;
 
     // For each drift and variable, the furthest that the image of a cell reaches from its centre.
     private readonly double[][] reach;
 
     public DriftImages(Scene scene, Grid grid, double[] widest, Workers workers)
     {
-        this.scene = scene;
+        (this.scene, this.grid) = (scene, grid);
         var drifts = scene.Plant.Drifts;
-        bool hasRoom = KeptBytes(scene.Plant, grid.Count) != 0;
-        kept = [.. drifts.Select(drift => !drift.IsLinear && hasRoom ? new double[grid.Count * Length(grid.Dimension)] : null)];
-        reach = [.. drifts.Select((drift, index) => drift.IsLinear ? LinearReach(drift.Middle, widest) : Survey(index, grid, workers))];
+        curves = Array.ConvertAll(drifts, drift => drift.NonlinearPart());
+        bent = BentAxes(scene.Plant);
+        strides = Array.ConvertAll(bent, axis => grid.Counts[(axis + 1)..].Aggregate(1, (product, count) => product * count));
+        slots = new int[drifts.Length];
+        for (int drift = 0; drift < drifts.Length; drift++)
+            slots[drift] = drifts[drift].IsLinear ? -1 : slotCount++;
+
+        double[] counts = Array.ConvertAll(grid.Counts, count => (double)count);
+        int entries = (int)Entries(scene.Plant, counts);
+        kept = KeptBytes(scene.Plant, counts) > 0 ? Pinned.Array<double>(entries * slotCount * Length(grid.Dimension)) : null;
+        double affordable = Math.Clamp((scene.Requirement.Horizon ?? SweepsOfCycle) / SweepsPerPiece, 0.5, 4) * grid.Count / entries;
+        pieces = kept is null ? 1 : (int)Math.Clamp(Math.Pow(affordable, 1.0 / Math.Max(1, bent.Length)), 1, MostPieces);
+        reach = [.. drifts.Select((drift, i) => drift.IsLinear ? LinearReach(drift.Middle, widest) : Survey(i, entries, widest, workers))];
     }
 
     [MethodImpl(Lanes.Inline)]
     public static int Length(int dimension) => dimension * (dimension + 2);
 
-    public static double KeptBytes(Plant plant, double cells)
+    /// <summary>The distinct images of one drift on a grid with these cells along its axes.</summary>
+    public static double Entries(Plant plant, double[] counts) => Footprint.Entries(BentAxes(plant).Select(axis => counts[axis]));
+
+    public static double KeptBytes(Plant plant, double[] counts)
     {
-        double bytes = sizeof(double) * cells * Length(plant.Dimension) * plant.Drifts.Count(drift => !drift.IsLinear);
+        double bytes = sizeof(double) * Entries(plant, counts) * Length(plant.Dimension) * plant.Drifts.Count(drift => !drift.IsLinear);
         return bytes <= MostKeptBytes ? bytes : 0;
     }
 
@@ -52,52 +75,130 @@ internal sealed class DriftImages
         return [.. Enumerable.Range(0, scene.Dimension).Select(k => reaches.Max(lengths => Sheared(k, lengths)))];
     }
 
+    /// <summary>
+    /// Narrows the remainder of an image of a box. The mean value form is four times as wide as a constant curvature needs, and far
+    /// closer on small pieces, so the distance from the linear part is enclosed on each of those.
+    /// </summary>
+    public static void Tighten(Drift drift, ReadOnlySpan<Interval> box, int[] axes, int pieces, Span<double> image)
+    {
+        int size = box.Length;
+        Span<Interval> piece = stackalloc Interval[size], centres = stackalloc Interval[size], scales = stackalloc Interval[size];
+        Span<Interval> hull = stackalloc Interval[size];
+        Span<double> part = stackalloc double[Length(size)];
+        box.CopyTo(piece);
+        centres.Clear();
+        scales.Fill(1);
+        for (int number = 0, count = (int)Math.Pow(pieces, axes.Length); number < count; number++)
+        {
+            // The box's ξ is centre + scale × the piece's.
+            for (int k = 0, rest = number; k < axes.Length; k++, rest /= pieces)
+            {
+                var side = box[axes[k]];
+                double Edge(int index) => index == pieces ? side.High : Math.Min(side.High, side.Low + (side.Width * index / pieces));
+                var (low, high) = piece[axes[k]] = new(Edge(rest % pieces), Edge((rest % pieces) + 1));
+                var width = (Interval)side.High - side.Low;
+                centres[axes[k]] = ((Interval)low - side.Low + ((Interval)high - side.High)) / width;
+                scales[axes[k]] = ((Interval)high - low) / width;
+            }
+
+            Linearise(drift, piece, part);
+            for (int i = 0; i < size; i++)
+            {
+                var distance = ((Interval)part[i]).Widen(part[part.Length - size + i]);
+                for (int j = 0, entry = size * (1 + i); j < size; j++, entry++)
+                    distance = (distance - (image[entry] * centres[j])).Widen((part[entry] - (image[entry] * scales[j])).Magnitude);
+
+                hull[i] = number == 0 ? distance : hull[i].Hull(distance);
+            }
+        }
+
+        for (int i = 0; i < size; i++)
+        {
+            if (hull[i].IsFinite && hull[i].Radius < image[image.Length - size + i])
+                (image[i], image[image.Length - size + i]) = (hull[i].Middle, hull[i].Radius);
+        }
+    }
+
+    public static void Linearise(Drift drift, ReadOnlySpan<Interval> box, Span<double> image) =>
+        drift.Linearise(box, image[..box.Length], image[box.Length..^box.Length], image[^box.Length..]);
+
     public double[] ShearedReach(int noise, double[,] shear) => ShearedReach(scene, noise, shear, drift => reach[drift]);
 
-    /// <summary>The image of a box, which is that of a lattice cell unless <paramref name="cell"/> is negative.</summary>
+    /// <summary>Where the images of a box in a lattice cell are kept; -1 if they are not.</summary>
     [MethodImpl(Lanes.Inline)]
-    public void Get(int drift, int cell, ReadOnlySpan<Interval> box, Span<double> image)
+    public int Entry(int cell, ReadOnlySpan<Interval> box)
     {
-        if (cell >= 0 && kept[drift] is { } images)
-            images.AsSpan(cell * image.Length, image.Length).CopyTo(image);
-        else
-            Compute(drift, box, image);
+        if (kept is null)
+            return -1;
+
+        int entry = 0;
+        for (int k = 0; k < bent.Length; k++)
+        {
+            int axis = bent[k], index = cell / strides[k] % grid.Counts[axis];
+            if (box[axis].Low != grid.Edges(axis)[index] || box[axis].High != grid.Edges(axis)[index + 1])
+                return -1;
+
+            entry = (entry * grid.Counts[axis]) + index;
+        }
+
+        return entry;
     }
 
-    /// <summary>How far an image reaches from its centre along variable i: its remainder, and its row of the Jacobian.</summary>
+    /// <summary>The image of a box, from its <see cref="Entry"/> or else in <paramref name="room"/>.</summary>
     [MethodImpl(Lanes.Inline)]
-    private static double ReachAlong(int i, ReadOnlySpan<double> image, int size)
+    public double* Get(int drift, int entry, ReadOnlySpan<Interval> box, double* room)
     {
-        double sum = image[image.Length - size + i];
-        foreach (double side in image.Slice(size + (i * size), size))
-            sum += Math.Abs(side);
+        if (entry >= 0)
+            return Kept(drift, entry, box.Length);
 
-        return sum;
+        Linearise(curves[drift], box, new Span<double>(room, Length(box.Length)));
+        return room;
     }
 
-    /// <summary>Encloses a nonlinear drift on every cell, keeps the images if there is room, and returns their furthest reach.</summary>
-    private double[] Survey(int drift, Grid grid, Workers workers)
+    private static int[] BentAxes(Plant plant) =>
+        [.. Enumerable.Range(0, plant.Dimension).Where(axis => plant.Drifts.Any(drift => drift.Bends(axis)))];
+
+    [MethodImpl(Lanes.Inline)]
+    private double* Kept(int drift, int entry, int size) => kept!.Start() + ((((nint)entry * slotCount) + slots[drift]) * Length(size));
+
+    /// <summary>Encloses a nonlinear drift for every entry, keeps the images if there is room, and returns their furthest reach.</summary>
+    private double[] Survey(int drift, int entries, double[] widest, Workers workers)
     {
         int size = grid.Dimension;
+        double[,] linear = scene.Plant.Drifts[drift].Middle;
         double[][] furthest = workers.Each(() => new double[size]);
-        workers.For(grid.Count, 256, (worker, start, end) =>
+        workers.For(entries, 1 + (256 / (int)Math.Pow(pieces, bent.Length)), (worker, start, end) =>
         {
             Span<Interval> box = stackalloc Interval[size];
-            Span<double> image = stackalloc double[Length(size)];
-            for (int cell = start; cell < end; cell++)
+            Span<double> image = stackalloc double[Length(size)], widths = stackalloc double[size];
+            grid.Box(0, box);
+            widest.CopyTo(widths);
+            for (int entry = start; entry < end; entry++)
             {
-                grid.Box(cell, box);
-                Compute(drift, box, image);
-                if (kept[drift] is { } images)
-                    image.CopyTo(images.AsSpan(cell * image.Length));
+                for (int k = bent.Length - 1, rest = entry; k >= 0; rest /= grid.Counts[bent[k--]])
+                {
+                    var edges = grid.Edges(bent[k])[(rest % grid.Counts[bent[k]])..];
+                    (box[bent[k]], widths[bent[k]]) = (new(edges[0], edges[1]), edges[1] - edges[0]);
+                }
 
+                // The reach is taken before tightening, since the parts of a split cell are not tightened.
+                Linearise(curves[drift], box, image);
                 for (int i = 0; i < size; i++)
-                    furthest[worker][i] = Math.Max(furthest[worker][i], ReachAlong(i, image, size));
+                {
+                    double sum = image[image.Length - size + i];
+                    for (int j = 0; j < size; j++)
+                        sum += Math.Abs(image[(size * (1 + i)) + j] + (linear[i, j] * 0.5 * widths[j]));
+
+                    furthest[worker][i] = Math.Max(furthest[worker][i], sum);
+                }
+
+                if (pieces > 1)
+                    Tighten(curves[drift], box, bent, pieces, image);
+
+                if (kept is not null)
+                    image.CopyTo(new Span<double>(Kept(drift, entry, size), image.Length));
             }
         });
         return [.. Enumerable.Range(0, size).Select(i => furthest.Max(lengths => lengths[i]))];
     }
-
-    private void Compute(int drift, ReadOnlySpan<Interval> box, Span<double> image) =>
-        scene.Plant.Drifts[drift].Linearise(box, image[..box.Length], image[box.Length..^box.Length], image[^box.Length..]);
 }

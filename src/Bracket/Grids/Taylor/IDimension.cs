@@ -25,3 +25,8 @@ internal readonly struct FourDimensions : IDimension
 {
     public static int Value => 4;
 }
+
+internal readonly struct FiveDimensions : IDimension
+{
+    public static int Value => 5;
+}

@@ -27,7 +27,7 @@ internal sealed unsafe class LatticeImages<TDimension>
     private readonly int dimension;
     private readonly DriftImages images;
     private readonly Shape[] shapes;
-    private readonly double[] offsets, data, image;
+    private readonly double[] offsets, data, image, sides;
 
     public LatticeImages(Plant plant, TaylorLayout layout, DriftImages images)
     {
@@ -43,7 +43,8 @@ internal sealed unsafe class LatticeImages<TDimension>
         shapes = [.. distinct.Items.Select(pair => new Shape(pair.Drift, plant.Drifts[pair.Drift], layout.Splines[pair.Noise]))];
         offsets = Pinned.Copy<double>([.. branches.SelectMany(branch => OffsetInSteps(branch, layout.Splines[branch.Noise]))]);
         data = Pinned.Scratch<double>(shapes.Length * ShapeLength);
-        image = Pinned.Array<double>(DriftImages.Length(dimension));
+        image = Pinned.Scratch<double>(DriftImages.Length(dimension));
+        sides = Pinned.Scratch<double>(2 * dimension);
     }
 
     /// <summary>The branches of all actions, one action after another.</summary>
@@ -76,42 +77,46 @@ internal sealed unsafe class LatticeImages<TDimension>
     [MethodImpl(Lanes.Inline)]
     public double* Jacobian(int shape) => Reach(shape) + (2 * Size);
 
-    /// <summary>Takes up a box, which is a lattice cell unless <paramref name="cell"/> is negative.</summary>
+    /// <summary>Takes up a box within a lattice cell.</summary>
     [MethodImpl(Lanes.Hot)]
     public void Load(int cell, ReadOnlySpan<Interval> box)
     {
+        double* middles = sides.Start(), halves = middles + Size;
+        for (int j = 0; j < Size; j++)
+            (middles[j], halves[j]) = (box[j].Middle, 0.5 * box[j].Width);
+
+        int entry = images.Entry(cell, box);
         for (int index = 0; index < shapes.Length; index++)
         {
             var shape = shapes[index];
             double* centre = data.Start() + (index * ShapeLength);
             double* jacobian = Jacobian(index);
-            double* map = shape.Map.Start();
-            double* source = image.Start();
-            if (!shape.IsLinear)
-                images.Get(shape.Drift, cell, box, image);
-
-            for (int k = 0; k < Size; k++, map += Size, jacobian += Size)
+            double* map = shape.FromState.Start(), shear = shape.FromMean.Start();
+            double* curve = shape.IsLinear ? null : images.Get(shape.Drift, entry, box, image.Start());
+            for (int k = 0; k < Size; k++, map += Size, shear += Size, jacobian += Size)
             {
                 double middle = 0, reach = 0, remainder = 0;
                 for (int j = 0; j < Size; j++)
                 {
-                    double side = 0;
-                    if (shape.IsLinear)
-                    {
-                        middle += map[j] * box[j].Middle;
-                        side = map[j] * 0.5 * box[j].Width;
-                    }
-                    else
-                    {
-                        middle += map[j] * source[j];
-                        remainder += map[j] == 0 ? 0 : Math.Abs(map[j]) * source[(Size * (Size + 1)) + j];
-                        for (int i = 0; i < Size; i++)
-                            side += map[i] * source[(Size * (1 + i)) + j];
-                    }
-
-                    jacobian[j] = side;
-                    reach += Math.Abs(side);
+                    middle += map[j] * middles[j];
+                    jacobian[j] = map[j] * halves[j];
                 }
+
+                for (int i = 0; curve is not null && i < Size; i++)
+                {
+                    // An unbounded remainder must not make a NaN along an axis that it has no part in.
+                    double factor = shear[i];
+                    if (factor == 0)
+                        continue;
+
+                    middle += factor * curve[i];
+                    remainder += Math.Abs(factor) * curve[(Size * (Size + 1)) + i];
+                    for (int j = 0; j < Size; j++)
+                        jacobian[j] += factor * curve[(Size * (1 + i)) + j];
+                }
+
+                for (int j = 0; j < Size; j++)
+                    reach += Math.Abs(jacobian[j]);
 
                 // A spline is defined from its second point to its last but one.
                 double margin = reach + remainder <= shape.Layout.Reach[k] ? reach + remainder + 1e-9 : double.PositiveInfinity;
@@ -174,13 +179,13 @@ internal sealed unsafe class LatticeImages<TDimension>
 
         public int[] BlockCounts { get; } = Pinned.Copy<int>([.. layout.Axes.Select(axis => axis.Count >> SplineBounds.BlockShift)]);
 
-        /// <summary>Takes a mean to lattice steps; for a linear drift, takes the state there.</summary>
-        public double[] Map { get; } = Pinned.Copy<double>(ToSteps(drift, layout).Entries());
+        /// <summary>Takes a mean to lattice steps.</summary>
+        public double[] FromMean { get; } = Pinned.Copy<double>(ToSteps(layout).Entries());
 
-        private static double[,] ToSteps(Drift drift, SplineLayout layout)
-        {
-            var fromMean = Matrices.Create(drift.Dimension, drift.Dimension, (k, i) => layout.Shear[k, i] / layout.Axes[k].Step);
-            return fromMean.Times(drift.IsLinear ? drift.Middle : Matrices.Identity(drift.Dimension));
-        }
+        /// <summary>Takes a state through the drift's matrix to lattice steps.</summary>
+        public double[] FromState { get; } = Pinned.Copy<double>(ToSteps(layout).Times(drift.Middle).Entries());
+
+        private static double[,] ToSteps(SplineLayout layout) =>
+            Matrices.Create(layout.Axes.Length, layout.Axes.Length, (k, i) => layout.Shear[k, i] / layout.Axes[k].Step);
     }
 }

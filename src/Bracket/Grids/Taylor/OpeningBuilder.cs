@@ -42,8 +42,11 @@ internal sealed class OpeningBuilder(
     private readonly Grid lattice = abstraction.Letters.Seams.Stored;
     private readonly int terms = Quadratic.Terms(scene.Dimension);
     private readonly List<Split> splits = [];
+
+    // The cells that have been bounded afresh, and for each cell its place among them or -1.
     private readonly List<Entry> entries = [];
     private readonly List<double> shapes = [];
+    private readonly List<int> places = [];
 
     /// <summary>The most cells that splitting may add to a lattice.</summary>
     public static double MostSplits(double cells) => Math.Min(200_000, 2000 + (10 * cells)) + (cells / 2);
@@ -55,30 +58,64 @@ internal sealed class OpeningBuilder(
 
     public Opening Build()
     {
+        // If only the points matter, the other cells keep the bounds of the last sweep.
         var grid = lattice;
-        Evaluate(grid, [.. Enumerable.Range(0, lattice.Count)]);
-        int[] fresh = InitialCells();
-        double inherent = fresh.Select(cell => entries[cell].Inherent).DefaultIfEmpty().Max();
-        double allowed = inherent > HopelessGap ? 1 : Math.Max(Excess * inherent, 0.99 * request.Tolerance);
+        Evaluate(grid, abstraction.IsFocused ? [.. CellsOfPoints(grid)] : [.. Enumerable.Range(0, lattice.Count)]);
+        int[] fresh = abstraction.IsFocused ? [] : InitialCells();
+        double inherent = fresh.Select(cell => EntryOf(cell).Inherent).DefaultIfEmpty().Max();
+        double allowed = inherent > HopelessGap || abstraction.IsFocused ? 1 : Math.Max(Excess * inherent, 0.99 * request.Tolerance);
         for (int halvings = 0; halvings < MostHalvingsPerAxis * lattice.Dimension; halvings++)
         {
             int[] wide = CellsToSplit(grid, fresh, allowed);
             if (wide.Length == 0)
                 break;
 
-            fresh = [.. wide, .. Enumerable.Range(grid.Count, wide.Length)];
-            splits.AddRange(wide.Select(cell => new Split(cell, entries[cell].Axis, entries[cell].Middle)));
+            int[] halves = [.. wide, .. Enumerable.Range(grid.Count, wide.Length)];
+            splits.AddRange(wide.Select(cell => new Split(cell, EntryOf(cell).Axis, EntryOf(cell).Middle)));
             grid = lattice.With([.. splits]);
-            Evaluate(grid, fresh);
+            Evaluate(grid, halves);
+            fresh = abstraction.IsFocused ? [] : halves;
         }
 
-        return new Opening(
-            grid,
-            [.. entries.Select(entry => entry.Action)],
-            [.. entries.Select(entry => entry.Lower)],
-            [.. entries.Select(entry => entry.Lower + entry.Error)],
-            [.. entries.Select(entry => entry.Lower + entry.Gap)],
-            [.. shapes]);
+        int count = grid.Count;
+        var opening = new Opening(
+            grid, new ushort[count], new double[count], new double[count], new double[count], new double[count * (terms - 1)]);
+        workers.For(count, 4096, (_, start, end) => Fill(opening, start, end));
+        return opening;
+    }
+
+    private Entry EntryOf(int cell) => entries[places[cell]];
+
+    private IEnumerable<int> CellsOfPoints(Grid grid) =>
+        request.Points.Where(point => scene.Requirement.StateAt(point) == solved.State).Select(point => grid.Locate(point)).Distinct();
+
+    [MethodImpl(Lanes.Hot)]
+    private void Fill(Opening opening, int start, int end)
+    {
+        Span<double> lead = stackalloc double[terms];
+        var (lower, best) = (solved.Lower.Values, solved.Best.Values);
+        for (int cell = start; cell < end; cell++)
+        {
+            var shape = opening.Shape.AsSpan(cell * (terms - 1), terms - 1);
+            Entry entry;
+            if (places[cell] >= 0)
+            {
+                entry = EntryOf(cell);
+                CollectionsMarshal.AsSpan(shapes).Slice(places[cell] * shape.Length, shape.Length).CopyTo(shape);
+            }
+            else
+            {
+                lead[0] = best[cell] - lower[cell];
+                for (int term = 1, at = cell + lattice.Count; term < terms; term++, at += lattice.Count)
+                    (shape[term - 1], lead[term]) = (lower[at], best[at] - lower[at]);
+
+                double gap = Quadratic.Range(lead, lattice.Dimension).High + (2 * RangeRounding);
+                entry = new Entry(solved.Actions[cell], lower[cell] - RangeRounding, gap, gap, gap, Axis: -1, 0);
+            }
+
+            (opening.Actions[cell], opening.Lower[cell]) = (entry.Action, entry.Lower);
+            (opening.Upper[cell], opening.Best[cell]) = (entry.Lower + entry.Error, entry.Lower + entry.Gap);
+        }
     }
 
     /// <summary>The lattice cells that hold an initial state whose labels lead to this automaton state.</summary>
@@ -94,27 +131,28 @@ internal sealed class OpeningBuilder(
     private int[] CellsToSplit(Grid grid, int[] fresh, double allowed)
     {
         int room = (int)MostSplits(lattice.Count) - splits.Count;
-        var wide = fresh.Where(cell => IsWide(entries[cell], allowed)).Take(room);
+        var wide = fresh.Where(cell => IsWide(EntryOf(cell), allowed)).Take(room);
 
         // A reported point is worth splitting for even where the gap is already small.
-        var wideForPoints = request.Points
-            .Where(point => scene.Requirement.StateAt(point) == solved.State)
-            .Select(point => grid.Locate(point))
-            .Where(cell => IsWideForPoint(entries[cell]));
-        return [.. wide.Union(wideForPoints).Where(cell => entries[cell].Axis >= 0)];
+        var wideForPoints = CellsOfPoints(grid).Where(cell => IsWideForPoint(EntryOf(cell)));
+        return [.. wide.Union(wideForPoints).Where(cell => EntryOf(cell).Axis >= 0)];
     }
 
     private bool IsWide(Entry entry, double allowed) =>
         SpansControllers ? entry.Gap - entry.Inherent > Math.Max(SpanResolution, request.Tolerance) : entry.Gap > allowed;
 
     private bool IsWideForPoint(Entry entry) =>
-        entry.Gap > (SpansControllers ? entry.Inherent + abstraction.Allowance : Excess * entry.Inherent);
+        entry.Gap > (SpansControllers ? entry.Inherent + abstraction.Allowance.Most : Excess * entry.Inherent);
 
     private void Evaluate(Grid grid, int[] cells)
     {
-        bool isAbstracted = grid == abstraction.Grids[0];
-        CollectionsMarshal.SetCount(entries, grid.Count);
-        CollectionsMarshal.SetCount(shapes, grid.Count * (terms - 1));
+        places.AddRange(Enumerable.Repeat(-1, grid.Count - places.Count));
+        int count = entries.Count;
+        foreach (int cell in cells)
+            places[cell] = places[cell] < 0 ? count++ : places[cell];
+
+        CollectionsMarshal.SetCount(entries, count);
+        CollectionsMarshal.SetCount(shapes, count * (terms - 1));
         workers.For(cells.Length, 16 + (512 / scene.Plant.Actions.Length), [MethodImpl(Lanes.Hot)] (worker, start, end) =>
         {
             Span<Interval> box = stackalloc Interval[grid.Dimension];
@@ -122,11 +160,11 @@ internal sealed class OpeningBuilder(
             foreach (int cell in cells.AsSpan(start..end))
             {
                 grid.Box(cell, box);
-                lowers[worker].Load(isAbstracted ? cell : -1, box);
-                uppers[worker].Load(isAbstracted ? cell : -1, box);
-                int hint = solved.Actions[grid.Ancestor(cell)];
-                CollectionsMarshal.AsSpan(entries)[cell] = Bound(lowers[worker], uppers[worker], hint, box, room);
-                room[1..terms].CopyTo(CollectionsMarshal.AsSpan(shapes)[(cell * (terms - 1))..]);
+                int ancestor = grid.Ancestor(cell), hint = solved.Actions[ancestor];
+                lowers[worker].Load(ancestor, box);
+                uppers[worker].Load(ancestor, box);
+                CollectionsMarshal.AsSpan(entries)[places[cell]] = Bound(lowers[worker], uppers[worker], hint, box, room);
+                room[1..terms].CopyTo(CollectionsMarshal.AsSpan(shapes)[(places[cell] * (terms - 1))..]);
             }
         });
     }
@@ -160,7 +198,8 @@ internal sealed class OpeningBuilder(
 
         double gap = Quadratic.Range(best, box.Length).High + (2 * RangeRounding);
         double error = Math.Min(gap, Quadratic.Range(upper, box.Length).High + (2 * RangeRounding));
-        double inherent = above.Estimate(rival) - below.Estimate(action) + (4 * abstraction.Allowance);
+        double estimate = below.Estimate(action);
+        double inherent = above.Estimate(rival) - estimate + (4 * abstraction.Allowance.At(estimate));
         int axis = AxisToSplit(box, best, Math.Abs(gap - inherent));
         return new Entry((ushort)action, lower[0] - RangeRounding, error, gap, inherent, axis, axis < 0 ? 0 : box[axis].Middle);
     }

@@ -9,58 +9,92 @@ namespace Bracket.Grids.Taylor;
 /// B-spline is an average of the same differences of its nearby coefficients, so the greatest of those bounds it. Where the value is
 /// flat, the bounds vanish.
 /// </summary>
-internal sealed unsafe class SplineBounds
+internal abstract unsafe class SplineBounds
 {
     /// <summary>A block is two steps long on every axis.</summary>
     public const int BlockShift = 1;
 
-    private readonly SplineLayout layout;
-    private readonly double[] coefficients;
-    private readonly Workers workers;
-    private readonly int[] blockCounts;
-
-    // The ceilings, the negated floors, the third differences, and then any slopes.
-    private readonly Field[] fields;
-    private readonly (double[] Full, double[] Half)[] scratch;
-    private readonly RangeBody maximise, combine;
-
-    public SplineBounds(SplineLayout layout, double[] coefficients, bool boundsSlopes, Workers workers)
+    protected SplineBounds(int[] counts)
     {
-        this.layout = layout;
-        this.coefficients = coefficients;
-        this.workers = workers;
-        blockCounts = [.. layout.Axes.Select(axis => axis.Count >> BlockShift)];
-        int blocks = blockCounts.Aggregate(1, (product, count) => product * count);
-        int size = layout.Axes.Length;
-
-        Field Signed(double sign) => new([], sign, Pinned.Array<double>(blocks));
-        Field Difference(int[] axes) => new(axes, 0, Pinned.Array<double>(blocks));
-        Field[] slopes = [.. Enumerable.Range(0, boundsSlopes ? size : 0).Select(axis => Difference([axis]))];
-        fields = [Signed(1), Signed(-1), .. AscendingTriples(size).Select(Difference), .. slopes];
-        Slopes = [.. slopes.Select(field => field.Maxima)];
-        Thirds = Pinned.Array<double>(blocks * size);
-
-        scratch = workers.Each(() => (Array.Empty<double>(), Array.Empty<double>()));
-        maximise = Maximise;
-        combine = Combine;
+        Blocks = counts.Aggregate(1, (product, count) => product * (count >> BlockShift));
+        (Ceilings, NegatedFloors) = (Pinned.Array<double>(Blocks), Pinned.Array<double>(Blocks));
+        Thirds = Pinned.Array<double>(Blocks * counts.Length);
     }
 
+    public int Blocks { get; }
+
     /// <summary>For each block, the most that the spline is.</summary>
-    public double[] Ceilings => fields[0].Maxima;
+    public double[] Ceilings { get; }
 
     /// <summary>For each block, the most that minus the spline is.</summary>
-    public double[] NegatedFloors => fields[1].Maxima;
+    public double[] NegatedFloors { get; }
 
-    /// <summary>For each block and then each axis, a number T such that the third derivative along v is at most Σ T |v|³.</summary>
+    /// <summary>For each axis and then each block, a number T such that the third derivative along v is at most Σ T |v|³.</summary>
     public double[] Thirds { get; }
 
-    /// <summary>For each axis and then each block, the steepest slope; only for nonlinear dynamics.</summary>
-    public double[][] Slopes { get; }
+    /// <param name="counts">The coefficients along each axis, an even number and at least 8.</param>
+    /// <param name="reach">The steps that an image may reach along each axis.</param>
+    /// <param name="inSingles">Whether to work in single precision.</param>
+    /// <param name="workers">The threads.</param>
+    public static SplineBounds Create(int[] counts, double[] reach, bool inSingles, Workers workers) =>
+        inSingles ? new SplineBounds<float>(counts, reach, workers) : new SplineBounds<double>(counts, reach, workers);
 
-    public void Update()
+    /// <summary>Bounds the spline of <paramref name="sign"/>, which is 1 or -1, times some coefficients.</summary>
+    public abstract void Update(double* coefficients, double sign);
+}
+
+/// <inheritdoc/>
+internal sealed unsafe class SplineBounds<T> : SplineBounds
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    // Fewer coefficients than this are not worth another thread.
+    private const int LeastShare = 4096;
+
+    // A single's rounding is at most this share of its size, or else it underflows by the second figure.
+    private const double SingleRounding = 6e-8, SingleUnderflow = 1e-37;
+
+    // The roundings in a third difference, in units of its largest entry: 8 entries, and 4, 2 and 1 differences of twice the size each.
+    private const double RoundingsOfDifference = 33;
+
+    private readonly Workers workers;
+    private readonly BlockMaxima<T>[] maxima;
+    private readonly int[][] triples;
+    private readonly int size, rows, grain;
+    private readonly RangeBody narrow, update;
+
+    // In single precision, the coefficients less 1, so that rounding is in proportion to the chance of failure.
+    private readonly float[] singles;
+    private double* source;
+    private double factor;
+
+    public SplineBounds(int[] counts, double[] reach, Workers workers)
+        : base(counts)
     {
-        workers.For(fields.Length, 1, maximise);
-        workers.For(Ceilings.Length, 4096, combine);
+        (this.workers, size) = (workers, counts.Length);
+        triples = [.. AscendingTriples(size)];
+        int points = Blocks << (BlockShift * size);
+        singles = Pinned.Array<float>(IsNarrow ? points : 0);
+
+        // A range of rows works out its neighbours' differences again, so there are no more ranges than threads.
+        rows = size > 1 ? counts[0] >> BlockShift : 1;
+        int shares = Math.Clamp(points / LeastShare, 1, workers.Count);
+        grain = Math.Max(2, (rows + shares - 1) / shares);
+        maxima = [.. Enumerable.Range(0, (rows + grain - 1) / grain).Select(_ => new BlockMaxima<T>(counts, reach))];
+        (narrow, update) = (Narrow, UpdateRows);
+    }
+
+    private static bool IsNarrow => typeof(T) == typeof(float);
+
+    private T* Entries => IsNarrow ? (T*)singles.Start() : (T*)source;
+
+    private int RowLength => Blocks / rows;
+
+    public override void Update(double* coefficients, double sign)
+    {
+        source = coefficients;
+        factor = sign;
+        workers.For(singles.Length, 1 << 18, narrow);
+        workers.For(rows, grain, update);
     }
 
     private static IEnumerable<int[]> AscendingTriples(int size) =>
@@ -70,156 +104,68 @@ internal sealed unsafe class SplineBounds
         select new[] { i, j, k };
 
     [MethodImpl(Lanes.Hot)]
-    private static void Scale(double[] source, double[] target, double sign)
+    private void Narrow(int worker, int start, int end)
     {
-        for (int i = 0; i < source.Length; i++)
-            target[i] = sign * source[i];
+        int i = start;
+        for (var one = Vector<double>.One; i + Vector<float>.Count <= end; i += Vector<float>.Count)
+            Vector.Narrow(Vector.Load(source + i) - one, Vector.Load(source + i + Vector<double>.Count) - one).Store(singles.Start() + i);
+
+        for (; i < end; i++)
+            singles[i] = (float)(source[i] - 1);
     }
 
-    /// <summary>The sizes of the forward differences with a stride. Entries whose difference runs off an axis are never read.</summary>
     [MethodImpl(Lanes.Hot)]
-    private static void Differences(double[] source, double[] target, int stride)
+    private void UpdateRows(int worker, int start, int end)
     {
-        for (int i = 0; i < source.Length - stride; i++)
-            target[i] = Math.Abs(source[i + stride] - source[i]);
-    }
+        var finder = maxima[start / grain];
+        Extremes(finder, factor, Ceilings, start, end);
+        Extremes(finder, -factor, NegatedFloors, start, end);
 
-    /// <summary>The same for three strides, in one pass, since the coefficients may not fit in the cache.</summary>
-    [MethodImpl(Lanes.Hot)]
-    private static void ThirdDifferences(double* source, double* target, int length, nint a, nint b, nint c)
-    {
-        [MethodImpl(Lanes.Inline)]
-        static Vector<double> Second(double* at, nint a, nint b) =>
-            Vector.Load(at + a + b) - Vector.Load(at + b) - (Vector.Load(at + a) - Vector.Load(at));
-
-        nint i = 0, end = length - a - b - c;
-        for (; i <= end - Vector<double>.Count; i += Vector<double>.Count)
-            Vector.Abs(Second(source + i + c, a, b) - Second(source + i, a, b)).Store(target + i);
-
-        for (double* at = source + i; i < end; i++, at++)
-            target[i] = Math.Abs(at[a + b + c] - at[b + c] - (at[a + c] - at[c]) - (at[a + b] - at[b] - (at[a] - at[0])));
-    }
-
-    /// <summary>
-    /// For each block along one axis, the maximum over entries from <paramref name="before"/> to <paramref name="after"/> its start.
-    /// </summary>
-    [MethodImpl(Lanes.Hot)]
-    private static void Reduce(double* source, double* target, int outer, int count, int inner, int before, int after, int last)
-    {
-        for (int slab = 0; slab < outer; slab++, source += (nint)count * inner)
+        // Each T sums size² differences, and starts with their rounding.
+        for (int block = start * RowLength, stop = end * RowLength; block < stop; block++)
         {
-            for (int start = 0; start < count; start += 1 << BlockShift, target += inner)
+            double largest = double.MaxNative(Math.Abs(Ceilings[block] - factor), Math.Abs(NegatedFloors[block] + factor));
+            double rounding = IsNarrow ? size * size * RoundingsOfDifference * ((SingleRounding * largest) + SingleUnderflow) : 0;
+            for (int at = block; at < Thirds.Length; at += Blocks)
+                Thirds[at] = rounding;
+        }
+
+        foreach (int[] axes in triples)
+        {
+            workers.Budget.ThrowIfSpent();
+            finder.Begin(Entries, axes, T.Zero);
+            for (int row = start; row < end; row++)
+                Spread(finder.Row(row), axes, Thirds.Start() + (row * RowLength));
+        }
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private void Extremes(BlockMaxima<T> finder, double sign, double[] target, int start, int end)
+    {
+        finder.Begin(Entries, [], T.CreateTruncating(sign));
+        for (int row = start, block = start * RowLength; row < end; row++)
+        {
+            foreach (T entry in finder.Row(row))
             {
-                double* first = source + ((nint)Math.Clamp(start - before, 0, last) * inner);
-                double* end = source + ((nint)Math.Min(last, start + after) * inner);
-                int i = 0;
-                for (; i <= inner - (4 * Vector<double>.Count); i += 4 * Vector<double>.Count)
-                    ReduceFourVectors(first + i, end + i, inner, target + i);
-
-                for (; i <= inner - Vector<double>.Count; i += Vector<double>.Count)
-                {
-                    var greatest = Vector.Load(first + i);
-                    for (double* entry = first + inner; entry <= end; entry += inner)
-                        greatest = Vector.MaxNative(greatest, Vector.Load(entry + i));
-
-                    greatest.Store(target + i);
-                }
-
-                for (; i < inner; i++)
-                {
-                    double greatest = first[i];
-                    for (double* entry = first + inner; entry <= end; entry += inner)
-                        greatest = double.MaxNative(greatest, entry[i]);
-
-                    target[i] = greatest;
-                }
+                double greatest = double.CreateTruncating(entry);
+                target[block++] = IsNarrow ? greatest + (SingleRounding * Math.Abs(greatest)) + sign : greatest;
             }
-        }
-    }
-
-    [MethodImpl(Lanes.Inline)]
-    private static void ReduceFourVectors(double* entry, double* last, nint stride, double* target)
-    {
-        int width = Vector<double>.Count;
-        Vector<double> a = new(double.NegativeInfinity), b = a, c = a, d = a;
-        for (; entry <= last; entry += stride)
-        {
-            a = Vector.MaxNative(a, Vector.Load(entry));
-            b = Vector.MaxNative(b, Vector.Load(entry + width));
-            c = Vector.MaxNative(c, Vector.Load(entry + (2 * width)));
-            d = Vector.MaxNative(d, Vector.Load(entry + (3 * width)));
-        }
-
-        a.Store(target);
-        b.Store(target + width);
-        c.Store(target + (2 * width));
-        d.Store(target + (3 * width));
-    }
-
-    private int Stride(int axis)
-    {
-        int stride = 1;
-        for (int later = axis + 1; later < blockCounts.Length; later++)
-            stride *= layout.Axes[later].Count;
-
-        return stride;
-    }
-
-    private void Maximise(int worker, int field, int end)
-    {
-        if (scratch[worker].Full.Length == 0)
-            scratch[worker] = (Pinned.Array<double>(coefficients.Length), Pinned.Array<double>(coefficients.Length >> BlockShift));
-
-        var (differences, sign, maxima) = fields[field];
-        double* source = scratch[worker].Full.Start();
-        double* target = scratch[worker].Half.Start();
-        if (differences is [int i, int j, int k])
-            ThirdDifferences(coefficients.Start(), source, coefficients.Length, Stride(i), Stride(j), Stride(k));
-        else if (differences is [int only])
-            Differences(coefficients, scratch[worker].Full, Stride(only));
-        else
-            Scale(coefficients, scratch[worker].Full, sign);
-
-        for (int axis = 0, outer = 1; axis < blockCounts.Length; outer *= blockCounts[axis++])
-        {
-            // Between points n and n + 1 the spline depends on coefficients n - 1 to n + 2, and each difference takes one off the end.
-            int order = differences.AsSpan().Count(axis);
-            int count = layout.Axes[axis].Count;
-            int reach = (int)Math.Ceiling(layout.Reach[axis] + 1e-9);
-            int after = (1 << BlockShift) + reach + 1 - order;
-            double* result = axis == blockCounts.Length - 1 ? maxima.Start() : target;
-            Reduce(source, result, outer, count, Stride(axis), before: reach + 1, after, last: count - 1 - order);
-            target = source;
-            source = result;
         }
     }
 
     /// <summary>The mean of cubes bounds a product: |vᵢ vⱼ vₖ| ≤ (|vᵢ|³ + |vⱼ|³ + |vₖ|³) / 3.</summary>
     [MethodImpl(Lanes.Hot)]
-    private void Combine(int worker, int start, int end)
+    private void Spread(ReadOnlySpan<T> greatest, int[] axes, double* thirds)
     {
-        int size = blockCounts.Length;
-        Thirds.AsSpan(start * size, (end - start) * size).Clear();
-        foreach (var (axes, _, maxima) in fields)
+        int orderings = axes[0] == axes[2] ? 1 : axes[0] == axes[1] || axes[1] == axes[2] ? 3 : 6;
+        double* first = thirds + (axes[0] * Blocks), second = thirds + (axes[1] * Blocks), third = thirds + (axes[2] * Blocks);
+        double share = orderings / 3.0;
+        for (int block = 0; block < greatest.Length; block++)
         {
-            if (axes is not [int i, int j, int k])
-                continue;
-
-            int orderings = i == k ? 1 : i == j || j == k ? 3 : 6;
-            double share = orderings / 3.0;
-            double* thirds = Thirds.Start() + ((nint)start * size);
-            for (int block = start; block < end; block++, thirds += size)
-            {
-                double part = share * maxima[block];
-                thirds[i] += part;
-                thirds[j] += part;
-                thirds[k] += part;
-            }
+            double part = share * double.CreateTruncating(greatest[block]);
+            first[block] += part;
+            second[block] += part;
+            third[block] += part;
         }
     }
-
-    /// <summary>
-    /// Each block's maximum of the coefficients times a sign or, with a sign of 0, of the size of their differences along some axes.
-    /// </summary>
-    private readonly record struct Field(int[] Axes, double Sign, double[] Maxima);
 }

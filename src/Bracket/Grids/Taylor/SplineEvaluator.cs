@@ -25,8 +25,8 @@ internal sealed unsafe class SplineEvaluator<TDimension>
         dimension = spline.Layout.Axes.Length;
         strides = Pinned.Copy<int>([.. Enumerable.Range(0, dimension).Select(k => LatticeAxis.Points(spline.Layout.Axes.Skip(k + 1)))]);
         rowOffsets = Pinned.Copy<int>(RowOffsets(strides));
-        front = Pinned.Scratch<Vector256<double>>(3 * rowOffsets.Length);
-        back = Pinned.Scratch<Vector256<double>>(3 * rowOffsets.Length);
+        front = Pinned.Scratch<Vector256<double>>(6 * rowOffsets.Length);
+        back = Pinned.Scratch<Vector256<double>>(6 * rowOffsets.Length);
 
         // The derivatives of total order at most two, in the order in which Contract makes them.
         int[][] powers = [[]];
@@ -53,25 +53,30 @@ internal sealed unsafe class SplineEvaluator<TDimension>
     public double Value(double* point)
     {
         double* corner = Corner(point);
-        var last = Weights(Fraction(point[Size - 1]));
+        var last = Weights(Fraction(point[Size - 1])) * Spline.Sign;
         if (Size == 1)
             return Vector256.Dot(Vector256.Load(corner), last);
 
-        var weights = Weights(Fraction(point[0]));
+        nint stride = strides.Start()[0], across = strides.Start()[1];
+        var first = new Taps(Weights(Fraction(point[0])));
         if (Size == 2)
-            return Vector256.Dot(Blend(corner, strides.Start()[0], weights), last);
+            return Vector256.Dot(first.Of(corner, stride), last);
+
+        var second = new Taps(Weights(Fraction(point[1])));
+        if (Size == 3)
+            return Vector256.Dot(Level(corner, stride, across, first, second), last);
 
         var sums = front.Start();
         int rows = rowOffsets.Length;
         for (int row = 0; row < rows; row++)
-            sums[row] = Blend(corner + rowOffsets.Start()[row], strides.Start()[0], weights);
+            sums[row] = Level(corner + rowOffsets.Start()[row], stride, across, first, second);
 
-        for (int axis = 1; axis < Size - 1; axis++)
+        for (int axis = 2; axis < Size - 1; axis++)
         {
-            weights = Weights(Fraction(point[axis]));
+            var taps = new Taps(Weights(Fraction(point[axis])));
             rows /= 4;
             for (int row = 0; row < rows; row++)
-                sums[row] = Blend((double*)(sums + row), 4 * rows, weights);
+                sums[row] = taps.Of((double*)(sums + row), 4 * rows);
         }
 
         return Vector256.Dot(sums[0], last);
@@ -82,31 +87,31 @@ internal sealed unsafe class SplineEvaluator<TDimension>
     public void Derivatives(double* point, double* derivatives)
     {
         double* corner = Corner(point);
-        var (first, last) = (Fraction(point[0]), Fraction(point[Size - 1]));
         if (Size != 2)
         {
             Contract(point, corner, derivatives);
             return;
         }
 
+        var (first, last) = (Fraction(point[0]), Fraction(point[1]));
         nint stride = strides.Start()[0];
-        var level = Blend(corner, stride, Weights(first));
-        var slope = Blend(corner, stride, Slopes(first));
-        var weights = Weights(last);
-        var slopes = Slopes(last);
+        var level = new Taps(Weights(first)).Of(corner, stride);
+        var slope = new Taps(Slopes(first)).Of(corner, stride);
+        var weights = Weights(last) * Spline.Sign;
+        var slopes = Slopes(last) * Spline.Sign;
         derivatives[0] = Vector256.Dot(level, weights);
         derivatives[1] = Vector256.Dot(slope, weights);
         derivatives[2] = Vector256.Dot(level, slopes);
-        derivatives[3] = Vector256.Dot(Blend(corner, stride, Curvatures(first)), weights);
-        derivatives[4] = Vector256.Dot(level, Curvatures(last));
+        derivatives[3] = Vector256.Dot(new Taps(Curvatures(first)).Of(corner, stride), weights);
+        derivatives[4] = Vector256.Dot(level, Curvatures(last) * Spline.Sign);
         derivatives[5] = Vector256.Dot(slope, slopes);
     }
 
-    /// <summary>Where each row of the 4ᵈ coefficients around a point starts, over all axes but the first and the last.</summary>
+    /// <summary>Where each row of the 4ᵈ coefficients around a point starts, over all axes but the first two and the last.</summary>
     private static int[] RowOffsets(int[] strides)
     {
         int[] offsets = [0];
-        foreach (int stride in strides.Skip(1).SkipLast(1))
+        foreach (int stride in strides.Skip(2).SkipLast(1))
             offsets = [.. offsets.SelectMany(offset => Enumerable.Range(0, 4).Select(i => offset + (i * stride)))];
 
         return offsets;
@@ -136,14 +141,21 @@ internal sealed unsafe class SplineEvaluator<TDimension>
     private static Vector256<double> Horner(Vector256<double> a, Vector256<double> u, Vector256<double> b) =>
         Vector256.MultiplyAddEstimate(a, u, b);
 
-    /// <summary>The weighted sum of four vectors that lie <paramref name="stride"/> doubles apart.</summary>
+    /// <summary>The weighted sum of 4 × 4 vectors.</summary>
     [MethodImpl(Lanes.Inline)]
-    private static Vector256<double> Blend(double* rows, nint stride, Vector256<double> weights)
+    private static Vector256<double> Level(double* rows, nint stride, nint across, Taps first, Taps second) => second.Of(
+        first.Of(rows, stride),
+        first.Of(rows + across, stride),
+        first.Of(rows + (2 * across), stride),
+        first.Of(rows + (3 * across), stride));
+
+    [MethodImpl(Lanes.Inline)]
+    private static (Vector256<double> Level, Vector256<double> Slope, Vector256<double> Bend) Column(
+        double* rows, nint stride, Taps weights, Taps slopes, Taps curvatures)
     {
-        var second = Vector256.Load(rows + stride) * Vector256.Shuffle(weights, Vector256.Create(1L));
-        var fourth = Vector256.Load(rows + (3 * stride)) * Vector256.Shuffle(weights, Vector256.Create(3L));
-        return Horner(Vector256.Load(rows), Vector256.Shuffle(weights, Vector256.Create(0L)), second)
-            + Horner(Vector256.Load(rows + (2 * stride)), Vector256.Shuffle(weights, Vector256.Create(2L)), fourth);
+        Vector256<double> a = Vector256.Load(rows), b = Vector256.Load(rows + stride);
+        Vector256<double> c = Vector256.Load(rows + (2 * stride)), d = Vector256.Load(rows + (3 * stride));
+        return (weights.Of(a, b, c, d), slopes.Of(a, b, c, d), curvatures.Of(a, b, c, d));
     }
 
     [MethodImpl(Lanes.Inline)]
@@ -153,7 +165,7 @@ internal sealed unsafe class SplineEvaluator<TDimension>
         for (int axis = 0; axis < Size; axis++)
             offset += (double.ConvertToIntegerNative<int>(point[axis]) - 1) * strides.Start()[axis];
 
-        return Spline.Coefficients.Start() + offset;
+        return Spline.Coefficients + offset;
     }
 
     /// <summary>Sums over one axis after another, keeping only derivatives of total order at most two.</summary>
@@ -161,37 +173,96 @@ internal sealed unsafe class SplineEvaluator<TDimension>
     private void Contract(double* point, double* corner, double* derivatives)
     {
         Vector256<double>* sums = front.Start(), next = back.Start();
-        var weights = stackalloc Vector256<double>[3];
-        sums[0] = Vector256.Load(corner);
-        for (int axis = 0, rows = rowOffsets.Length; axis < Size; axis++, rows /= 4)
+        int rows = rowOffsets.Length;
+        if (Size == 1)
+            sums[0] = Vector256.Load(corner);
+        else
+            ContractTwo(point, corner, sums, rows);
+
+        for (int axis = 2; axis < Size - 1; axis++)
         {
             var u = Fraction(point[axis]);
-            weights[0] = Weights(u);
-            weights[1] = Slopes(u);
-            weights[2] = Curvatures(u);
-            for (int term = 0, made = 0; term < (axis == 0 ? 1 : orders[axis - 1].Length); term++)
+            Taps weights = new(Weights(u)), slopes = new(Slopes(u)), curvatures = new(Curvatures(u));
+            Vector256<double>* from = sums, to = next;
+            rows /= 4;
+            foreach (int used in orders[axis - 1])
             {
-                for (int order = 0; order <= 2 - (axis == 0 ? 0 : orders[axis - 1][term]); order++, made++)
+                for (int row = 0; row < rows; row++)
                 {
-                    var weight = weights[order];
-                    if (axis == Size - 1)
-                    {
-                        derivatives[destinations.Start()[made]] = Vector256.Dot(sums[term], weight);
-                        continue;
-                    }
+                    Vector256<double> a = from[row], b = from[row + rows], c = from[row + (2 * rows)], d = from[row + (3 * rows)];
+                    to[row] = weights.Of(a, b, c, d);
+                    if (used < 2)
+                        to[row + rows] = slopes.Of(a, b, c, d);
 
-                    for (int row = 0; row < rows; row++)
-                    {
-                        next[(made * rows) + row] = axis == 0
-                            ? Blend(corner + rowOffsets.Start()[row], strides.Start()[0], weight)
-                            : Blend((double*)(sums + (4 * term * rows) + row), 4 * rows, weight);
-                    }
+                    if (used < 1)
+                        to[row + (2 * rows)] = curvatures.Of(a, b, c, d);
                 }
+
+                from += 4 * rows;
+                to += (3 - used) * rows;
             }
 
             var done = sums;
             sums = next;
             next = done;
         }
+
+        var last = Fraction(point[Size - 1]);
+        Vector256<double> level = Weights(last) * Spline.Sign, slope = Slopes(last) * Spline.Sign, bend = Curvatures(last) * Spline.Sign;
+        int* destination = destinations.Start();
+        foreach (int used in Size == 1 ? (ReadOnlySpan<int>)[0] : orders[Size - 2])
+        {
+            var sum = *sums++;
+            derivatives[*destination++] = Vector256.Dot(sum, level);
+            if (used < 2)
+                derivatives[*destination++] = Vector256.Dot(sum, slope);
+
+            if (used < 1)
+                derivatives[*destination++] = Vector256.Dot(sum, bend);
+        }
+    }
+
+    /// <summary>The first two axes, in one pass over the coefficients.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private void ContractTwo(double* point, double* corner, Vector256<double>* sums, int rows)
+    {
+        var (u, v) = (Fraction(point[0]), Fraction(point[1]));
+        Taps weights = new(Weights(u)), slopes = new(Slopes(u)), curvatures = new(Curvatures(u));
+        Taps acrossWeights = new(Weights(v)), acrossSlopes = new(Slopes(v)), acrossCurvatures = new(Curvatures(v));
+        nint stride = strides.Start()[0], across = strides.Start()[1];
+        for (int row = 0; row < rows; row++, sums++)
+        {
+            double* at = corner + rowOffsets.Start()[row];
+            var (level0, slope0, bend0) = Column(at, stride, weights, slopes, curvatures);
+            var (level1, slope1, bend1) = Column(at + across, stride, weights, slopes, curvatures);
+            var (level2, slope2, bend2) = Column(at + (2 * across), stride, weights, slopes, curvatures);
+            var (level3, slope3, bend3) = Column(at + (3 * across), stride, weights, slopes, curvatures);
+            sums[0] = acrossWeights.Of(level0, level1, level2, level3);
+            sums[rows] = acrossSlopes.Of(level0, level1, level2, level3);
+            sums[2 * rows] = acrossCurvatures.Of(level0, level1, level2, level3);
+            sums[3 * rows] = acrossWeights.Of(slope0, slope1, slope2, slope3);
+            sums[4 * rows] = acrossSlopes.Of(slope0, slope1, slope2, slope3);
+            sums[5 * rows] = acrossWeights.Of(bend0, bend1, bend2, bend3);
+        }
+    }
+
+    /// <summary>Four weights, each in every lane.</summary>
+    [method: MethodImpl(Lanes.Inline)]
+    private readonly struct Taps(Vector256<double> weights)
+    {
+        private readonly Vector256<double> first = Vector256.Shuffle(weights, Vector256.Create(0L));
+        private readonly Vector256<double> second = Vector256.Shuffle(weights, Vector256.Create(1L));
+        private readonly Vector256<double> third = Vector256.Shuffle(weights, Vector256.Create(2L));
+        private readonly Vector256<double> fourth = Vector256.Shuffle(weights, Vector256.Create(3L));
+
+        [MethodImpl(Lanes.Inline)]
+        public Vector256<double> Of(Vector256<double> a, Vector256<double> b, Vector256<double> c, Vector256<double> d) =>
+            Vector256.MultiplyAddEstimate(
+                a, first, Vector256.MultiplyAddEstimate(b, second, Vector256.MultiplyAddEstimate(c, third, d * fourth)));
+
+        /// <summary>The weighted sum of four vectors that lie <paramref name="stride"/> doubles apart.</summary>
+        [MethodImpl(Lanes.Inline)]
+        public Vector256<double> Of(double* rows, nint stride) => Of(
+            Vector256.Load(rows), Vector256.Load(rows + stride), Vector256.Load(rows + (2 * stride)), Vector256.Load(rows + (3 * stride)));
     }
 }

@@ -11,8 +11,11 @@ namespace Bracket.Grids.Taylor;
 /// Values are a <see cref="Quadratic"/> on each cell, stored one term after another. Arrivals are those values smoothed by the common
 /// noise, on its lattice. docs/taylor.md derives every step.
 /// </summary>
-internal sealed class TaylorAbstraction : IGridAbstraction
+internal sealed unsafe class TaylorAbstraction : IGridAbstraction
 {
+    // Shortcuts may cost this share of the tolerance over all steps, however rare failure is.
+    private const double UnwantedShare = 0.01;
+
     private readonly Scene scene;
     private readonly Grid grid;
     private readonly Workers workers;
@@ -22,6 +25,7 @@ internal sealed class TaylorAbstraction : IGridAbstraction
     private readonly CutCell[] cutCells;
     private readonly Expectation expectation;
     private readonly int terms;
+    private readonly double unwanted;
     private readonly RangeBody backupRange, gatherRange, cutRange;
     private (Objective Objective, double[] Values, ushort[] Actions, double Loyalty) step;
     private (Side Side, Continuation[] ByLetter) gathering;
@@ -42,9 +46,9 @@ internal sealed class TaylorAbstraction : IGridAbstraction
         cutCells = FindCutCells();
         convolution = new CellConvolution(grid, layout, withEnvelope: cutCells.Length > 0, workers);
 
-        double splineError = layout.Splines.Select(spline => spline.Error).Aggregate(Math.Max);
-        double allowance = splineError + Letters.ZoneChance + scene.Plant.MixtureError + SumRounding();
-        Allowance = allowance < 1 ? allowance : 1;
+        Allowance = FindAllowance();
+        IsFocused = resolution.Focus.Count > 0;
+        unwanted = UnwantedShare * resolution.Tolerance / scene.Requirement.Automaton.StateCount;
         expectation = NewExpectation();
 
         backupRange = BackupRange;
@@ -67,8 +71,12 @@ internal sealed class TaylorAbstraction : IGridAbstraction
 
     public int ArrivalLength { get; }
 
-    /// <summary>What each step gives up everywhere. At 1 it may truly be more, and no spline is believed.</summary>
-    public double Allowance { get; }
+    public Allowance Allowance { get; }
+
+    /// <summary>Whether only the bounds at the reported points matter.</summary>
+    public bool IsFocused { get; }
+
+    private Interval Negligible => new(Math.Min(unwanted, Allowance.Most), Allowance.Most);
 
     [MethodImpl(Lanes.Hot)]
     public void Gather(Side side, Continuation[] byLetter, double[] arrivals)
@@ -76,25 +84,29 @@ internal sealed class TaylorAbstraction : IGridAbstraction
         gathering = (side, byLetter);
         workers.For(grid.Count, 8192, gatherRange);
         workers.For(cutCells.Length, 256, cutRange);
-        var smoothed = convolution.Run();
-        for (int point = 0; point < arrivals.Length; point++)
-            arrivals[point] = double.ClampNative(smoothed[point], 0, 1);
+        convolution.Run(side, arrivals);
     }
 
     public void Backup(Objective objective, double[] arrivals, double[] values, ushort[] actions, double loyalty)
     {
-        // In an iteration, a shortcut must not make the sweep jump by more than the slack.
-        expectation.Fit(arrivals, objective.Choice, loyalty > 0 ? Math.Min(loyalty, Allowance) : Allowance);
         step = (objective, values, actions, loyalty);
-        workers.For(grid.Count, 16 + (1024 / GridAfter.Length), backupRange);
+        fixed (double* inPlace = arrivals)
+        {
+            // In an iteration, a shortcut must not make the sweep jump by more than the slack.
+            expectation.Fit(inPlace, objective.Choice, loyalty > 0 ? Math.Min(loyalty, Allowance.Most) : Negligible);
+            workers.For(grid.Count, 16 + (1024 / GridAfter.Length), backupRange);
+        }
     }
 
     public Opening Open(Solved solved, OpeningRequest request)
     {
         var other = NewExpectation();
-        expectation.Fit(solved.Lower.Arrivals, request.Choice, Allowance);
-        other.Fit(solved.Best.Arrivals, Choice.Maximise, Allowance);
-        return new OpeningBuilder(scene, this, solved, request, expectation.Updates, other.Updates, workers).Build();
+        fixed (double* lower = solved.Lower.Arrivals, best = solved.Best.Arrivals)
+        {
+            expectation.Fit(lower, request.Choice, Negligible);
+            other.Fit(best, Choice.Maximise, Negligible);
+            return new OpeningBuilder(scene, this, solved, request, expectation.Updates, other.Updates, workers).Build();
+        }
     }
 
     public Layer Picture(Solved solved)
@@ -165,18 +177,19 @@ internal sealed class TaylorAbstraction : IGridAbstraction
         return cut;
     }
 
-    /// <summary>A sum of n terms errs by at most n ε times the sum of their sizes, which stays below 16.</summary>
-    private double SumRounding()
+    /// <summary>The worst of the splines' charges, and what holds for all of them. No quadratic's terms add up to 16.</summary>
+    private Allowance FindAllowance()
     {
-        double convolutionTerms = 3.0 * grid.Counts.Sum();
-        int coverTerms = scene.Plant.Actions.Length * terms;
-        return 16 * Rounding.Epsilon * (convolutionTerms + coverTerms);
+        double coverRounding = 16 * Rounding.Epsilon * scene.Plant.Actions.Length * terms;
+        double common = Letters.ZoneChance + scene.Plant.MixtureError + convolution.UncoveredRounding + coverRounding;
+        Charge Worst(int index) => layout.Splines.Select(spline => spline.Charges[index]).Aggregate((a, b) => a.Or(b));
+        var worst = Enumerable.Range(0, layout.Splines[0].Charges.Length).Select(Worst);
+        return new Allowance(worst.Select(charge => charge with { Rest = charge.Rest + common }));
     }
 
     private Expectation NewExpectation()
     {
-        bool boundsSlopes = !scene.Plant.IsLinear;
-        Spline[] splines = [.. layout.Splines.Select(spline => new Spline(layout, spline, boundsSlopes, workers))];
+        Spline[] splines = [.. layout.Splines.Select(spline => new Spline(layout, spline, workers))];
         return new Expectation(splines, workers.Each(() => CellUpdate.Create(scene.Plant, layout, images, splines, Allowance)));
     }
 
@@ -238,7 +251,7 @@ internal sealed class TaylorAbstraction : IGridAbstraction
     /// <summary>A spline for each noise, and each worker's means of reading them.</summary>
     private sealed record Expectation(Spline[] Splines, CellUpdate[] Updates)
     {
-        public void Fit(double[] arrivals, Choice choice, double negligible)
+        public void Fit(double* arrivals, Choice choice, Interval negligible)
         {
             double direction = choice == Choice.Minimise ? -1 : 1;
             foreach (var spline in Splines)
