@@ -133,7 +133,12 @@ internal sealed unsafe class Footing<TDimension>(int dimension, int mostCells)
                 Merge<Later>(axis + 1, corner, weight * overlap[i].Radius, piece);
 
             Patch.Restrict(source, piece, Size, axis, overlap[i].CellMiddle, overlap[i].CellRadius);
-            floor = double.MinNative(floor, double.MaxNative(source[terms], Patch.Range(piece, Size).Low));
+            double own = double.MaxNative(source[terms], Patch.Range(piece, Size).Low);
+            floor = double.MinNative(floor, own);
+
+            // Beside a jump a quadratic dips, and there its floor is the better bound.
+            if (Patch.Mean(piece, Size) < own)
+                Field.SetFlat(piece, Size, own);
         }
 
         record[terms] = floor;
