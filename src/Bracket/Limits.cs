@@ -29,6 +29,9 @@ internal static class Limits
     /// <summary>A long sum is a deep tree, so this also bounds the number of its terms.</summary>
     public const int ExpressionDepth = 1200;
 
+    /// <summary>The same for a curved inequality, whose enclosure goes twice as deep.</summary>
+    public const int CurveDepth = 400;
+
     public const int Constants = 10_000;
     public const int NameLength = 150;
     public const int ModelBytes = 32 << 20;

@@ -13,7 +13,7 @@ internal abstract class Curve(int[] variables, IReadOnlyList<Interval> domain)
     // A box that the curve only grazes is given up after so many parts.
     private const int MostParts = 24;
 
-    private const int ShavingSteps = 40;
+    private const int ShavingSteps = 40, MostCostToShave = 10_000;
     private const double ShavedTo = 1e-3;
 
     public int[] Variables => variables;
@@ -22,6 +22,9 @@ internal abstract class Curve(int[] variables, IReadOnlyList<Interval> domain)
 
     /// <summary>The domain's box, in local coordinates.</summary>
     public Interval[] Domain { get; } = [.. variables.Select(variable => domain[variable])];
+
+    /// <summary>The operations on intervals that one enclosure with a gradient takes.</summary>
+    public abstract long Cost { get; }
 
     /// <summary>Unions of polytopes inside and around the set.</summary>
     public Outline Outline => field ??= new Outline(this);
@@ -67,7 +70,7 @@ internal abstract class Curve(int[] variables, IReadOnlyList<Interval> domain)
     public IEnumerable<HalfSpace> Fences()
     {
         Interval[] box = [.. Domain];
-        for (int i = 0; i < box.Length; i++)
+        for (int i = 0; i < box.Length && Cost * box.Length <= MostCostToShave; i++)
         {
             double high = Shave(box, i, 1), low = -Shave(box, i, -1);
             Interval fenced = new(low > box[i].Low ? low : double.NegativeInfinity, high < box[i].High ? high : double.PositiveInfinity);

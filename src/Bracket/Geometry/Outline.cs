@@ -8,8 +8,8 @@ namespace Bracket.Geometry;
 /// </summary>
 internal sealed class Outline
 {
-    // The boxes that one proof may take, and all proofs together.
-    private const int ProofBoxes = 20_000, AllBoxes = 200_000;
+    // The operations that one proof may take, and those of one polytope together. Each proof may look at its first box.
+    private const long ProofWork = 2_000_000, AllWork = 20_000_000;
 
     // A proof reaches this share of a face's numbers past it, which covers a floating-point test of the face.
     private const double Overlap = 1e-9;
@@ -18,7 +18,7 @@ internal sealed class Outline
 
     private readonly Curve curve;
     private readonly Tangents tangents;
-    private int boxes;
+    private long work;
 
     public Outline(Curve curve)
     {
@@ -27,7 +27,7 @@ internal sealed class Outline
         HalfSpace? Fence(HalfSpace tangent) =>
             OuterScales.Select(scale => tangents.Scaled(tangent, scale)).FirstOrDefault(face => Proves([face.Opposite], !convexSide));
         var around = tangents.Faces.Select(Fence).OfType<HalfSpace>().Select(Lift).ToArray();
-        boxes = 0;
+        work = 0;
         HalfSpace[] Shrunk(double scale) => [.. tangents.Faces.Concat(tangents.Caps).Select(face => tangents.Scaled(face, scale))];
         var within = InnerScales.Select(Shrunk).FirstOrDefault(faces => Proves(faces, convexSide))?.Select(Lift).ToArray();
 
@@ -61,7 +61,7 @@ internal sealed class Outline
         var gradient = new Interval[curve.Variables.Length];
         for (int count = 0; pending.TryPop(out var box); count++)
         {
-            if (box.Length == 0 || count == ProofBoxes || ++boxes > AllBoxes)
+            if (box.Length == 0 || (count > 0 && (count * curve.Cost > ProofWork || (work += curve.Cost) > AllWork)))
                 return false;
 
             if (Array.Exists(box, side => side.Width < 0) || Array.Exists(faces, face => Excess(face, box).Low > 0))

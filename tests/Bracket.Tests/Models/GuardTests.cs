@@ -1,5 +1,6 @@
 using Bracket.Models;
 using Bracket.Numerics;
+using MathNet.Numerics.Distributions;
 
 namespace Bracket.Tests.Models;
 
@@ -82,6 +83,36 @@ public class GuardTests
     {
         string text = string.Concat(Enumerable.Repeat("sign(", 60)) + "x" + new string(')', 60);
         Assert.Contains("at most 100,000", Assert.Throws<InputException>(() => ExpressionParser.Parse(text, Names)).Message);
+    }
+
+    [Fact]
+    public void A_long_chain_of_guards_is_proved_defined()
+    {
+        var levels = Enumerable.Range(1, 40).Select(i => FormattableString.Invariant($"y < x + {i} / 100"));
+        string text = string.Concat(levels.Select(level => $"if({level}, 0, ")) + $"if({string.Join(" | ", levels)} | x <= 0, 0, log(x))";
+        var expression = ExpressionParser.Parse(text + new string(')', 40), Names);
+        Assert.Same(expression, new Definedness([new("x", -1, 2), new("y", -0.3, 1)], []).Require(expression));
+    }
+
+    /// <summary>A step from the far side of the guard is 0.6 higher, so the chances are those of a normal law on each side.</summary>
+    [Theory]
+    [InlineData("if(x > 0, 0.6, 0)", 0.999)]
+    [InlineData("0.6 * floor(x + 1)", 0.999)]
+    [InlineData("if(x > -0.52, 0.6, 0)", 0)]
+    [InlineData("0.6 * floor(x + 1.52)", 0)]
+    [InlineData("if(k == 1, 0.6, 0)", 0)]
+    public void A_tube_follows_a_branch_only_where_it_is_sure_of_it(string jump, double least)
+    {
+        var problem = ModelFile.Parse($$"""
+            state: { x: [-1, 0.4] }
+            clock: k
+            dynamics: { next: { x: "-0.55 + {{jump}}" }, noise: { std: 0.05 } }
+            property: X X x <= -0.25
+            initial: [[-0.9]]
+            """);
+        var bounds = Shortcuts.Solve(problem, new() { Method = Method.Tube }).Points[0];
+        Shortcuts.Encloses(bounds, least > 0 ? 1 : jump.Contains('k') ? 0 : Normal.CDF(-0.55, 0.05, -0.52), 1e-8);
+        Assert.InRange(bounds.Lower, least, 1);
     }
 
     [Theory]

@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using Bracket.Control;
+using Bracket.Geometry;
 using Bracket.Logic;
 using Bracket.Models;
 using Bracket.Solving;
@@ -52,7 +53,7 @@ internal sealed partial class CsvTable(Solution solution, TextWriter writer, Can
         var own = HasBlocks ? Decomposition.RequirementOf(subsystem, requirement) : requirement;
         for (int cell = 0; cell < policy.Grids[0].Count; cell++)
         {
-            double[] centre = policy.Grids[0].Centre(cell);
+            double[] centre = CentreOf(policy.Grids[0], cell, subsystem);
             if (!own.Landscape.Contains(centre))
                 continue;
 
@@ -74,6 +75,10 @@ internal sealed partial class CsvTable(Solution solution, TextWriter writer, Can
             }
         }
     }
+
+    /// <summary>Along a finite variable, a cell's centre is the value that it holds.</summary>
+    private double[] CentreOf(Grid grid, int cell, Subsystem block) =>
+        [.. grid.Centre(cell).Zip(block.Variables, (at, i) => system.State[i].IsListed ? system.State[i].Land(at) : at)];
 
     /// <summary>A tube serves this centre. Its start's lower bound holds throughout a box, but its upper bound only somewhere.</summary>
     private void WriteServed(Tube tube, double[] centre, double best)
@@ -112,7 +117,7 @@ internal sealed partial class CsvTable(Solution solution, TextWriter writer, Can
                 for (int cell = 0; cell < grid.Count; cell++, entry++)
                 {
                     double?[] bounds = [layer?.Lower[cell], layer?.Best[cell], layer?.Gap[cell]];
-                    WriteRow(block, [state, index], grid.Centre(cell), bounds, policy.Tables[state]?[entry] ?? 0);
+                    WriteRow(block, [state, index], CentreOf(grid, cell, part.Subsystem), bounds, policy.Tables[state]?[entry] ?? 0);
                 }
             }
         }

@@ -105,6 +105,7 @@ internal static class ResultReader
         }
 
         Require(problem.System.Scope.Variables.SequenceEqual(manifest.Variables), $"the manifest and the model name different variables");
+        StoredStarts.CheckMiddles(manifest.Points, problem.Starts);
         return problem;
     }
 

@@ -30,6 +30,13 @@ internal static class StoredStarts
         }
     })];
 
+    /// <summary>The middle of a box depends on the values of its finite variables, so it is checked within its problem.</summary>
+    public static void CheckMiddles(Manifest.Point[] points, IReadOnlyList<Start> starts)
+    {
+        foreach (var (index, point) in points.Index())
+            Require(point.Box is null || starts[index].Middle.SequenceEqual(point.X), $"start {index} is not a box with x as its middle");
+    }
+
     public static Bounds[] BoundsOf(Manifest.Point[] points) => [.. points.Select((point, index) =>
         point is { Lower: >= 0 and <= 1, Upper: >= 0, Best: >= 0 and <= 1 + Slack }
             && point.Lower <= point.Upper + Slack && point.Upper <= point.Best + Slack
@@ -45,7 +52,7 @@ internal static class StoredStarts
             return point.Gaussian is null ? Start.At(point.X) : Start.Gaussian(point.X, Read(point.Gaussian));
 
         var start = point.Gaussian is null && low.Length == high.Length ? Start.Within([.. low.Zip(high)]) : null;
-        return start?.Middle.SequenceEqual(point.X) == true ? start : throw new InputException("it is not a box with x as its middle");
+        return start ?? throw new InputException("it is not a box with x as its middle");
     }
 
     private static Noise Read(Manifest.Gaussian spread) => spread switch

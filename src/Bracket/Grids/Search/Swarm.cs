@@ -47,7 +47,7 @@ internal sealed class Swarm(Problem problem, Interval[] core)
             escapes = 0;
             foreach (var (index, run) in runs.Index())
             {
-                Move(run, index, next);
+                Move(run, index, step, next);
                 bool isFinite = Array.TrueForAll(next, at => Math.Abs(at) <= Limits.Magnitude), isFenced = isFinite;
                 for (int axis = 0; axis < next.Length && isFinite; axis++)
                 {
@@ -57,7 +57,7 @@ internal sealed class Swarm(Problem problem, Interval[] core)
                 }
 
                 var requirement = problem.Requirement;
-                run.Progress = isFenced ? requirement.Automaton.Next(run.Progress, requirement.LetterAt(next)) : Automaton.Failed;
+                run.Progress = isFenced ? requirement.Automaton.Next(run.Progress, requirement.LetterAt(next, step + 1)) : Automaton.Failed;
                 (moves, escapes) = (moves + 1, escapes + (isFenced ? 0 : 1));
             }
         }
@@ -69,10 +69,11 @@ internal sealed class Swarm(Problem problem, Interval[] core)
     private Run Begin(int index)
     {
         var box = problem.Starts.Count > 0 && index % 5 < 3 ? problem.Starts[Pick(problem.Starts.Count)].Box : core;
-        var run = new Run(new double[core.Length + system.Inputs.Count + system.Randoms.Count]);
+        var run = new Run(new double[core.Length + system.Inputs.Count + system.Randoms.Count + system.Disturbances.Count]);
         for (int axis = 0; axis < box.Length; axis++)
             run.Arguments[axis] = double.Lerp(box[axis].Low, box[axis].High, Math.Clamp((2 * random.Uniform()) - 0.5, 0, 1));
 
+        system.Land(run.Arguments);
         run.Progress = problem.Requirement.StateAt(run.Arguments.AsSpan(0, box.Length));
         Decide(run);
         return run;
@@ -102,7 +103,7 @@ internal sealed class Swarm(Problem problem, Interval[] core)
         }
     }
 
-    private void Move(Run run, int index, double[] next)
+    private void Move(Run run, int index, int step, double[] next)
     {
         if (random.Uniform() < Whims[index % Whims.Length])
             Decide(run);
@@ -113,7 +114,8 @@ internal sealed class Swarm(Problem problem, Interval[] core)
         var law = index % 2 == 0 ? laws[Pick(laws.Length)] : Array.Find(laws, part => (draw -= part.Probability.High) <= 0) ?? laws[^1];
         if (!compiled.TryGetValue(law, out var parts))
         {
-            parts = (new Tape(law, system.Inputs.Count, system.Randoms.Count), Innovations.SquareRoot(law.Covariance.Middle()));
+            var mean = new Tape(law, system.Inputs.Count, system.Randoms.Count, system.Disturbances.Count);
+            parts = (mean, Innovations.SquareRoot(law.Covariance.Middle()));
             compiled[law] = parts;
         }
 
@@ -121,7 +123,8 @@ internal sealed class Swarm(Problem problem, Interval[] core)
         foreach (ref double sample in source)
             sample = random.Normal();
 
-        parts.Mean.Evaluate(run.Arguments, 0, next);
+        Draw(run.Arguments.AsSpan(core.Length + system.Inputs.Count), index);
+        parts.Mean.Evaluate(run.Arguments, step, next);
         parts.Root.Apply(source, noise);
 
         // Some runs have little noise where it could end them.
@@ -131,9 +134,19 @@ internal sealed class Swarm(Problem problem, Interval[] core)
         system.Land(next);
     }
 
+    /// <summary>Sets the random variables and then the disturbances. Most runs keep each disturbance at one end throughout.</summary>
+    private void Draw(Span<double> arguments, int index)
+    {
+        foreach (var source in system.Sources)
+            source.Draw(ref random, arguments);
+
+        foreach (var (i, side) in system.Disturbances.Index())
+            arguments[system.Randoms.Count + i] = (index % 3 == 0 ? Pick(2) : (index / 3) >> (i % 6)) % 2 == 0 ? side.Low : side.High;
+    }
+
     private int Pick(int count) => (int)(count * random.Uniform());
 
-    /// <summary>One run: its state followed by its inputs, its mode, and its automaton's state.</summary>
+    /// <summary>One run: the arguments of its dynamics, its mode, and its automaton's state.</summary>
     private sealed class Run(double[] arguments)
     {
         public double[] Arguments => arguments;

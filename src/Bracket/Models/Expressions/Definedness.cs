@@ -97,7 +97,10 @@ internal sealed class Definedness(
         {
             var premises = new Premises(box);
             if (condition is not null && !premises.Assume(condition))
+            {
+                work += premises.Work;
                 continue;
+            }
 
             var value = premises.Enclose(lifted);
             var (doubt, cost) = (premises.Doubt, premises.Work + axes.Length);

@@ -37,6 +37,8 @@ internal sealed class ExpressionCurve : Curve
     /// <summary>The most numbers that the program holds at once.</summary>
     public int Height { get; private set; }
 
+    public override long Cost => (long)blurred.Size * (1 + Variables.Length);
+
     public override double Excess(ReadOnlySpan<double> local)
     {
         Span<double> stack = stackalloc double[Height + 1];

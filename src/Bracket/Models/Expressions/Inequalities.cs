@@ -128,6 +128,9 @@ internal sealed class Inequalities(IReadOnlyList<Inequality> all, Scope scope)
 
     private ExpressionCurve CurveOf(Expression excess, Inequality inequality)
     {
+        if (excess.Depth > Limits.CurveDepth)
+            throw InputException.At(inequality.Start, $"a curved inequality may chain at most {Limits.CurveDepth} operations");
+
         if (scope.State is { } state)
             Arithmetic.Within(inequality.Start, () => (definedness ??= new Definedness(state, [])).Require(excess));
 

@@ -12,6 +12,9 @@ internal sealed class Premises(Interval[] box)
     // A longer part is enclosed from its operands alone, which keeps the work in proportion to the length.
     private const int LongestPart = 64;
 
+    // Past this much work nothing more is assumed, which is sound.
+    private const long MostWork = 300_000;
+
     private readonly List<Fact> facts = [];
 
     /// <summary>Why something that was enclosed may be undefined, or null.</summary>
@@ -26,6 +29,9 @@ internal sealed class Premises(Interval[] box)
     /// <summary>Takes a condition, which must be defined, to have this truth value. False if it has it nowhere in the box.</summary>
     public bool Assume(Expression condition, bool holds = true)
     {
+        if (Work > MostWork)
+            return true;
+
         if (Quietly(condition) is { Width: 0 } truth)
             return truth.IsZero != holds;
 
@@ -57,8 +63,16 @@ internal sealed class Premises(Interval[] box)
     /// <summary>Encloses the values of an expression where it is defined and the premises hold.</summary>
     public Interval Enclose(Expression node) => Bound(node).Range;
 
+    /// <summary>Encloses a part without noting doubts. One with further conditions ignores the facts, to bound the work.</summary>
     private Interval Quietly(Expression node)
     {
+        if (node.Left?.MayJump == true || node.Right?.MayJump == true)
+        {
+            string? ignored = null;
+            Work += node.Size;
+            return Calculus.Enclose(node, box, [], ref ignored);
+        }
+
         var before = (Doubt, NearsPole);
         var value = Enclose(node);
         (Doubt, NearsPole) = before;
@@ -90,7 +104,9 @@ internal sealed class Premises(Interval[] box)
             Operation.Or => Choose(node.Left!, Expression.Number(1), node.Right!),
             _ => Apply(node, Bound(node.Left!), node.Right is null ? new Value(0) : Bound(node.Right)),
         };
-        return facts.Count == 0 || node.IsNumber || node.IsCondition || node.Size > LongestPart ? value : Narrow(node, value);
+        return facts.Count == 0 || Work > MostWork || node.IsNumber || node.IsCondition || node.Size > LongestPart
+            ? value
+            : Narrow(node, value);
     }
 
     private Value Choose(Expression condition, Expression whenTrue, Expression whenFalse)

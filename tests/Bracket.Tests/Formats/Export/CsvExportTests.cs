@@ -11,12 +11,14 @@ public sealed class CsvExportTests
     [InlineData("taylor")]
     [InlineData("curve")]
     [InlineData("decided")]
+    [InlineData("hybrid")]
     public void Each_row_holds_the_bounds_and_first_action_of_its_centre(string name)
     {
         var solution = Specimens.Named(name);
         var system = solution.Problem.System;
         var rows = Rows(solution, CsvRows.Initial);
         Assert.InRange(rows.Count, solution.Controller.Parts[0].Policy.Grids[0].Count / 3, solution.Cells);
+        Assert.Equal(system.State[0].Values, rows.Where(_ => system.State[0].IsListed).Select(row => Number(row["fault"])).Distinct());
         foreach (var row in rows)
         {
             var point = solution.At([.. system.State.Select(variable => Number(row[variable.Name]))]);
