@@ -98,8 +98,13 @@ internal sealed class Swarm(Problem problem, Interval[] core)
         run.Mode = Pick(system.Modes.Count);
         foreach (var (i, input) in system.Inputs.Index())
         {
-            run.Arguments[core.Length + i] =
-                Pick(5) switch { < 2 => input.Low, < 4 => input.High, _ => input.Values[Pick(input.Values.Count)] };
+            run.Arguments[core.Length + i] = Pick(5) switch
+            {
+                < 2 => input.Low,
+                < 4 => input.High,
+                _ when input.Values.Count == 0 => double.Lerp(input.Low, input.High, random.Uniform()),
+                _ => input.Values[Pick(input.Values.Count)],
+            };
         }
     }
 
