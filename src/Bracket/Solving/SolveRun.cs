@@ -12,10 +12,11 @@ internal sealed class SolveRun
     // With no finished grid to fall back on, an iteration that is cut short gets this long to hand over what it has proved.
     private const double GraceSeconds = 1.5;
 
-    // Once the starts are settled, grids that nobody asked for are given up in more coupled variables than this, or if they have
-    // left this gap after this long: on average, or in the thin places where the probability jumps.
+    // Once the starts are settled, grids that nobody asked for are not tried in more coupled variables than this.
     private const int MostGridVariables = 10;
-    private const double HopelessGap = 0.9, HopelessSeconds = 5;
+
+    // They are judged after this long. A gap above the second figure says next to nothing, and one above the third has not begun to fall.
+    private const double TrialSeconds = 5, HopelessGap = 0.9, UntouchedGap = 0.97;
 
     // A grid for the whole domain takes at least this many times as long as one that does as well at the starts alone.
     private const double DomainCost = 4;
@@ -127,9 +128,10 @@ internal sealed class SolveRun
             return reason;
         }
 
-        double judgedAt = turns.GridSeconds + HopelessSeconds;
+        // A narrow mean gap beside a hopeless greatest one leaves only the thin places where the probability jumps.
+        double judgedAt = turns.GridSeconds + TrialSeconds;
         return Refine(known => turns.GridSeconds < judgedAt ? null
-            : reason == StopReason.Converged && grids.LeastMeanGap > HopelessGap ? StopReason.TimeLimit
+            : reason == StopReason.Converged && grids.LeastMeanGap > UntouchedGap ? StopReason.TimeLimit
             : known.Gap is { Max: > HopelessGap, Mean: < DefaultTolerance } ? StopReason.Stalled
             : null);
     }
