@@ -57,6 +57,10 @@ internal sealed class GridProver : IProver
     /// <inheritdoc cref="BlockSolver.LeastMeanGap"/>
     public double LeastMeanGap => Solvers.Max(solver => solver.LeastMeanGap);
 
+    /// <summary>The narrowest gap that the grids have left at an open start, in the block that is furthest behind.</summary>
+    public double LeastGapAtStarts =>
+        Solvers.Max(solver => solver.Reading.AtPoints.Select(bounds => bounds.Gap).Where(gap => gap > 0).DefaultIfEmpty().Min());
+
     /// <inheritdoc cref="BlockSolver.Ending"/>
     public StopReason Ending =>
         Limit ?? (Solvers.Select(solver => solver.Ending).Distinct().ToArray() is [var shared] ? shared : StopReason.TimeLimit);

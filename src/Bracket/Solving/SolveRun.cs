@@ -66,7 +66,10 @@ internal sealed class SolveRun
         StopReason? reason = null;
         try
         {
-            reason = !aim.Refines ? SolveOnce() : aim.DomainFollows ? RefineStartsThenDomain() : Refine();
+            reason = !aim.Refines ? SolveOnce()
+                : aim.DomainFollows ? RefineStartsThenDomain()
+                : options.HasAim || aim.Over != GapMeasure.Points ? Refine()
+                : RefineStarts();
 
             // With no accuracy asked for, a failure that the grid cannot tell from 0 is worth one turn of the tubes.
             if (!options.Refines)
@@ -110,13 +113,20 @@ internal sealed class SolveRun
             tubes.Improve(aim, Assemble());
     }
 
+    private StopReason RefineStarts() => Refine(soFar => GridsTrailTubes(soFar) ? StopReason.Stalled : null);
+
+    /// <summary>Whether grids in many variables have had their trial, and say nothing of starts that tubes do bound.</summary>
+    private bool GridsTrailTubes(Solution soFar) =>
+        turns.GridSeconds > TrialSeconds && grids is { Dimension: > Alternation.FewVariables, LeastGapAtStarts: > UntouchedGap }
+        && soFar.AtStarts.All(start => start.Gap < HopelessGap);
+
     private StopReason RefineStartsThenDomain()
     {
-        var reason = Refine();
-        if (reason is not (StopReason.Converged or StopReason.Stalled))
+        var reason = RefineStarts();
+        var soFar = Assemble();
+        if (reason is not (StopReason.Converged or StopReason.Stalled) || GridsTrailTubes(soFar))
             return reason;
 
-        var soFar = Assemble();
         double kept = reason == StopReason.Converged ? DefaultTolerance : Leeway * aim.GapOf(soFar);
         aim = aim with { Over = GapMeasure.Domain, DomainFollows = false, KeptAtStarts = kept };
         grids!.Widen();

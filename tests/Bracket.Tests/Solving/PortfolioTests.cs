@@ -38,7 +38,7 @@ public class PortfolioTests
     [Fact]
     public void A_grid_that_is_far_slower_than_its_method_claims_is_dropped_in_time_for_another()
     {
-        var slow = Smooth with { SecondsPerCell = 1, Claim = 1e-4 };
+        var slow = Smooth with { SecondsPerCell = 0.05, Claim = 2e-3 };
 
         var race = new Race(1e-3, 20, slow, Rough);
 

@@ -5,8 +5,10 @@ namespace Bracket.Solving;
 /// <summary>Gives turns to the grids and the tubes, in proportion to what each can be expected to gain.</summary>
 internal sealed class Alternation(GridProver? grids, TubeProver? tubes, Budget budget)
 {
-    // Grids go first in this many coupled variables, if the first should take no longer and the gap asked for is no narrower.
-    private const int FewVariables = 3;
+    /// <summary>The most coupled variables in which a grid that says nothing is soon followed by one that does.</summary>
+    public const int FewVariables = 3;
+
+    // There grids go first, if the first should take no longer than this and the gap asked for is no narrower.
     private const double QuickSeconds = 0.5, OrdinaryGap = 1e-3;
 
     // Either kind of turn takes about this many times as long as its last.
@@ -58,7 +60,9 @@ internal sealed class Alternation(GridProver? grids, TubeProver? tubes, Budget b
         if (grids!.IsUntried && tubes!.IsUntried)
         {
             bool seeksRareFailure = aim.Over == GapMeasure.Points && (aim.Tolerance < OrdinaryGap || 1 - aim.AtLeast < OrdinaryGap);
-            return seeksRareFailure || aim.Share is not null || grids.Dimension > FewVariables || grids.FirstSeconds > QuickSeconds;
+            bool steersFreely = soFar.Problem.System.Inputs.Any(input => input.Values.Count == 0);
+            return seeksRareFailure || aim.Share is not null || steersFreely
+                || grids.Dimension > FewVariables || grids.FirstSeconds > QuickSeconds;
         }
 
         // A start that only a grid can settle, and that the grids are closing in on, leaves a tube nothing to save.

@@ -30,8 +30,9 @@ internal sealed class Portfolio(Job job, Ladder[] ladders)
     // No rival's turn takes more of the time left, and the first also pays for loading its code.
     private const double RivalShareOfTime = 0.3, LoadingSeconds = 0.2;
 
-    // A turn ends at this multiple of its predicted time, but is never shorter than the second figure.
-    private const double Overrun = 4, ShortestTurn = 2;
+    // A turn ends at this multiple of its predicted time, but is never shorter than the second figure. Where time allows, a leader
+    // that is sure to pay has the third, since a busy machine would slow its rivals as much.
+    private const double Overrun = 4, ShortestTurn = 2, PatientTurn = 15;
 
     // A method goes on after a better one has ended only if it expects to come within this factor of it.
     private const double Optimism = 1.5;
@@ -50,7 +51,7 @@ internal sealed class Portfolio(Job job, Ladder[] ladders)
             _ => 0,
         };
         if (favourite?.Cost < unchallenged && ladders[1..].All(rival => rival.Spent == 0))
-            return Turn(favourite, isAlone: ladders.Length == 1);
+            return Turn(favourite, leads: true, isAlone: ladders.Length == 1);
 
         Runner[] runners = [.. ladders[1..].Select(Enter).Prepend(favourite).OfType<Runner>()];
         runners = Array.FindAll(runners, runner => ladders.All(other => other.Limit is null || MayOvertake(runner, other, goal)));
@@ -59,7 +60,7 @@ internal sealed class Portfolio(Job job, Ladder[] ladders)
 
         var leader = Leader(runners);
         var rival = runners.Where(runner => runner != leader && IsDue(runner, leader)).MinBy(runner => runner.Cost);
-        return Turn(rival ?? leader, isAlone: runners.Length == 1);
+        return Turn(rival ?? leader, leads: rival is null, isAlone: runners.Length == 1);
     }
 
     /// <summary>Why no ladder goes on, or why none would help if time ran out now: the reason of the one that got furthest.</summary>
@@ -104,8 +105,12 @@ internal sealed class Portfolio(Job job, Ladder[] ladders)
         return runner.Standing is null || runner.Promise < Optimism * goal.Judge(mark).Excess;
     }
 
-    private (Ladder, Step, double) Turn(Runner runner, bool isAlone) =>
-        (runner.Ladder, runner.Step, isAlone ? job.Workers.Budget.Remaining : Math.Max(ShortestTurn, Overrun * runner.Step.Seconds));
+    private (Ladder, Step, double) Turn(Runner runner, bool leads, bool isAlone)
+    {
+        double left = job.Workers.Budget.Remaining;
+        double shortest = leads && runner.SureToPay ? Math.Clamp(RivalShareOfTime * left, ShortestTurn, PatientTurn) : ShortestTurn;
+        return (runner.Ladder, runner.Step, isAlone ? left : Math.Max(shortest, Overrun * runner.Step.Seconds));
+    }
 
     /// <summary>A ladder that can go on, and where it stands once it has a rung.</summary>
     private sealed record Runner(Ladder Ladder, Step Step, Standing? Standing)
