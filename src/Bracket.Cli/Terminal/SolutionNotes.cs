@@ -6,7 +6,7 @@ namespace Bracket.Cli;
 internal static class SolutionNotes
 {
     public static IEnumerable<string> Of(Solution solution) =>
-        new[] { Shortfall(solution), Decision(solution), Naming(solution), DomainNote.Of(solution) }.OfType<string>();
+        new[] { Shortfall(solution), Sampling(solution), Decision(solution), Naming(solution), DomainNote.Of(solution) }.OfType<string>();
 
     /// <summary>What limited a solve that did not finish; null if it finished.</summary>
     private static string? Shortfall(Solution solution)
@@ -46,6 +46,10 @@ internal static class SolutionNotes
             ? $"note: nothing was proved of this controller. {cause}."
             : $"note: the {measure} is {width}{aim}. {cause}. The bounds printed hold all the same.";
     }
+
+    private static string? Sampling(Solution solution) => solution is { Converged: false, Problem.System.Confidence: not null }
+        ? "note: part of the gap is what the samples leave in doubt. Only more samples, or a lower confidence, narrow that part."
+        : null;
 
     private static string? Decision(Solution solution)
     {

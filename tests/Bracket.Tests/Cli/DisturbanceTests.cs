@@ -15,6 +15,7 @@ public class DisturbanceTests
 
     [Theory]
     [InlineData("tube")]
+    [InlineData("taylor")]
     public void A_saved_result_is_simulated_against_each_adversary(string method)
     {
         using var folder = new ScratchFolder();

@@ -27,6 +27,16 @@ public sealed class PageTests(Browser browser) : IClassFixture<Browser>
     }
 
     [Fact]
+    public async Task The_map_of_a_continuous_input_shows_its_levels()
+    {
+        var solution = Specimens.Named("general");
+        await using var report = await browser.Open(solution);
+        double[][] states = [[-0.33, 0.03], [0.13, 0.33], [1.53, -0.23]];
+
+        Assert.Equal(states.Select(state => solution.At(state).Action!.Inputs[0]), await report.Shown("action", states));
+    }
+
+    [Fact]
     public async Task The_controls_choose_the_axes_the_slice_the_step_and_the_action()
     {
         var solution = Specimens.Named("blocks");

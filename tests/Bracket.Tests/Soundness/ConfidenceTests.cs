@@ -70,14 +70,15 @@ public class ConfidenceTests
     }
 
     [Theory]
-    [InlineData(Method.Tube, 200, 12, 0.7)]
-    public void Bounds_hold_for_the_law_behind_the_samples(Method method, int seeds, double wall, double typical)
+    [InlineData(Method.Tube, 200, 100, 12, 0.7)]
+    [InlineData(Method.Taylor, 30, 3000, 3, 0.6)]
+    public void Bounds_hold_for_the_law_behind_the_samples(Method method, int seeds, int count, double wall, double typical)
     {
         // Two exponential steps stay below the wall with the probability of a Gamma(2) variable.
         double truth = 1 - ((1 + wall) * Math.Exp(-wall));
         PointBounds[] bounds = [.. Enumerable.Range(0, seeds).Select(seed =>
         {
-            double[] samples = [.. Exponential.Samples(new Random(seed), 1).Take(100)];
+            double[] samples = [.. Exponential.Samples(new Random(seed), 1).Take(count)];
             var system = new StochasticSystem(
                 [new Variable("x", -1, wall)],
                 Dynamics.Nonlinear(["x + w"]),

@@ -96,6 +96,22 @@ internal static class Specimens
         initial: [[0, -1], { fault: [0, 0.3], x: [0, 0.5] }, { mean: [0.1, 0], std: [0, 0.3] }]
         """;
 
+    // A continuous input beside a listed one, with a disturbance, other laws, a mixture and the clock.
+    public const string General = """
+        state: { x: [-2, 2], y: [-2, 2] }
+        inputs: { u: { range: [-1, 1] }, v: { values: [-0.4, 0.4] } }
+        disturbances: { d: [0.8, 1.1] }
+        random: { w: { uniform: [-0.2, 0.2] } }
+        clock: k
+        dynamics:
+          mixture:
+            - { probability: 0.9, next: { x: x + d * u + w, y: 0.8 * y + v + 0.05 * k }, noise: { std: 0.2 } }
+            - { probability: 0.1, next: { x: x, y: y }, noise: { std: 0.2 } }
+        regions: { goal: { x: [0.5, 1.2], y: [-0.6, 0.6] } }
+        property: F<=3 goal
+        initial: [[-1, 1], [1.8, -1]]
+        """;
+
     private static readonly Dictionary<string, Func<Solution>> Recipes = new()
     {
         ["imdp, rotated"] = () => Solve(Oblique, new() { Method = Method.Imdp, Cells = [10], EdgeSize = 0.25 }),
@@ -108,6 +124,7 @@ internal static class Specimens
         ["boundaries"] = () => Solve(Boundaries, new() { Method = Method.Nested, Cells = [24, 8, 4] }),
         ["round"] = () => Solve(Round, new() { Method = Method.Taylor, Cells = [40] }),
         ["hybrid"] = () => Solve(Hybrid, new() { Method = Method.Taylor, Cells = [3, 200] }),
+        ["general"] = () => Solve(General, new() { Method = Method.Taylor, Cells = [20] }),
         ["verified"] = () => Solver.Verify(Switched("F<=3 green"), new() { Method = Method.Nested, Cells = [10] }),
         ["decided"] = () => Solver.Solve(Switched("green"), new() { Method = Method.Nested, Cells = [4] }),
         ["interrupted"] = () => Solver.Solve(Switched("!red U green"), new(), new CancellationToken(canceled: true)),

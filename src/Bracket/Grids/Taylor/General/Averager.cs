@@ -14,6 +14,9 @@ internal sealed unsafe class Averager<TDimension>
     // So little probability is left out rather than bounded.
     private const double Negligible = 1e-14;
 
+    // No finer grid removes what samples leave in doubt, so bins are split until they add only this share to it.
+    private const double ShareOfDoubt = 0.15;
+
     private readonly Motion motion;
     private readonly Arguments arguments;
     private readonly ImageReader<TDimension> reader;
@@ -137,7 +140,8 @@ internal sealed unsafe class Averager<TDimension>
         {
             double loss = mass * estimate.Loss(first, first + sources[source].Variables.Length);
             bool canSplit = loss > Negligible && !own[source].IsSlack && own[source].Bin.Children.Length > 0;
-            (piece.Reducible, piece.Irreducible) = (piece.Reducible + (canSplit ? loss : 0), piece.Irreducible + (canSplit ? 0 : loss));
+            double lasting = canSplit ? 0 : sources[source].IsUnknown ? ShareOfDoubt * loss : loss;
+            (piece.Reducible, piece.Irreducible) = (piece.Reducible + (canSplit ? loss : 0), piece.Irreducible + lasting);
             (piece.Source, greatest) = canSplit && loss > greatest ? (source, loss) : (piece.Source, greatest);
         }
 
