@@ -1,6 +1,8 @@
 using Bracket.Control;
 using Bracket.Geometry;
+using Bracket.Grids;
 using Bracket.Models;
+using Bracket.Solving;
 using MathNet.Numerics.Distributions;
 using static Bracket.Tests.Shortcuts;
 
@@ -113,6 +115,20 @@ public class SpreadStartTests
             Assert.InRange(runs.Low, 0, solution.Problem.Starts[start].Kind == StartKind.Box ? 1 : bounds.Upper);
             Assert.InRange(bounds.Best - bounds.Lower, 0, 0.05);
         }
+    }
+
+    [Fact]
+    public void A_gaussian_gives_up_what_the_tube_of_a_box_may_lose()
+    {
+        var problem = Plane("X x + y <= 1", "{ mean: [0, 0], std: 0.2 }, { x: [0, 1.9], y: [-1, 1] }");
+        var (byGrid, byTube) = (Solve(problem, On(Method.Taylor, 40)), Solve(problem, new() { Method = Method.Tube }));
+        var tables = new Tables([.. byGrid.Controller.Parts], Summary.Unknown, Method.Taylor, 1, 1, IsBlank: false)
+        {
+            Ceilings = [1, 1],
+            RelativeGap = 1,
+        };
+        var evidence = new Evidence(tables, [(byTube.Controller.Dispatch.TubeOf(1)!, new Bounds(0.8, 1, 1))]);
+        Assert.Equal(byGrid.Points[0].Lower - (0.5 * 0.2), Verdict.Of(problem, evidence, verifies: false).AtStarts[0].Lower, 1e-9);
     }
 
     /// <summary>Tables of two cells with no gap, which disagree where they meet, show each remainder by itself.</summary>

@@ -72,7 +72,7 @@ public sealed class TubeResultTests
     [InlineData("beside", "points/0/gaussian", """{ "form": "std", "numbers": [[1]] }""", "more than its list of required features")]
     [InlineData("boxes", "tubes", "[]", "no controller")]
     [InlineData("boxes", "summary/at_least", "2", "out of range")]
-    [InlineData("boxes", "parts", """[{ "variables": [0, 1], "inputs": [0], "chooses_mode": true, "policy": 0 }]""", "continuous input")]
+    [InlineData("observed", "parts", """[{ "variables": [0, 1], "inputs": [0], "chooses_mode": true, "policy": 0 }]""", "a measurement")]
     [InlineData("moving", "summary/verification", "true", "several modes")]
     [InlineData("gaussians", "points/1/gaussian/numbers", "[[1, 2], [2, 1]]", "semidefinite")]
     [InlineData("gaussians", "points/1/gaussian/numbers", "[[1, 0], null]", "not a matrix")]

@@ -87,10 +87,11 @@ internal static class TubeSpecimens
 
     public static Dictionary<string, Func<Solution>> Recipes { get; } = new()
     {
-        ["boxes"] = () => Solve(Cart + "initial: [{ x: [-0.1, 0.1], v: 0 }, [0, 0], [-0.5, 0.4]]", new() { AtLeast = 0.5 }),
-        ["gaussians"] = () => Solver.Solve(ModelFile.Parse(Cart).WithStarts(Gaussians), new() { Tolerance = 0.5 }),
+        ["boxes"] = () =>
+            Solve(Cart + "initial: [{ x: [-0.1, 0.1], v: 0 }, [0, 0], [-0.5, 0.4]]", new() { Method = Method.Tube, AtLeast = 0.5 }),
+        ["gaussians"] = () => Solver.Solve(ModelFile.Parse(Cart).WithStarts(Gaussians), new() { Method = Method.Tube, Tolerance = 0.5 }),
         ["observed"] = () => Solve(Observed, new() { Tolerance = 0.5 }),
-        ["moving"] = () => Solve(Moving, new() { Tolerance = 0.5 }),
+        ["moving"] = () => Solve(Moving, new() { Method = Method.Tube, Tolerance = 0.5 }),
         ["beside"] = () => Solve(Beside, new() { Cells = [8] }),
         ["blind"] = () => Solve(Drifting + "\nmeasurement: { C: [[1, 0]], noise: { std: 0.1 } }", new() { Tolerance = 0.5 }),
         ["beside blocks"] = () => Solve(Apart, new() { Cells = [5] }),
