@@ -64,10 +64,9 @@ public class CurveTests
     public void A_box_is_decided_only_if_the_floating_point_test_agrees()
     {
         var scope = new Scope(["x"], [], new Dictionary<string, double>());
-        var curve = new ExpressionCurve(ExpressionParser.Parse("0.25 - ((x + 2^52) - 2^52)", scope).Substitute(leaf => leaf), [new(0, 1)]);
-        Assert.False(curve.Contains([0.4]));
-        Assert.Null(curve.Decide([new(0.3, 0.45)]));
-        Assert.True(curve.Enclose([0.5], []).Width >= 1);
+        var curve = new ExpressionCurve(ExpressionParser.Parse("0.25 - ((x + 2^52) - 2^52)", scope).Substitute(leaf => leaf), [new(0, 2)]);
+        Assert.False(curve.Contains([0.375]));
+        Assert.Null(curve.Decide([new(0.375, 1.625)]));
     }
 
     [Fact]

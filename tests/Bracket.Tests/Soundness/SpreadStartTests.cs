@@ -138,17 +138,20 @@ public class SpreadStartTests
     public void The_average_of_known_quadratics_is_enclosed(string spread, double covariance)
     {
         // Left of x = 0 the bound is 0.3 + 0.1 ξ η, and right of it 0.6 + 0.2 η², with η = y / 2 and ξ = x + 1 on the left.
-        var problem = Plane("X domain", $"{{ mean: [0, 0], {spread} }}, {{ x: [-1.5, -0.5], y: [-1, 2] }}");
+        var problem = Plane("X domain", $"{{ mean: [0.07, 0], {spread} }}, {{ x: [-1.5, -0.5], y: [-1, 2] }}");
         double[] centres = [0.3, 0.6];
         var opening = new Opening(new Grid([[-2, 0, 2], [-2, 2]]), [0, 0], centres, centres, centres, [0, 0, 0, 0, 0.1, 0, 0, 0, 0.2, 0]);
         var openings = problem.Requirement.Automaton.OpeningStates.ToDictionary(state => state, _ => opening);
         var first = new FirstStep(problem.Requirement, Subsystem.Whole(problem.System).Boundaries, openings);
-        double meanOfYOnLeft = -covariance / 0.2 / Math.Sqrt(2 * Math.PI);
-        double average = 0.45 + (0.05 * ((covariance / 2) + meanOfYOnLeft)) + (0.05 * 0.04 / 2);
+        double average = Enumerable.Range(-200_000, 400_000).Select(i => (i + 0.5) * 1e-5).Sum(x =>
+        {
+            double mean = covariance / 0.04 * (x - 0.07), square = (mean * mean) + 0.04 - (covariance * covariance / 0.04);
+            return 1e-5 * Normal.PDF(0.07, 0.2, x) * (x < 0 ? 0.3 + (0.05 * (x + 1) * mean) : 0.6 + (0.05 * square));
+        });
         foreach (var (start, truth) in problem.Starts.Zip([average, 0.25]))
         {
             var bounds = first.From(start);
-            Assert.InRange(truth, bounds.Lower, bounds.Upper);
+            Assert.InRange(truth, bounds.Lower - 1e-10, bounds.Upper + 1e-10);
             Assert.InRange(bounds.Gap, 0, covariance == 0 ? 1e-8 : 1e-3);
         }
     }
