@@ -87,4 +87,7 @@ internal static class Limits
 
     /// <summary>The memory budget where none is given.</summary>
     public static long DefaultMemory => MachineBytes / 2;
+
+    /// <summary>On a grid, where each is one more coordinate of every quadratic.</summary>
+    public const int GridDisturbances = 15, GridRandoms = 24;
 }

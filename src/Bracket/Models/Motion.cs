@@ -14,6 +14,7 @@ internal sealed record Move(Interval Probability, Tape Tape, int Noise, bool Flo
 /// </summary>
 internal sealed class Motion
 {
+    private readonly Subsystem whole;
     private readonly Lazy<(int Axis, double At, bool IsHeldBelow)[]> thresholds;
 
     /// <param name="system">The system, which must have a <see cref="StochasticSystem.GeneralFeature"/>.</param>
@@ -21,7 +22,7 @@ internal sealed class Motion
     /// <param name="noiseOf">Numbers a law's covariance.</param>
     public Motion(StochasticSystem system, Subsystem whole, Func<Law, int> noiseOf)
     {
-        (Feature, Actions, Adversary) = (system.GeneralFeature!, whole.Actions, whole.Adversary);
+        (Feature, Actions, this.whole) = (system.GeneralFeature!, whole.Actions, whole);
         (States, Disturbances) = (system.State.Count, system.Disturbances.Count);
         FirstRandom = States + system.Inputs.Count;
         FirstDisturbance = FirstRandom + system.Randoms.Count;
@@ -55,7 +56,7 @@ internal sealed class Motion
     public ActionSet Actions { get; }
 
     /// <inheritdoc cref="Subsystem.Adversary"/>
-    public ActionSet Adversary { get; }
+    public ActionSet Adversary => whole.Adversary;
 
     /// <summary>The moves of each mode.</summary>
     public Move[][] Modes { get; }

@@ -18,7 +18,10 @@ internal sealed class QuietMethod : IMethod
     /// <summary>Smooth stretches converge with the third power, and jumps across a quiet axis with the first.</summary>
     public double Order => 1.5;
 
-    public string? Objection(Scene scene) => null;
+    public string? Objection(Scene scene) => scene.Plant.Motion is not { } motion ? null
+        : motion.Disturbances > Limits.GridDisturbances ? $"more than {Limits.GridDisturbances} disturbances"
+        : motion.Sources.Sum(source => source.Variables.Length) > Limits.GridRandoms ? $"more than {Limits.GridRandoms} random variables"
+        : null;
 
     /// <summary>Cells in proportion to how far noise moves each variable, by itself or within a few steps through the others.</summary>
     public double[] FirstCells(Scene scene)
@@ -67,7 +70,8 @@ internal sealed class QuietMethod : IMethod
         work += cells * terms * (24 + (Math.Pow(2, scene.Dimension) * (4 + (0.4 * branches))));
         if (scene.Plant.Motion is { } motion)
         {
-            // A pyramid's storeys, and the adversary's tables.
+            // A pyramid's storeys, the models of the tapes' nodes, and the adversary's tables.
+            tables += GeneralCost.Numbers(motion);
             fields *= Math.Pow(1.4, scene.Dimension) + (motion.Winds?.Length ?? 0);
             work += cells * GeneralCost.CellWork(motion);
             tables += motion.Disturbances > 0 ? cells * scene.Requirement.Automaton.StateCount / 4 : 0;

@@ -12,7 +12,7 @@ namespace Bracket.Grids.Taylor;
 internal sealed class Crowd(Scene scene, Tiling tiling, Chart chart, double tolerance)
 {
     // Runs for each unit of 1 / tolerance. Past so many for each cell, simulating would cost more than it saves.
-    private const double RunsPerTolerance = 150, MostRunsPerCell = 8;
+    private const double RunsPerTolerance = 40, LeastRuns = 6000, MostRunsPerCell = 30;
 
     private const double Settled = 0.2, Tempted = 0.3, Exaggeration = 1.3;
     private const int Temptations = 6, Draws = 3, LongestRun = 2000;
@@ -24,7 +24,7 @@ internal sealed class Crowd(Scene scene, Tiling tiling, Chart chart, double tole
     /// <summary>Null if it is not worth finding out.</summary>
     public TileMasks? From(IReadOnlyList<double[]> points, int cells, Budget budget)
     {
-        double runs = (RunsPerTolerance / tolerance) + (10 * points.Count);
+        double runs = Math.Max(LeastRuns, RunsPerTolerance / tolerance) + (10 * points.Count);
         for (int run = 0; run < runs && runs <= MostRunsPerCell * cells; run++)
         {
             budget.ThrowIfSpent();

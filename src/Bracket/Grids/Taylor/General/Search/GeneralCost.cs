@@ -21,6 +21,15 @@ internal static class GeneralCost
             * Math.Pow(PerAdverse, Math.Min(adverse, 2)) * (continuous > 0 && motion is { Disturbances: > 0, Winds: null } ? PerSearch : 1);
     }
 
+    /// <summary>Roughly the numbers that the threads hold for the nodes of the tapes, and for pieces and boxes.</summary>
+    public static double Numbers(Motion motion)
+    {
+        int coordinates = motion.States + motion.Sources.Sum(source => source.Variables.Length) + motion.Actions.Continuous.Length
+            + motion.Disturbances;
+        double slots = motion.Modes.Sum(moves => moves.Sum(move => (double)move.Tape.Length)) + 5000;
+        return 2.0 * Environment.ProcessorCount * slots * (Jet.Terms(coordinates) + coordinates + 10);
+    }
+
     /// <summary>A loss in one step that is small beside what a grid's own cells are likely to lose.</summary>
     public static double Coarseness(Scene scene, Grid grid)
     {
