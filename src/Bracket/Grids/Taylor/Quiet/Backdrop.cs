@@ -6,7 +6,7 @@ using Bracket.Product;
 namespace Bracket.Grids.Taylor;
 
 /// <summary>Writes the values of tiles that get no work: 0 from below, and from above what earlier grids proved, or else 1.</summary>
-internal sealed class Backdrop(Grid grid, Tiling tiling, Chart? earlier)
+internal sealed class Backdrop(Scene scene, Grid grid, Tiling tiling, Chart? earlier)
 {
     // For each vector of values, the constant that each tile holds; NaN if it holds anything else. Vectors start as 0.
     private readonly Dictionary<double[], double[]> held = [];
@@ -25,7 +25,10 @@ internal sealed class Backdrop(Grid grid, Tiling tiling, Chart? earlier)
     [MethodImpl(Lanes.Inline)]
     public void Fill(int tile, Side side, int terms, Span<int> cells)
     {
-        double level = side == Side.Lower ? 0 : earlier is not null && IsRead(tile) ? Ceiling(tile) : 1, before = step.Levels[tile];
+        // Beside the cost of a general step, it is cheap to look each cell up.
+        bool inherits = side == Side.Upper && earlier is not null && IsRead(tile), byCell = inherits && scene.Plant.Motion is not null;
+        double level = side == Side.Lower ? 0 : byCell ? double.NaN : inherits ? Ceiling(tiling.Tiles, tile) : 1;
+        double before = step.Levels[tile];
         if (before == level)
             return;
 
@@ -35,15 +38,18 @@ internal sealed class Backdrop(Grid grid, Tiling tiling, Chart? earlier)
             if (double.IsNaN(before))
                 step.Values.AsSpan(cell * terms, terms).Clear();
 
-            step.Values[cell * terms] = level;
+            step.Values[cell * terms] = byCell ? Ceiling(grid, cell) : level;
         }
     }
 
     [MethodImpl(Lanes.Hot)]
-    private double Ceiling(int tile)
+    private double Ceiling(Grid boxes, int index)
     {
         Span<Interval> box = stackalloc Interval[grid.Dimension];
-        tiling.Tiles.Box(tile, box);
+        boxes.Box(index, box);
+        for (int axis = 0; axis < box.Length && boxes == grid; axis++)
+            box[axis] = scene.Landscape.Pin(axis, box[axis]);
+
         return earlier!.Ceiling(step.State, box);
     }
 

@@ -57,7 +57,7 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
 
         var automaton = scene.Requirement.Automaton;
         chart = resolution.Tolerance > 0 ? new Chart(grid, tiling, automaton.StateCount, focus.IsNarrow ? latest.Value : null) : null;
-        backdrop = new Backdrop(grid, tiling, latest.Value);
+        backdrop = new Backdrop(scene, grid, tiling, latest.Value);
         flatness = Math.Max(
             1e-12, FlatShare * resolution.Tolerance / (automaton.StateCount + (scene.Requirement.Horizon is null ? StepsOfCycle : 0)));
 
