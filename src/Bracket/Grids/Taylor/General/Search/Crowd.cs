@@ -12,27 +12,31 @@ namespace Bracket.Grids.Taylor;
 internal sealed class Crowd(Scene scene, Tiling tiling, Chart chart, double tolerance)
 {
     // Runs for each unit of 1 / tolerance. Past so many for each cell, simulating would cost more than it saves.
-    private const double RunsPerTolerance = 40, LeastRuns = 6000, MostRunsPerCell = 30;
+    private const double RunsPerTolerance = 150, LeastRuns = 6000, MostRunsPerCell = 8;
 
-    private const double Settled = 0.2, Tempted = 0.3, Exaggeration = 1.3;
+    private const double Settled = 0.2, Tempted = 0.3, Exaggeration = 1.3, Nearby = 0.2;
     private const int Temptations = 6, Draws = 3, LongestRun = 2000;
 
     private readonly TileMasks centres = new(scene.Requirement.Automaton.StateCount, tiling.Tiles.Count);
     private readonly TileMasks masks = new(scene.Requirement.Automaton.StateCount, tiling.Tiles.Count);
+    private readonly double[] spreads = GeneralCost.Spreads(scene);
     private readonly Runner runner = new(scene, chart);
 
     /// <summary>Null if it is not worth finding out.</summary>
     public TileMasks? From(IReadOnlyList<double[]> points, int cells, Budget budget)
     {
         double runs = Math.Max(LeastRuns, RunsPerTolerance / tolerance) + (10 * points.Count);
-        for (int run = 0; run < runs && runs <= MostRunsPerCell * cells; run++)
+        if (runs > MostRunsPerCell * cells)
+            return null;
+
+        for (int run = 0; run < runs; run++)
         {
             budget.ThrowIfSpent();
             if (!Follow([.. points[run / 2 % points.Count]], run % 2 == 0 ? Side.Lower : Side.Upper, new RandomStream(1, run)))
                 return null;
         }
 
-        return runs <= MostRunsPerCell * cells ? masks : null;
+        return masks;
     }
 
     /// <summary>False if the run lasts too long to follow.</summary>
@@ -87,19 +91,15 @@ internal sealed class Crowd(Scene scene, Tiling tiling, Chart chart, double tole
         return null;
     }
 
-    /// <summary>A tile's neighbours along each axis stand for the runs that were too rare to see.</summary>
+    /// <summary>The tiles around one stand for the runs that were too rare to see.</summary>
     private void Mark(int state, Side side, int tile)
     {
         if (centres.Has(state, side, tile))
             return;
 
         centres.Mark(state, side, tile);
-        masks.Mark(state, side, tile);
-        for (int axis = scene.Dimension - 1, stride = 1; axis >= 0; stride *= tiling.Tiles.Counts[axis--])
-        {
-            int index = tile / stride % tiling.Tiles.Counts[axis];
-            masks.Mark(state, side, index > 0 ? tile - stride : tile);
-            masks.Mark(state, side, index + 1 < tiling.Tiles.Counts[axis] ? tile + stride : tile);
-        }
+        Interval Around(Interval own, int axis) => scene.IsDivisible(axis) ? own.Widen((Nearby * spreads[axis]) + (0.01 * own.Width)) : own;
+        foreach (int near in tiling.Tiles.Overlapping([.. tiling.Tiles.Box(tile).Select(Around)]))
+            masks.Mark(state, side, near);
     }
 }
