@@ -26,6 +26,8 @@ internal abstract class SplineLayout(Scene scene, int noise)
     // In deviations. Third differences go with its cube, and single precision adds about 2e-5 to them.
     private const double CoarseStep = 0.3;
 
+    private const double FewDrifts = 8, MostGrowthForDrifts = 4;
+
     // No axis is resolved as if its cells were finer than this share of the coarsest axis's.
     private const double LeastCoarseness = 0.7;
 
@@ -69,6 +71,9 @@ internal abstract class SplineLayout(Scene scene, int noise)
         double least = LeastCoarseness * coarseness.Max();
         double horizon = Math.Clamp(scene.Requirement.Horizon ?? 0, LongHorizon, Totals.Length <= 2 ? LongestHorizon : LongHorizon);
         double finer = Math.Pow(LongHorizon / horizon, 0.25);
+
+        // Where a cell has many drifts to try, a finer lattice costs little beside them, and its local bounds are closer.
+        finer *= Math.Pow(Math.Clamp(scene.Plant.Drifts.Length / FewDrifts, 1, MostGrowthForDrifts), -1.0 / Math.Max(3, Totals.Length));
         return [.. Totals.Select((total, k) => finer * total * Spacing(Math.Max(coarseness[k], least), Totals.Length, most))];
     }
 
