@@ -54,6 +54,9 @@ internal sealed unsafe class CellUpdate<TDimension>(
     // A quadratic that varies by more is not used, which keeps the sums within the allowance for rounding.
     private const double WidestRange = 4;
 
+    // Below this value, the allowance is too near its greatest to be worth working out.
+    private const double LikelySuccess = 0.75;
+
     private readonly int dimension = plant.Dimension;
     private readonly int actionCount = plant.Actions.Length;
     private readonly LatticeImages<TDimension> images = new(plant, layout, drifts);
@@ -155,6 +158,13 @@ internal sealed unsafe class CellUpdate<TDimension>(
     private double AllowanceAt(double spline) => allowance.At(Direction * spline);
 
     [MethodImpl(Lanes.Inline)]
+    private double AllowanceOn(double* terms)
+    {
+        var range = Quadratic.Range(new ReadOnlySpan<double>(terms, Terms), Size);
+        return AllowanceAt(Direction > 0 ? range.Low : range.High);
+    }
+
+    [MethodImpl(Lanes.Inline)]
     private double NegligibleAt(double spline) => double.ClampNative(AllowanceAt(spline), Negligible.Low, Negligible.High);
 
     /// <summary>Takes a quadratic from the splines' sign back to the true one.</summary>
@@ -226,7 +236,7 @@ internal sealed unsafe class CellUpdate<TDimension>(
             double ceiling = ceilings[noise][block];
             double floor = -splines[noise].Bounds.NegatedFloors[block];
             double flat = side > 0 ? ceiling : floor;
-            if (ceiling - floor > NegligibleAt(ceiling))
+            if (ceiling - floor > Negligible.High || ceiling - floor > NegligibleAt(ceiling))
             {
                 ExpandBranch(shape, noise, block, side, part);
                 var quadratic = new ReadOnlySpan<double>(part, Terms);
@@ -242,8 +252,7 @@ internal sealed unsafe class CellUpdate<TDimension>(
             terms[0] += probability * flat;
         }
 
-        var range = Quadratic.Range(new ReadOnlySpan<double>(terms, Terms), Size);
-        terms[0] += side * AllowanceAt(Direction > 0 ? range.Low : range.High);
+        terms[0] += side * (Direction * terms[0] < LikelySuccess ? allowance.Most : AllowanceOn(terms));
     }
 
     /// <summary>

@@ -32,7 +32,7 @@ internal sealed unsafe class Envelope<TDimension>(int dimension)
     }
 
     /// <summary>Takes a rival, which is overwritten. The cover may be below it until <see cref="Finish"/>.</summary>
-    [MethodImpl(Lanes.Hot)]
+    [MethodImpl(Lanes.Inline)]
     public void Add(double* rival, double* cover)
     {
         var range = Lead(rival, cover);

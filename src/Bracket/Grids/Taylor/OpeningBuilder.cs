@@ -58,6 +58,10 @@ internal sealed class OpeningBuilder(
 
     public Opening Build()
     {
+        // Lists that grew by doubling would leave more garbage than they hold.
+        entries.Capacity = abstraction.IsFocused ? 0 : lattice.Count + (int)MostSplits(lattice.Count);
+        shapes.Capacity = entries.Capacity * (terms - 1);
+
         // If only the points matter, the other cells keep the bounds of the last sweep.
         var grid = lattice;
         Evaluate(grid, abstraction.IsFocused ? [.. CellsOfPoints(grid)] : [.. Enumerable.Range(0, lattice.Count)]);

@@ -45,7 +45,7 @@ internal sealed class TaylorCost
         return new Footprint(
             counts,
             cells,
-            Bytes: (sizeof(double) * cost.doubles) + (opened * (100 + (8 * terms))) + DriftImages.KeptBytes(scene.Plant, counts),
+            Bytes: (sizeof(double) * cost.doubles) + (opened * (280 + (8 * terms))) + DriftImages.KeptBytes(scene.Plant, counts),
             VectorBytes: (sizeof(double) * ((terms * cells) + arrivals)) + (sizeof(ushort) * cells),
             ArrivalLength: arrivals,
             Work: cost.work + (cells * CellWork(scene, counts)),
