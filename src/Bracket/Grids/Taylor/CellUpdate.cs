@@ -71,6 +71,10 @@ internal sealed unsafe class CellUpdate<TDimension>(
     private readonly double[] derivatives = NewQuadratic(plant), branchBound = NewQuadratic(plant), rivalBound = NewQuadratic(plant);
     private readonly Envelope<TDimension> envelope = new(plant.Dimension);
 
+    // Each action's ceiling on the loaded box, which the search and the cover both read.
+    private readonly double[] actionCeilings = Pinned.Scratch<double>(plant.Actions.Length);
+    private bool knowsCeilings;
+
     private int Size
     {
         [MethodImpl(Lanes.Inline)]
@@ -87,7 +91,11 @@ internal sealed unsafe class CellUpdate<TDimension>(
     private double Top => Direction > 0 ? 1 : 0;
 
     [MethodImpl(Lanes.Hot)]
-    public override void Load(int cell, ReadOnlySpan<Interval> box) => images.Load(cell, box);
+    public override void Load(int cell, ReadOnlySpan<Interval> box)
+    {
+        images.Load(cell, box);
+        knowsCeilings = false;
+    }
 
     [MethodImpl(Lanes.Hot)]
     public override int Search(int hint, double loyalty)
@@ -96,10 +104,11 @@ internal sealed unsafe class CellUpdate<TDimension>(
             return 0;
 
         int chosen = hint;
+        double* highest = ActionCeilings();
         double toBeat = Value(hint) + loyalty, negligible = NegligibleAt(toBeat);
         for (int action = 0; action < actionCount; action++)
         {
-            if (action != hint && Ceiling(action) > toBeat + negligible && Value(action) is var value && value > toBeat)
+            if (highest[action] > toBeat + negligible && action != hint && Value(action) is var value && value > toBeat)
                 (chosen, toBeat) = (action, value);
         }
 
@@ -124,7 +133,7 @@ internal sealed unsafe class CellUpdate<TDimension>(
         fixed (double* cover = terms)
         {
             Expand(action, 1, cover);
-            double* rival = rivalBound.Start();
+            double* rival = rivalBound.Start(), highest = actionCount > 1 ? ActionCeilings() : null;
             double least = Quadratic.Range(terms, Size).Low;
             double beaten = least - AllowanceAt(least) + NegligibleAt(least), highestSkipped = double.NegativeInfinity;
             for (int other = 0; other < actionCount; other++)
@@ -133,7 +142,7 @@ internal sealed unsafe class CellUpdate<TDimension>(
                     continue;
 
                 // The cover only ever rises, so an action whose ceiling is below its first minimum stays below it.
-                double ceiling = Ceiling(other);
+                double ceiling = highest[other];
                 if (ceiling <= beaten)
                 {
                     highestSkipped = double.MaxNative(highestSkipped, ceiling);
@@ -173,6 +182,17 @@ internal sealed unsafe class CellUpdate<TDimension>(
     {
         for (int term = 0; term < Terms; term++)
             terms[term] *= Direction;
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private double* ActionCeilings()
+    {
+        double* highest = actionCeilings.Start();
+        for (int action = knowsCeilings ? actionCount : 0; action < actionCount; action++)
+            highest[action] = Ceiling(action);
+
+        knowsCeilings = true;
+        return highest;
     }
 
     /// <summary>A bound on an action's splines all over the image, by one look-up for each branch.</summary>
