@@ -47,7 +47,7 @@ internal sealed unsafe class TaylorAbstraction : IGridAbstraction
         convolution = new CellConvolution(grid, layout, withEnvelope: cutCells.Length > 0, workers);
 
         Allowance = FindAllowance();
-        IsFocused = resolution.Focus.Count > 0;
+        IsFocused = resolution.Focus.Count > 0 && grid.Dimension > 2;
         unwanted = UnwantedShare * resolution.Tolerance / scene.Requirement.Automaton.StateCount;
         expectation = NewExpectation();
 
@@ -73,7 +73,7 @@ internal sealed unsafe class TaylorAbstraction : IGridAbstraction
 
     public Allowance Allowance { get; }
 
-    /// <summary>Whether only the bounds at the reported points matter.</summary>
+    /// <summary>Whether the first step is refined only at the reported points. In the plane it is cheap to refine everywhere.</summary>
     public bool IsFocused { get; }
 
     private Interval Negligible => new(Math.Min(unwanted, Allowance.Most), Allowance.Most);
