@@ -15,6 +15,9 @@ internal sealed record Plan(IMethod Method, Resolution Resolution, double Tolera
     /// <inheritdoc cref="Resolution.Focus"/>
     public IReadOnlyList<double[]> Focus { get; init; } = [];
 
+    /// <summary>The share of the tolerance by which a method sizes its shortcuts.</summary>
+    public double Thrift { get; init; } = 1;
+
     /// <summary>Whether <see cref="Outcome.RelativeGap"/> is wanted.</summary>
     public bool IsRelative { get; init; }
 }
@@ -91,7 +94,7 @@ internal sealed class GridSolver
         var automaton = job.Scene.Requirement.Automaton;
         var spreads = job.Starts.Where(start => plan.Focus.Count > 0 && start.Kind != StartKind.Point)
             .Select(start => Seeds.Bulk(start, job.Scene, plan.Tolerance));
-        var resolution = plan.Resolution with { Tolerance = plan.Tolerance, Focus = plan.Focus, Spreads = [.. spreads] };
+        var resolution = plan.Resolution with { Tolerance = plan.Thrift * plan.Tolerance, Focus = plan.Focus, Spreads = [.. spreads] };
         abstraction = plan.Method.Build(job.Scene, resolution, job.Workers);
         initialStates = new InitialStates(job.Scene, abstraction.Letters, job.Workers.Budget);
         lower = new Chain(abstraction, automaton, new(Side.Lower, job.Verifies ? Choice.Minimise : Choice.Maximise));

@@ -7,7 +7,11 @@ namespace Bracket.Models;
 /// <param name="Tape">The mean.</param>
 /// <param name="Noise">The noise's index.</param>
 /// <param name="Flows">Whether the tape takes Runge-Kutta steps, whose stages are not proved to be defined.</param>
-internal sealed record Move(Interval Probability, Tape Tape, int Noise, bool Flows);
+internal sealed record Move(Interval Probability, Tape Tape, int Noise, bool Flows)
+{
+    /// <summary>Other ways to write it, if there are any.</summary>
+    public Splitting? Splitting { get; init; }
+}
 
 /// <summary>
 /// The step of a whole system whose actions cannot be listed as drifts with Gaussian noise. Its arguments are a <see cref="Tape"/>'s.
@@ -33,7 +37,8 @@ internal sealed class Motion
         ];
         Move Of(Law law) =>
             new(law.Probability, new Tape(law, system.Inputs.Count, system.Randoms.Count, Disturbances), noiseOf(law), law.Flow != null);
-        Modes = Array.ConvertAll(system.Laws, laws => Array.ConvertAll(laws, Of));
+        Modes = Array.ConvertAll(system.Laws, laws =>
+            Array.ConvertAll(laws, law => Of(law) with { Splitting = Splitting.Of(law, system, this, Of) }));
         Sources = Array.FindAll(system.Sources, source => source.Variables.Any(i => Tapes.Any(tape => tape.Uses(FirstRandom + i))));
         Winds = Sources.Length == 0 ? Wind.Of(system) : null;
         thresholds = new(() => [.. Tapes.SelectMany(ThresholdsOf).Distinct()]);

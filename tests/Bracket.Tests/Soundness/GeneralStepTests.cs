@@ -76,6 +76,27 @@ public class GeneralStepTests
     }
 
     [Theory]
+    [InlineData(0.05)]
+    [InlineData(-0.3)]
+    [InlineData(0.9)]
+    public void Noise_that_grows_with_the_state_keeps_its_law(double start)
+    {
+        var problem = ModelFile.Parse(FormattableString.Invariant($$"""
+            state: { x: [-1, 1] }
+            random: { w: { normal: { mean: 0.5, std: 2 } } }
+            dynamics: { next: { x: 0.2 - x * (w + 1) / 4 } }
+            property: X (x >= 0.2)
+            initial: [[{{start}}]]
+            """));
+
+        var bounds = Shortcuts.Solve(problem, Shortcuts.On(Method.Taylor, 400)).Points[0];
+
+        double mean = 0.2 - (0.375 * start), deviation = Math.Abs(start) / 2;
+        Shortcuts.Encloses(bounds, Normal.CDF(mean, deviation, 1) - Normal.CDF(mean, deviation, 0.2), 1e-12);
+        Assert.InRange(bounds.Best - bounds.Lower, 0, 1e-3);
+    }
+
+    [Theory]
     [MemberData(nameof(Cases))]
     public void A_step_encloses_the_game_on_rough_values(string law, int cells, string boundary)
     {

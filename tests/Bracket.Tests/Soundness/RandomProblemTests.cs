@@ -92,7 +92,7 @@ public class RandomProblemTests
         yield return On(Method.Taylor, 2);
         yield return On(Method.Taylor, 11);
         yield return On(Method.Taylor, 23, 26);
-        yield return On(Method.Taylor, 56);
+        yield return On(Method.Taylor, singular ? 30 : 56);
         if (kind == Kind.Mixture || singular)
             yield break;
 

@@ -11,7 +11,7 @@ namespace Bracket.Product;
 /// <param name="keepGoing">Asked after each sweep, with the share of the way that is done.</param>
 internal sealed class PlainIteration(double precision, Func<double, bool> keepGoing)
 {
-    private const int MostSweeps = 20_000, Window = 4;
+    private const int MostSweeps = 3000, Window = 4;
 
     // As shares of the precision: the slack, and the mean gain that is left when only a few entries still move.
     private const double SlackShare = 0.01, MeanShare = 1e-3;

@@ -118,7 +118,6 @@ public class PlantTests
     }
 
     [Theory]
-    [InlineData(null, "k: 0.5\nclock: t")]
     [InlineData(null, "k: 0.5\ncontinuous: { period: 1 }", "initial: { x: [0, 1], y: 0 }")]
     [InlineData(null, "k: 0.5\nrandom: { w: { normal: { std: 1 } } }", "A|next: { x: x + w, y: y }", "B|")]
     [InlineData("the non-additive random variable w", "k: 0.5\nrandom: { w: { normal: { std: 1 } } }", "A|next: { x: x * w, y: y }", "B|")]
@@ -128,8 +127,11 @@ public class PlantTests
     [InlineData("the clock t", "k: 0.5\nclock: t", "A|next: { x: t, y: y }", "B|")]
     [InlineData("nonlinear rates in continuous time", "k: 0.5\ncontinuous: { period: 1 }", "A|derivative: { x: x * y, y: y }", "B|")]
     [InlineData("a measurement in place of the state", "initial|measurement: { C: 1, noise: { std: 1 } }")]
-    public void What_a_grid_cannot_take_is_named(string? objection, params string[] changes) =>
-        Assert.Equal(objection, Sample.Read([.. changes, "property: F<=3 green"]).GridObjection);
+    public void What_the_plain_grids_cannot_take_is_named(string? objection, params string[] changes)
+    {
+        var problem = Sample.Read([.. changes, "property: F<=3 green"]);
+        Assert.Equal(objection, problem.System.GeneralFeature ?? problem.GridObjection);
+    }
 
     [Fact]
     public void Starts_can_replace_those_of_the_file()

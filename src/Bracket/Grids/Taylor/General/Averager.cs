@@ -20,7 +20,10 @@ internal sealed unsafe class Averager<TDimension>
     private readonly Motion motion;
     private readonly Arguments arguments;
     private readonly ImageReader<TDimension> reader;
-    private readonly Expansion[]?[] expansions;
+    private readonly Dictionary<Move, Expansion> expansions = new(ReferenceEqualityComparer.Instance);
+
+    // The mode's laws, each as it is written for the box in hand.
+    private readonly (Move Move, Expansion Expansion)[] laws;
     private readonly Source[] sources;
     private readonly Estimates estimates;
     private readonly Piece[] pieces;
@@ -32,14 +35,14 @@ internal sealed unsafe class Averager<TDimension>
     // For each random coordinate: its source, its place there, and its mean on the piece in hand.
     private readonly (int Source, int Place)[] owners;
     private readonly (double Middle, double Radius)[] means;
-    private int mode, used;
+    private int used;
     private double reducible, irreducible;
 
     public Averager(Motion motion, Arguments arguments, ImageReader<TDimension> reader, int mostPieces)
     {
         (this.motion, this.arguments, this.reader, sources) = (motion, arguments, reader, motion.Sources);
-        expansions = new Expansion[motion.Modes.Length][];
-        pieces = new Piece[motion.Modes.Max(moves => moves.Length) + (sources.Length == 0 ? 0 : mostPieces)];
+        laws = new (Move, Expansion)[motion.Modes.Max(moves => moves.Length)];
+        pieces = new Piece[laws.Length + (sources.Length == 0 ? 0 : mostPieces)];
         (estimates, parts) = (new Estimates(arguments.Count, pieces.Length), new (Bin, bool)[pieces.Length * sources.Length]);
         owners = [.. sources.SelectMany((source, index) => source.Variables.Select((_, place) => (index, place)))];
         means = new (double, double)[owners.Length];
@@ -47,15 +50,21 @@ internal sealed unsafe class Averager<TDimension>
 
     /// <summary>Writes a quadratic in the kept coordinates. The loss that is left to the random ones is blamed on none.</summary>
     [MethodImpl(Lanes.Hot)]
-    public void Average(int inMode, double bar, Estimate result)
+    public void Average(int mode, double bar, Estimate result)
     {
-        var moves = motion.Modes[mode = inMode];
-        var laws = expansions[mode] ??= Array.ConvertAll(moves, move => new Expansion(move, arguments));
+        var moves = motion.Modes[mode];
+        for (int law = 0; law < moves.Length; law++)
+        {
+            var move = moves[law].Splitting?.On(arguments.Ranges) ?? moves[law];
+            if (!ReferenceEquals(move, laws[law].Move))
+                laws[law] = (move, expansions.GetValueOrDefault(move) ?? (expansions[move] = new Expansion(move, arguments)));
+        }
+
         bool isCertain = moves.Length == 1 && sources.Length == 0;
         reader.Bar = isCertain ? bar : double.PositiveInfinity;
         if (isCertain)
         {
-            reader.Read(laws[0], moves[0].Noise, result);
+            reader.Read(laws[0].Expansion, moves[0].Noise, result);
             return;
         }
 
@@ -119,7 +128,7 @@ internal sealed unsafe class Averager<TDimension>
     private void Open(int law)
     {
         var own = parts.AsSpan(used * sources.Length, sources.Length);
-        var (move, estimate) = (motion.Modes[mode][law], estimates[used]);
+        var (move, estimate) = (laws[law].Move, estimates[used]);
         double mass = move.Probability.Low;
         foreach (var (bin, isSlack) in own)
             mass *= isSlack ? bin.Slack : bin.Mass;
@@ -131,7 +140,7 @@ internal sealed unsafe class Averager<TDimension>
             means[j] = Moment(own[source], place, least: -1);
         }
 
-        reader.Read(expansions[mode]![law], move.Noise, estimate);
+        reader.Read(laws[law].Expansion, move.Noise, estimate);
         Integrate(estimate, own);
 
         var piece = new Piece { Law = law, Mass = mass, Irreducible = mass * estimate.Loss(0, arguments.Kept) };

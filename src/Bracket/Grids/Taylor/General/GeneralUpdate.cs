@@ -11,7 +11,7 @@ internal sealed unsafe class GeneralUpdate<TDimension>(
     where TDimension : struct, IDimension
 {
     // A block may lose this multiple of the flatness.
-    private const double BlockLoss = 5;
+    private const double BlockLoss = 4;
 
     private readonly Grid grid = layout.Seams.Stored;
     private readonly Prober prober = new(scene, layout, expectations.Fields, isDisturbed: layout.Winds.Length == 0);

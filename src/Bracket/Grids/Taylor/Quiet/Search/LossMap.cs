@@ -20,12 +20,15 @@ internal sealed class LossMap(Scene scene, Chart chart)
     // No stretch gets less than this share of its present cells, or of an even spread, and no axis changes by more than this factor.
     private const double LeastShare = 0.1, LeastOfEven = 0.1, MostChange = 1.6;
 
+    // The loss that stands for one visit, while the bounds say nothing.
+    private const double Unseen = 0.05;
+
     private readonly Grid grid = chart.Grid;
     private readonly Dictionary<double[], Interval> bounds = chart.Bounds;
 
     // Bounds that have fallen to 0 and 1 lose nothing more. If there is no choice to make, it is still known where runs go.
     private readonly double unseen =
-        scene.Plant.ActionCount == 1 ? 0.05 * Math.Pow(chart.Bounds.Values.Select(known => known.Width).DefaultIfEmpty().Max(), 4) : 0;
+        scene.Plant.ActionCount == 1 ? Unseen * Math.Pow(chart.Bounds.Values.Select(each => each.Width).DefaultIfEmpty().Max(), 4) : 0;
 
     private readonly Runner runner = new(scene, chart);
     private readonly bool cutsCells =
@@ -119,7 +122,8 @@ internal sealed class LossMap(Scene scene, Chart chart)
         int count = losses.Length, width = 2 + (count / 40);
         double[] smooth = [.. losses.Select((_, i) => Enumerable.Range(i - width, (2 * width) + 1)
             .Sum(j => losses[Math.Clamp(j, 0, count - 1)] * (1 + width - Math.Abs(j - i))) / ((1 + width) * (1 + width)))];
-        double[] shares = [.. smooth.Select(loss => Math.Pow(loss + 1e-300, trust * Response))], widths = [.. grid.Widths(axis)];
+        double power = trust * Response * (1 + (unseen / Unseen));
+        double[] shares = [.. smooth.Select(loss => Math.Pow(loss + 1e-300, power))], widths = [.. grid.Widths(axis)];
         double mean = shares.Average();
         shares = [.. shares.Select(
             (share, i) => Math.Max(Math.Max(share / mean, LeastShare), LeastOfEven * count * widths[i] / grid.Extent(axis).Width))];
