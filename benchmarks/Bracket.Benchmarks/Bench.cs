@@ -19,7 +19,7 @@ internal sealed record Measurement(double Seconds, double Megabytes, string Outp
 /// <summary>Times whole processes of the tool as it is packaged: precompiled for this platform.</summary>
 internal sealed class Bench(int runs, double scale, string? tool, string? prism) : IDisposable
 {
-    private const double LongSeconds = 15;
+    private const double LongSeconds = 5;
 
     private readonly DirectoryInfo scratch = Directory.CreateTempSubdirectory("bracket-benchmarks");
 

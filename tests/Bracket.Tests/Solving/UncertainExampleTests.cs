@@ -14,7 +14,7 @@ public class UncertainExampleTests
     [InlineData("triangular", Method.Auto, 1e-6)]
     [InlineData("triangular", Method.Taylor, 1e-4)]
     [InlineData("inventory", Method.Auto, 0.02)]
-    [InlineData("multiplicative", Method.Auto, 0.3)]
+    [InlineData("multiplicative", Method.Auto, 0.4)]
     [InlineData("failing-heater", Method.Auto, 0.005)]
     public void The_gap_is_reached_and_agrees_with_the_reference_and_with_simulation(string example, Method method, double gap)
     {

@@ -26,8 +26,8 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first, double c
     // The grid before one that takes the rest of a budget is this much smaller, so that it leaves most of it.
     private const double LastGrowth = 8;
 
-    // A method's shortcuts cost a share of the tolerance. Within this multiple of it they may be what is left, so they are cut back.
-    private const double NearlyThere = 1.6, Tightening = 0.4;
+    // A method's shortcuts cost a share of the tolerance. Where a gap near it falls slowly they may be what is left, so they shrink.
+    private const double NearlyThere = 3, Slow = 0.65, Tightening = 0.4;
 
     private const double LargestScale = 1e6;
     private const double ShareOfTimeLeft = 0.8, ShareOfTimeForFirstGrid = 0.3;
@@ -93,9 +93,10 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first, double c
         stride = Obstacle(stride) is null ? stride : least;
 
         double expected = goal.Tolerance * (job.SpansControllers ? 1 : Math.Max(1, standing.Excess / Math.Pow(stride, order)));
+        bool isSlowing = rungs is [.., var before, _] && standing.Gap > Slow * goal.Judge(before.Reading).Gap;
         var plan = new Plan(method, Scaled(stride), goal.Tolerance, Math.Min(expected / 20, rungs[^1].Plan.Precision / 2))
         {
-            Thrift = rungs[^1].Plan.Thrift * (standing.Excess < NearlyThere ? Tightening : 1),
+            Thrift = rungs[^1].Plan.Thrift * (standing.Excess < NearlyThere && isSlowing ? Tightening : 1),
             Focus = goal.Focus,
             IsRelative = goal.Share is not null,
         };

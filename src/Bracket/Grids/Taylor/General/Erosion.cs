@@ -36,7 +36,10 @@ internal sealed unsafe class Erosion<TDimension> : IFieldPass
         var own = source.Axes[axis].FiniteEdges;
         var cover = new Interval(own[0] - greatest, own[^1] - least).Widen(wind.Error + (1e-9 * (own[^1] - own[0])));
         double widest = Math.Max(Math.Max(own[1] - own[0], own[^1] - own[^2]), 0.02 * (greatest - least));
-        double[] wide = PaddedAxis.Extended([.. edges], cover, 0, widest);
+
+        // The worst case has ridges, where a cell loses at first order. In the plane it is cheap to halve them.
+        double[] all = [.. edges], middles = size > 2 ? [] : [.. all.Zip(all[1..], (low, high) => 0.5 * (low + high))];
+        double[] wide = PaddedAxis.Extended([.. all.Concat(middles).Order()], cover, 0, widest);
         Target = new Field([.. source.Axes.Select((cells, k) => k == axis ? new FieldAxis(wide) : cells)]);
 
         int[] order = [.. Enumerable.Range(0, size).Where(other => other != axis), axis];

@@ -30,7 +30,6 @@ internal sealed unsafe class GeneralStep<TDimension>
     private readonly int[] listed;
     private readonly double[] inputs;
     private readonly double coarseness;
-    private readonly bool searches;
 
     public GeneralStep(Scene scene, QuietLayout layout, Pyramid<TDimension>[] pyramids, Prober prober, Objective objective)
     {
@@ -42,7 +41,7 @@ internal sealed unsafe class GeneralStep<TDimension>
         reader = new ImageReader<TDimension>(scene, layout, pyramids, Arguments);
         averager = new Averager<TDimension>(motion, Arguments, reader, Arguments.Adverse.Length > 0 ? MostPiecesInBoxes : MostPieces);
         bool picksDisturbance = isDisturbed && objective.Side == Side.Upper;
-        searches = objective.Side == Side.Upper && motion.Actions.Continuous.Length > 0 && motion.Sources.Length == 0;
+        Searches = objective.Side == Side.Upper && motion.Actions.Continuous.Length > 0 && motion.Sources.Length == 0;
         cover = new BoxCover(motion, Arguments, picksDisturbance ? AgainstSome : Average, MostBoxes);
         rivals = new Estimates(Arguments.Count, Prober.MostDisturbances + 2);
         listed = [.. Enumerable.Range(0, motion.Actions.ListedCount).Select(motion.Actions.Listed)];
@@ -55,6 +54,9 @@ internal sealed unsafe class GeneralStep<TDimension>
     }
 
     public Arguments Arguments { get; }
+
+    /// <summary>Whether it bounds all continuous inputs from above, and measures what that loses.</summary>
+    public bool Searches { get; }
 
     /// <summary>The last bound, in the state's coordinates.</summary>
     public Estimate Result { get; }
@@ -69,13 +71,13 @@ internal sealed unsafe class GeneralStep<TDimension>
     public int CoverAll(bool isWide)
     {
         // Where probes are exact, they tell how far the bound is from the truth. Often all inputs' ceiling is attained.
-        Span<double> attained = stackalloc double[!searches ? 0 : isWide ? Prober.Corners : 1];
-        cover.Attained = searches ? double.NegativeInfinity : double.PositiveInfinity;
+        Span<double> attained = stackalloc double[!Searches ? 0 : isWide ? Prober.Corners : 1];
+        cover.Attained = Searches ? double.NegativeInfinity : double.PositiveInfinity;
         for (int i = 0; i < attained.Length; i++)
             cover.Attained = Math.Max(cover.Attained, attained[i] = -prober.Greatest(isWide ? i : -1, cover.Tolerance.Least));
 
         int action = motion.Actions.Nearest(cover.Cover(listed, Result), cover.Least.AsSpan(motion.States));
-        if (!searches)
+        if (!Searches)
             return action;
 
         double* terms = stackalloc double[Jet.Terms(motion.States)], weights = stackalloc double[motion.States];

@@ -10,8 +10,8 @@ internal sealed unsafe class GeneralUpdate<TDimension>(
     Scene scene, QuietLayout layout, Expectations<TDimension> expectations, Pyramid<TDimension>[] pyramids, Budget budget) : ICellUpdate
     where TDimension : struct, IDimension
 {
-    // A block may lose this multiple of the flatness.
-    private const double BlockLoss = 4;
+    // A block may lose this multiple of the flatness, and more where it saves a search of all the continuous inputs.
+    private const double BlockLoss = 4, SearchedBlockLoss = 9;
 
     private readonly Grid grid = layout.Seams.Stored;
     private readonly Prober prober = new(scene, layout, expectations.Fields, isDisturbed: layout.Winds.Length == 0);
@@ -85,9 +85,8 @@ internal sealed unsafe class GeneralUpdate<TDimension>(
     private int SideFor(int side, double* record)
     {
         double loss = Chooses ? 1 - record[Quadratic.Terms(grid.Dimension)] : step!.Result.Loss(0, grid.Dimension);
-        return loss <= BlockLoss * negligible ? side
-            : Chooses ? 1
-            : Math.Clamp((int)(side * Math.Sqrt(BlockLoss * negligible / loss)), 1, side / 2);
+        double allowed = negligible * (step!.Searches ? SearchedBlockLoss : BlockLoss);
+        return loss <= allowed ? side : Chooses ? 1 : Math.Clamp((int)(side * Math.Sqrt(allowed / loss)), 1, side / 2);
     }
 
     /// <summary>Bounds a cell, or else another box that meets it and has the same finite values.</summary>

@@ -72,7 +72,8 @@ internal sealed class QuietMethod : IMethod
         {
             // A pyramid's storeys, the models of the tapes' nodes, and the adversary's tables.
             tables += GeneralCost.Numbers(motion);
-            fields *= Math.Pow(1.4, scene.Dimension) + (motion.Winds?.Length ?? 0);
+            double pyramid = Math.Pow(1.4, scene.Dimension);
+            fields *= motion.Winds is null ? pyramid : scene.Dimension + (pyramid * (scene.Dimension > 2 ? 1 : 2));
             work += cells * GeneralCost.CellWork(motion);
             tables += motion.Disturbances > 0 ? cells * scene.Requirement.Automaton.StateCount / 4 : 0;
         }
