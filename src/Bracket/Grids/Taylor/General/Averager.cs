@@ -79,7 +79,7 @@ internal sealed unsafe class Averager<TDimension>
         }
 
         // Bins need be no finer than the box's own width makes worthwhile.
-        while (reducible > Math.Max(2 * reader.Sweep.Flatness, irreducible) && splittable.TryDequeue(out int next, out _) && Split(next))
+        while (reducible > Math.Max(reader.Sweep.Flatness, irreducible) && splittable.TryDequeue(out int next, out _) && Split(next))
             continue;
 
         // The masses are lower bounds, so what they leave of 1 gets the bottom.

@@ -11,7 +11,7 @@ internal sealed unsafe class GeneralUpdate<TDimension>(
     where TDimension : struct, IDimension
 {
     // A block may lose this multiple of the flatness, and more where it saves a search of all the continuous inputs.
-    private const double BlockLoss = 4, SearchedBlockLoss = 9;
+    private const double BlockLoss = 2.5, SearchedBlockLoss = 9;
 
     private readonly Grid grid = layout.Seams.Stored;
     private readonly Prober prober = new(scene, layout, expectations.Fields, isDisturbed: layout.Winds.Length == 0);
