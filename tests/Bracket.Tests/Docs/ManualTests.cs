@@ -92,7 +92,7 @@ public partial class ManualTests
         return string.Concat(title.Where(c => char.IsLetterOrDigit(c) || c is ' ' or '-')).Replace(' ', '-');
     }
 
-    /// <summary>The words must be the same, and probabilities close; counts and times may differ between machines.</summary>
+    /// <summary>The words must be the same, and the starts' figures close. The rest depends on the grid, and so on the machine.</summary>
     private static void Matches(string[] shown, string printed)
     {
         static double Value(Match number) => double.Parse(number.Value, CultureInfo.InvariantCulture);
@@ -100,7 +100,7 @@ public partial class ManualTests
             string.Join(' ', Number().Replace(text, "#").Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
 
         Assert.Equal(Skeleton(string.Join('\n', shown)), Skeleton(printed));
-        foreach (var (expected, actual) in Number().Matches(string.Join('\n', shown)).Zip(Number().Matches(printed)))
+        foreach (var (expected, actual) in Number().Matches(string.Join('\n', shown).Split("  over the ")[0]).Zip(Number().Matches(printed)))
         {
             if (expected.Value.StartsWith("0.", StringComparison.Ordinal) && expected.Length > 4)
                 Assert.Equal(Value(expected), Value(actual), 0.01);
