@@ -24,7 +24,11 @@ internal sealed class Tiling
             Span<Interval> box = stackalloc Interval[size];
             for (int tile = start; tile < end; tile++)
             {
+                // A cell may hold reals up to one double below its lower edge.
                 Tiles.Box(tile, box);
+                for (int axis = 0; axis < size; axis++)
+                    box[axis] = box[axis] with { Low = Math.Max(Math.BitDecrement(box[axis].Low), cells.Extent(axis).Low) };
+
                 for (int drift = 0; drift < images.Length; drift++)
                     scene.Plant.Drifts[drift].Enclose(box, images[drift].AsSpan(tile * size, size));
             }

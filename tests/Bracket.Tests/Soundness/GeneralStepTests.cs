@@ -76,6 +76,43 @@ public class GeneralStepTests
     }
 
     [Theory]
+    [InlineData("p <= 0.03", 0)]
+    [InlineData("p >= 0.03", 1)]
+    public void A_variable_that_never_changes_keeps_each_cell_of_a_block_apart(string goal, double probability)
+    {
+        var problem = ModelFile.Parse($$"""
+            state: { x: [-1, 1], p: [0, 1] }
+            disturbances: { d: [0.4, 0.5] }
+            dynamics: { next: { x: d * x + 0.001 * p, p: p }, noise: { std: [0.01, 0] } }
+            property: X X ({{goal}})
+            initial: [[0, 0.06], [0, 0.1]]
+            """);
+
+        foreach (var bounds in Shortcuts.Solve(problem, Shortcuts.On(Method.Taylor, 32)).Points)
+        {
+            Shortcuts.Encloses(bounds, probability, 1e-12);
+            Assert.InRange(bounds.Best - bounds.Lower, 0, 1e-6);
+        }
+    }
+
+    [Fact]
+    public void A_wind_far_from_0_is_taken_like_any_other()
+    {
+        var problem = ModelFile.Parse("""
+            state: { x: [-1, 1] }
+            disturbances: { d: [1000000, 1000000.5] }
+            dynamics: { next: { x: 0.5 * x + d - 1000000 }, noise: { std: 0.25 } }
+            property: G<=1 domain
+            initial: [[0]]
+            """);
+
+        var bounds = Shortcuts.Solve(problem, Shortcuts.On(Method.Taylor, 32)).Points[0];
+
+        Shortcuts.Encloses(bounds, Normal.CDF(0.5, 0.25, 1) - Normal.CDF(0.5, 0.25, -1), 1e-12);
+        Assert.InRange(bounds.Best - bounds.Lower, 0, 0.01);
+    }
+
+    [Theory]
     [InlineData(0.05)]
     [InlineData(-0.3)]
     [InlineData(0.9)]

@@ -50,6 +50,20 @@ public class NoiselessAxisTests
     }
 
     [Fact]
+    public void A_real_just_above_a_closed_face_is_followed_through_a_steep_term()
+    {
+        // x becomes 0.5 + 9e-21, which is not in a, and then y becomes 9.5e-11, which is in g.
+        var problem = ModelFile.Parse("""
+            state: { x: [0, 1], y: [-1, 1] }
+            dynamics: { next: { x: 0.5 + 1e-20 * y, y: "sqrt(max(x - 0.5, 0))" }, noise: { std: [0, 0] } }
+            regions: { a: { x: [0, 0.5] }, g: { y: [-1, 5e-9] } }
+            property: X (!a & X g)
+            """);
+        foreach (var method in (Method[])[Method.Taylor, Method.Nested])
+            Encloses(Solve(problem, On(method, 24)).At(0.75, 0.9), 1, 1e-12, $"{method}");
+    }
+
+    [Fact]
     public void A_constant_in_a_closed_box_does_not_hold_the_gap_open()
     {
         var problem = ModelFile.Parse("""

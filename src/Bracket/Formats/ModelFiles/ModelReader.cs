@@ -1,6 +1,7 @@
 using Bracket.Geometry;
 using Bracket.Logic;
 using Bracket.Models;
+using Bracket.Numerics;
 
 namespace Bracket.Formats.ModelFiles;
 
@@ -171,7 +172,7 @@ internal sealed class ModelReader(Findings findings, SampleFiles files)
                 findings.Warn(region.Key, $"the region {region.Key.Description} is the whole domain: a list is a union, and & means both");
         }
 
-        foreach (var (place, start) in starts.Where(start => findings.WantsWarnings && Leaves(start.Start, problem.Requirement.Landscape)))
+        foreach (var (place, start) in starts.Where(start => findings.WantsWarnings && Leaves(start.Start, problem)))
         {
             string message = start.Kind switch
             {
@@ -184,7 +185,11 @@ internal sealed class ModelReader(Findings findings, SampleFiles files)
     }
 
     // The domain is convex, so a box leaves it only if the corner furthest along some face does.
-    private static bool Leaves(Start start, Landscape landscape) =>
-        start.Box.Zip(landscape.Box).Any(sides => sides.First.Hull(sides.Second) != sides.Second)
-        || landscape.Cut.Faces.Any(face => !face.Contains([.. start.Box.Select((side, i) => face.Normal[i] > 0 ? side.High : side.Low)]));
+    private static bool Leaves(Start start, Problem problem)
+    {
+        var landscape = problem.Requirement.Landscape;
+        bool Passes(Interval side, int i) => !problem.System.Folded.Contains(i) && side.Hull(landscape.Box[i]) != landscape.Box[i];
+        bool Crosses(HalfSpace face) => !face.Contains([.. start.Box.Select((side, i) => face.Normal[i] > 0 ? side.High : side.Low)]);
+        return start.Box.Where(Passes).Any() || landscape.Cut.Faces.Any(Crosses);
+    }
 }

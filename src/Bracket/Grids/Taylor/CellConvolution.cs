@@ -227,7 +227,7 @@ internal sealed unsafe class CellConvolution
         ReadOnlySpan<double> last = masses[^1].AsSpan(passes.Length > 1 ? 0 : first, count);
         for (int line = start; line < end; line++)
         {
-            double mass = 1;
+            double mass = 1, unknown = run.Margin > 0 ? 1 : 0;
             for (int k = masses.Length - 2, rest = line + (first / count); k >= 0; rest /= masses[k--].Length)
                 mass *= masses[k][rest % masses[k].Length];
 
@@ -237,11 +237,12 @@ internal sealed unsafe class CellConvolution
             for (; i + Vector<double>.Count <= count; i += Vector<double>.Count)
             {
                 var sum = (mass * new Vector<double>(last[i..])) + Vector.Load(smoothed + i);
+                sum = Vector.ConditionalSelect(Vector.IsNaN(sum), new Vector<double>(unknown), sum);
                 Vector.ClampNative(sum, Vector<double>.Zero, Vector<double>.One).CopyTo(arrivals[i..]);
             }
 
             for (; i < count; i++)
-                arrivals[i] = double.ClampNative((mass * last[i]) + smoothed[i], 0, 1);
+                arrivals[i] = (mass * last[i]) + smoothed[i] is var sum && double.IsNaN(sum) ? unknown : double.ClampNative(sum, 0, 1);
         }
     }
 

@@ -129,6 +129,9 @@ internal sealed unsafe class GeneralStep<TDimension>
                 Try(action, 0);
         }
 
+        if (double.IsNegativeInfinity(toBeat))
+            Follow(hint);
+
         return chosen;
     }
 
@@ -156,8 +159,8 @@ internal sealed unsafe class GeneralStep<TDimension>
 
         void Under(int rank)
         {
-            for (int d = 0; d < motion.Disturbances; d++)
-                Arguments.Ranges[motion.FirstDisturbance + d] = prober.Disturbance(rank)[d];
+            for (int d = 0, at = motion.FirstDisturbance; d < motion.Disturbances; d++, at++)
+                Arguments.Ranges[at] = Math.Clamp(prober.Disturbance(rank)[d], motion.Ranges[at].Low, motion.Ranges[at].High);
 
             Average(action, bar, rivals[rank]);
         }

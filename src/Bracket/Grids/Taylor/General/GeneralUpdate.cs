@@ -104,8 +104,7 @@ internal sealed unsafe class GeneralUpdate<TDimension>(
         // Blocks and the storeys of a pyramid round as cells and fields do.
         var (result, size, lost) = (step.Result, scene.Dimension, (3 * layout.Allowance) + step.Allowance + expectations.LabelDoubt);
         Jet.ToQuadratic(result.Jet, size, record);
-        record[0] -= lost;
-        Field.Complete(record, size, Math.Max(expectations.Bottom, result.Floor - lost));
+        Field.GiveUp(record, size, result.Floor, lost, expectations.Bottom);
 
         // The noise's own pass loses about as much in every cell, and not only where an image lies across two.
         for (int axis = 0; axis < size; axis++)

@@ -82,9 +82,12 @@ internal sealed unsafe class ImageReader<TDimension>
 
             isBounded &= Place(first + k, pyramid.Finest.Axes[k], noise.Shear is null ? noise.Strays[k] : 0, k);
 
-            // A variable that does not change stays in its own cell, and does not touch the next.
+            // A variable that does not change stays in its own cells, and does not touch the next.
             if (law.Outputs[k] == k && noise.Shear is null && noise.Deviations[k] + noise.Strays[k] == 0 && !layout.Axes[k].Wraps)
-                extents[k].First = extents[k].Last = pyramid.Finest.Axes[k].Locate(arguments.Frames[k].Low);
+            {
+                var (cells, frame) = (pyramid.Finest.Axes[k], arguments.Frames[k]);
+                (extents[k].First, extents[k].Last) = (cells.Locate(frame.Low), cells.Locate(Math.BitDecrement(frame.High)));
+            }
         }
 
         var storey = pyramid.For(extents.Start(), footing);

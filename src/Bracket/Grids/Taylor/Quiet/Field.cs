@@ -136,6 +136,17 @@ internal sealed unsafe class Field
         record[0] = record[terms] = record[terms + 1] = value;
     }
 
+    /// <summary>Completes a record less an allowance. One of 1 or more leaves nothing, whatever it is taken from.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public static void GiveUp(double* record, int dimension, double floor, double allowance, double bottom)
+    {
+        record[0] -= allowance;
+        if (allowance < 1)
+            Complete(record, dimension, double.MaxNative(bottom, floor - allowance));
+        else
+            SetFlat(record, dimension, bottom);
+    }
+
     /// <summary>
     /// Completes a record from its quadratic and a constant that is known to be below the function. The constant takes the quadratic's
     /// place if it is better on average, or if the quadratic is so steep that sums of it could round by more than is allowed for.

@@ -40,6 +40,7 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
     private (int State, Objective Objective) entered;
     private (int Step, CellLetters Letters) arrival;
     private ushort[]? worst;
+    private bool hasFields;
     private long work;
 
     /// <param name="scene">The problem.</param>
@@ -122,7 +123,7 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
     public void Backup(Objective objective, double[] arrivals, double[] values, ushort[] actions, double loyalty)
     {
         // In an iteration, a shortcut must not make the sweep jump by more than the slack.
-        Prepare(entered.State, objective, arrivals, loyalty > 0 ? Math.Min(loyalty, flatness) : flatness);
+        hasFields = Prepare(entered.State, objective, arrivals, loyalty > 0 ? Math.Min(loyalty, flatness) : flatness);
         step = (objective, values, actions, loyalty);
         backdrop.Begin(values, entered.State, Sources(objective.Side == Side.Upper ? focus.MeansInto(entered.State, objective) : null));
         chart?.Begin(entered.State, objective.Side);
@@ -233,7 +234,7 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
         int bounded = 0;
         for (int tile = start; tile < end; tile++)
         {
-            if (!focus.Visits(entered.State, entered.Objective, tile))
+            if (!hasFields || !focus.Visits(entered.State, entered.Objective, tile))
             {
                 backdrop.Fill(tile, objective.Side, Terms, cells);
                 continue;

@@ -10,6 +10,9 @@ internal sealed class QuietLayout
     // In deviations: the widest cell that smoothed values get.
     private const double WidestSmooth = 0.5;
 
+    // In ranges: a field has cells for all of a wind's shifts, so one that goes further is left to each cell's own step.
+    private const double FurthestWind = 4;
+
     // A shear that moves the cells by less than this share of an axis keeps their spacing.
     private const double MildShear = 0.3;
 
@@ -24,10 +27,10 @@ internal sealed class QuietLayout
         Axes = [.. Enumerable.Range(0, grid.Dimension).Select(axis =>
             new PaddedAxis(scene, axis, grid.Edges(axis), Deviations(axis, noise => noise.Shear is null)))];
         IsClosed = scene.EndObjection is null;
-        bool IsNoisy(int axis) => Noises.All(noise => noise.Shear is null && noise.Deviations[axis] > 0);
-        Winds = IsClosed && scene.Plant.Motion?.Winds is { } winds && winds.Index().All(wind => wind.Item == default || IsNoisy(wind.Index))
-            ? winds
-            : [];
+        bool Suits(Wind wind, int axis) => Noises.All(noise => noise.Shear is null && noise.Deviations[axis] > 0)
+            && Math.Abs(wind.Least) + Math.Abs(wind.Greatest) <= FurthestWind * grid.Extent(axis).Width;
+        Winds = scene.Plant.Motion?.Winds ?? [];
+        Winds = IsClosed && Winds.Select((wind, axis) => wind == default || Suits(wind, axis)).All(suits => suits) ? Winds : [];
 
         // An expectation moves by at most 0.4 for each deviation that a shifted mean is rounded by.
         double Shifts(Wind wind, int axis) => wind == default ? 0 : 1 / Deviations(axis, _ => true).Min()

@@ -68,7 +68,9 @@ internal sealed unsafe class QuietOpening
 
         lower[1..].CopyTo(opening.Shape.AsSpan(cell * (terms - 1)));
         (opening.Actions[cell], opening.Lower[cell]) = ((ushort)action, lower[0]);
-        opening.Best[cell] = lower[0] + Math.Max(0, Quadratic.Range(gap, grid.Dimension).High);
+
+        // Where the upper bound is 1 it has no allowance left for the rounding of these sums, whose terms are below 8 in all.
+        opening.Best[cell] = lower[0] + Math.Max(0, Quadratic.Range(gap, grid.Dimension).High) + (32 * terms * Rounding.Epsilon);
     }
 
     private Spot CutOut(double[] point, List<Spot> own)

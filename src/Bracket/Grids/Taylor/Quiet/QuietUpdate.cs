@@ -70,7 +70,8 @@ internal sealed unsafe class QuietUpdate<TDimension> : ICellUpdate
     public void Begin(int state, Objective objective, double flatness) =>
         (Covers, Follows, Flatness) = (objective.CoversAllActions, objective.Choice == Choice.Follow, flatness);
 
-    public double OnTile(int action) => double.MaxNative(expectations.Bottom, ranges[action].Low - allowance);
+    public double OnTile(int action) =>
+        allowance < 1 ? double.MaxNative(expectations.Bottom, ranges[action].Low - allowance) : expectations.Bottom;
 
     /// <summary>It also leaves out the actions that cannot matter on the tile.</summary>
     [MethodImpl(Lanes.Hot)]
@@ -125,8 +126,7 @@ internal sealed unsafe class QuietUpdate<TDimension> : ICellUpdate
 
         Expand(chosen, record, Losses);
         chosen = Covers ? Cover(chosen, record) : Choose(chosen, loyalty, record);
-        record[0] -= allowance;
-        Field.Complete(record, Size, double.MaxNative(expectations.Bottom, record[Quadratic.Terms(Size)] - allowance));
+        Field.GiveUp(record, Size, record[Quadratic.Terms(Size)], allowance, expectations.Bottom);
         return chosen;
     }
 
