@@ -6,7 +6,7 @@ namespace Bracket.Control;
 
 /// <summary>
 /// Averages a block's bounds over a Gaussian start. The draws are cut into boxes of known mass, and the box that loses most is halved
-/// until little is lost. See "Boxes and Gaussians as starts" in docs/guarantees.md.
+/// until little is lost. See "Boxes and Gaussians as starts" in docs/theory/proof.md.
 /// </summary>
 internal sealed class GaussianAverage
 {

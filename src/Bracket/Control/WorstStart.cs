@@ -7,7 +7,7 @@ namespace Bracket.Control;
 
 /// <summary>
 /// Bounds the worst state of a box, by branch and bound. It does no worse than the least of any cell's bound on its overlap with the
-/// box, and no better than any state that is probed. See "Boxes and Gaussians as starts" in docs/guarantees.md.
+/// box, and no better than any state that is probed. See "Boxes and Gaussians as starts" in docs/theory/proof.md.
 /// </summary>
 internal sealed class WorstStart(FirstStep first, Interval[] start)
 {

@@ -7,7 +7,7 @@ namespace Bracket.Finite;
 /// The inner problem of an interval MDP: the least expected value over the distributions with lower ≤ p ≤ upper.
 /// For every λ it is at least λ + Σ lower·max(V - λ, 0) - Σ upper·max(λ - V, 0), with equality where λ is the quantile of V,
 /// weighted by the gaps, at which the spare mass 1 - Σ lower runs out. So the search for λ affects tightness only, and needs no sort.
-/// For the greatest value, negate the values and the result. docs/finite-certificates.md derives the allowances.
+/// For the greatest value, negate the values and the result. docs/theory/finite-certificates.md derives the allowances.
 /// </summary>
 internal static unsafe class BellmanStep
 {

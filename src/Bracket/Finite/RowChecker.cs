@@ -3,7 +3,9 @@ using Bracket.Numerics;
 
 namespace Bracket.Finite;
 
-/// <summary>Refuses a row that holds no distribution, and brings the others to the form that docs/finite-certificates.md assumes.</summary>
+/// <summary>
+/// Refuses a row that holds no distribution, and brings the others to the form that docs/theory/finite-certificates.md assumes.
+/// </summary>
 /// <param name="entries">The transitions.</param>
 /// <param name="origin">Where they come from.</param>
 /// <param name="addsRepeats">Whether a row's transitions to one target add up, rather than being a mistake.</param>

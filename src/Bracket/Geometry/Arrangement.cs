@@ -14,7 +14,7 @@ internal sealed record Piece(bool[]? Labels);
 
 /// <summary>
 /// The faces of the domain and the regions, in a grid's coordinates. Where noise crosses a face, contact with it has probability 0
-/// and makes no piece. Where it may not, contact counts. See "Labels" in docs/guarantees.md.
+/// and makes no piece. Where it may not, contact counts. See "Labels" in docs/theory/proof.md.
 /// </summary>
 internal sealed class Arrangement
 {

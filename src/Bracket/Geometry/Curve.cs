@@ -4,7 +4,7 @@ namespace Bracket.Geometry;
 
 /// <summary>
 /// The closed set excess(x) ≤ 0, for an excess that is not linear. Whatever is decided of a box holds both in real arithmetic and for
-/// the running controller's floating-point test. See "Curved regions" in docs/guarantees.md.
+/// the running controller's floating-point test. See "Curved regions" in docs/theory/proof.md.
 /// </summary>
 /// <param name="variables">The state variables that the excess uses. A <em>local</em> point or box has only these.</param>
 /// <param name="domain">The domain's box, on which the excess is defined.</param>

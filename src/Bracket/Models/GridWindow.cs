@@ -4,7 +4,7 @@ using Bracket.Numerics;
 
 namespace Bracket.Models;
 
-/// <summary>The finite box that grids cover where a range is infinite. Any box is sound. See "Ends" in docs/guarantees.md.</summary>
+/// <summary>The finite box that grids cover where a range is infinite. Any box is sound. See "Ends" in docs/theory/proof.md.</summary>
 /// <param name="system">The system.</param>
 /// <param name="whole">The requirement on the whole domain.</param>
 /// <param name="box">The system's box, with a finite end in place of each infinite one.</param>

@@ -5,7 +5,7 @@ namespace Bracket.Models;
 /// <summary>
 /// Other ways to write a law with terms c w, where w is normal and c varies. Wherever c² ≥ t, such a term has the law of
 /// √(c² - t) w plus independent noise of t times w's variance, and noise smooths a grid's values. See "Noise that varies" in
-/// docs/general-steps.md.
+/// docs/theory/general-steps.md.
 /// </summary>
 internal sealed class Splitting
 {

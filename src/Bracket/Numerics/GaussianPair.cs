@@ -2,7 +2,7 @@ namespace Bracket.Numerics;
 
 /// <summary>
 /// Bounds on P(X &gt; a, Y &gt; b) for standard normals. It rises with their correlation (Slepian), so a lower bound takes the
-/// least that the correlation can be, and an upper bound the greatest. See "Pairs" in docs/tube.md.
+/// least that the correlation can be, and an upper bound the greatest. See "Pairs" in docs/theory/tube.md.
 /// </summary>
 internal static class GaussianPair
 {

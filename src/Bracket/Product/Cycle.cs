@@ -5,7 +5,7 @@ namespace Bracket.Product;
 
 /// <summary>
 /// The certificate for a cycle of the automaton. A search offers candidates, which are arrivals for the feedback states, by any
-/// means at all. Only one that passes the test here is ever used, or what sweeps make of a bound. See "Cycles" in docs/guarantees.md.
+/// means at all. Only one that passes the test here is ever used, or what sweeps make of a bound. See "Cycles" in docs/theory/proof.md.
 /// </summary>
 internal sealed class Cycle
 {

@@ -43,7 +43,7 @@ internal sealed record Vectors(double[] Arrivals, double[] Values);
 /// A finite view of a system, on which the automaton product and the certificates are written once. For each open automaton
 /// state there are two vectors. <em>Values</em> bound the chance of success from each cell, with the automaton in that state.
 /// <em>Arrivals</em> lie in [0, 1], and bound the chance on arriving somewhere, before the automaton reads the labels there.
-/// docs/guarantees.md states what an implementation must prove.
+/// docs/theory/proof.md states what an implementation must prove.
 /// </summary>
 internal interface IAbstraction
 {

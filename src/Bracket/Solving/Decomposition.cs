@@ -11,7 +11,7 @@ internal sealed record Block(Subsystem[] Copies, Requirement Requirement);
 
 /// <summary>
 /// Splits a problem whose property asks only to stay in a box into blocks that share no dynamics, noise, input or mode.
-/// Their probabilities multiply. See "Independent blocks" in docs/guarantees.md.
+/// Their probabilities multiply. See "Independent blocks" in docs/theory/proof.md.
 /// </summary>
 internal static class Decomposition
 {

@@ -4,7 +4,7 @@ using Bracket.Numerics;
 
 namespace Bracket.Solving;
 
-/// <summary>Makes one controller of what several methods proved. See "Several methods" in docs/guarantees.md.</summary>
+/// <summary>Makes one controller of what several methods proved. See "Several methods" in docs/theory/proof.md.</summary>
 internal static class Verdict
 {
     // Past this many comparisons, every box is taken to overlap another start.

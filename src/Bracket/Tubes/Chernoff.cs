@@ -4,7 +4,7 @@ namespace Bracket.Tubes;
 
 /// <summary>
 /// The tails of a form's random part W: its Gaussian, and its drawn terms less their means. For every θ > 0, P(W ≥ t) is at most
-/// exp(K(θ) - θ t), where K bounds log E exp(θ W). A ladder of θ is kept for each sign. See "Other laws" in docs/tube.md.
+/// exp(K(θ) - θ t), where K bounds log E exp(θ W). A ladder of θ is kept for each sign. See "Other laws" in docs/theory/tube.md.
 /// </summary>
 internal sealed class Chernoff
 {

@@ -12,7 +12,7 @@ internal readonly record struct DrawnTerm(Interval Range, Interval Mean, double 
 
 /// <summary>
 /// A source that is not Gaussian, as coordinates of the deviation. Of an unknown law, a draw outside the samples' box counts as a failure,
-/// and the recursion takes the centre in its place. See "Other laws" in docs/tube.md.
+/// and the recursion takes the centre in its place. See "Other laws" in docs/theory/tube.md.
 /// </summary>
 internal sealed class Draw
 {

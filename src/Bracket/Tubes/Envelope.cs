@@ -5,7 +5,7 @@ namespace Bracket.Tubes;
 
 /// <summary>
 /// Follows the true closed loop along a plan. While the state is in the domain and none of the <see cref="Assumptions"/> fails, the
-/// deviation obeys a linear <see cref="Recursion"/>, by induction on the step. See "The envelope" in docs/tube.md.
+/// deviation obeys a linear <see cref="Recursion"/>, by induction on the step. See "The envelope" in docs/theory/tube.md.
 /// </summary>
 internal sealed class Envelope
 {

@@ -35,7 +35,7 @@ internal sealed record Loadings(double[] Head, double[] Older)
 
 /// <summary>
 /// A linear recursion with Gaussian and bounded disturbances, and the law of any linear function of it. Each function is carried
-/// backward in plain floating point, and what that loses is one more bounded disturbance. See "Forms" in docs/tube.md.
+/// backward in plain floating point, and what that loses is one more bounded disturbance. See "Forms" in docs/theory/tube.md.
 /// </summary>
 internal sealed class Recursion(double[] offset, int steps, Effort effort)
 {

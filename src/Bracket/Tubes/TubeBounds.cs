@@ -3,7 +3,7 @@ using Bracket.Numerics;
 
 namespace Bracket.Tubes;
 
-/// <summary>The bounds on success that an envelope proves. See docs/tube.md.</summary>
+/// <summary>The bounds on success that an envelope proves. See docs/theory/tube.md.</summary>
 internal static class TubeBounds
 {
     /// <summary>

@@ -2,7 +2,7 @@ using Bracket.Numerics;
 
 namespace Bracket.Tubes;
 
-/// <summary>Bounds on the chance that any of many Gaussian events occurs. See "Unions" in docs/tube.md.</summary>
+/// <summary>Bounds on the chance that any of many Gaussian events occurs. See "Unions" in docs/theory/tube.md.</summary>
 internal sealed class UnionBounds(Recursion recursion, Effort effort)
 {
     // Events that together hold less than this share of the sum are not worth pairing.

@@ -8,7 +8,11 @@ namespace Bracket.Tests.Docs;
 public partial class ManualTests
 {
     public static TheoryData<string> Pages { get; } =
-        ["README.md", .. Directory.GetFiles(InCheckout("docs"), "*.md").Select(path => "docs/" + Path.GetFileName(path))];
+    [
+        "README.md",
+        .. Directory.GetFiles(InCheckout("docs"), "*.md", SearchOption.AllDirectories)
+            .Select(path => Path.GetRelativePath(Repository.Root, path).Replace('\\', '/')),
+    ];
 
     [Fact]
     public void The_readme_shows_what_its_command_prints()
@@ -100,7 +104,8 @@ public partial class ManualTests
             string.Join(' ', Number().Replace(text, "#").Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
 
         Assert.Equal(Skeleton(string.Join('\n', shown)), Skeleton(printed));
-        foreach (var (expected, actual) in Number().Matches(string.Join('\n', shown).Split("  over the ")[0]).Zip(Number().Matches(printed)))
+        string starts = string.Join('\n', shown).Split("  over the ")[0];
+        foreach (var (expected, actual) in Number().Matches(starts).Zip(Number().Matches(printed)))
         {
             if (expected.Value.StartsWith("0.", StringComparison.Ordinal) && expected.Length > 4)
                 Assert.Equal(Value(expected), Value(actual), 0.01);

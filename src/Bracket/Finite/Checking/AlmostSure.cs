@@ -6,7 +6,7 @@ namespace Bracket.Finite.Checking;
 
 /// <summary>
 /// Proves from the graph alone that nodes have the value 1, however long play takes. Unlike the search for candidates, this is
-/// trusted. See "Value 1" in docs/finite-certificates.md.
+/// trusted. See "Value 1" in docs/theory/finite-certificates.md.
 /// </summary>
 internal sealed class AlmostSure
 {

@@ -6,7 +6,7 @@ namespace Bracket.Grids.Nested;
 
 /// <summary>
 /// Decides whether a variable without any noise reaches a face or a wall. One that converges to it comes nearer than any rounding, so
-/// a plain enclosure would leak across on every grid. See "Noiseless axes" in docs/nested.md.
+/// a plain enclosure would leak across on every grid. See "Noiseless axes" in docs/theory/nested.md.
 /// </summary>
 internal sealed class NoiselessImage(Scene scene, Seams seams, int axis)
 {

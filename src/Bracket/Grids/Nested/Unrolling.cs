@@ -7,7 +7,7 @@ namespace Bracket.Grids.Nested;
 
 /// <summary>
 /// An axis as the next state lands on it, before it is wrapped or clipped: cells go on past the ends, and each stands for one of the
-/// grid's own. Nothing is known beyond them, so how far they go affects only tightness. See "Ends" in docs/nested.md.
+/// grid's own. Nothing is known beyond them, so how far they go affects only tightness. See "Ends" in docs/theory/nested.md.
 /// </summary>
 internal sealed class Unrolling
 {

@@ -1,6 +1,6 @@
 namespace Bracket.Grids;
 
-/// <summary>Judges from one method's grids whether finer ones would help. See "When refinement stalls" in docs/guarantees.md.</summary>
+/// <summary>Judges from one method's grids whether finer ones would help. See "When refinement stalls" in docs/theory/proof.md.</summary>
 internal sealed class StallWatch(Job job, IMethod method)
 {
     private const int MostRungsWithoutGain = 3;

@@ -3,7 +3,9 @@ using Bracket.Numerics;
 
 namespace Bracket.Grids;
 
-/// <summary>Chooses the <see cref="GridWindow"/> of a problem with an infinite range. See "Infinite ends" in docs/nested.md.</summary>
+/// <summary>
+/// Chooses the <see cref="GridWindow"/> of a problem with an infinite range. See "Infinite ends" in docs/theory/nested.md.
+/// </summary>
 internal static class WindowSearch
 {
     // How far past the core runs are followed, in its widths and in steps; and how far the window goes if they get further still.

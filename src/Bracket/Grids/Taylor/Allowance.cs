@@ -15,7 +15,7 @@ internal readonly record struct Charge(double Share, double Rest)
 
 /// <summary>
 /// What one step gives up between a spline and the true expectation. Where failure is rare it is a share of that chance, so that a
-/// thousand steps do not bury it. See "Rare failures" in docs/taylor.md.
+/// thousand steps do not bury it. See "Rare failures" in docs/theory/taylor.md.
 /// </summary>
 internal sealed class Allowance
 {

@@ -9,7 +9,7 @@ namespace Bracket.Grids.Taylor;
 
 /// <summary>
 /// Values are a <see cref="Quadratic"/> on each cell, stored one term after another. Arrivals are those values smoothed by the common
-/// noise, on its lattice. docs/taylor.md derives every step.
+/// noise, on its lattice. docs/theory/taylor.md derives every step.
 /// </summary>
 internal sealed unsafe class TaylorAbstraction : IGridAbstraction
 {

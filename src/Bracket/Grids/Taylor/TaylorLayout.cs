@@ -5,7 +5,7 @@ namespace Bracket.Grids.Taylor;
 /// <summary>
 /// Splits every noise into a common part, independent along the axes, and the rest. Arrivals are the value smoothed by the common
 /// part, on a lattice as coarse as that part. The rest takes them to a <see cref="Spline"/>. With a
-/// <see cref="DirectLayout"/> there is no rest. See docs/taylor.md.
+/// <see cref="DirectLayout"/> there is no rest. See docs/theory/taylor.md.
 /// </summary>
 internal sealed class TaylorLayout
 {

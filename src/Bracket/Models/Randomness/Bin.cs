@@ -2,7 +2,7 @@ using Bracket.Numerics;
 
 namespace Bracket.Models;
 
-/// <summary>Some outcomes of a <see cref="Source"/>, with what is proved of their probability. See docs/laws.md.</summary>
+/// <summary>Some outcomes of a <see cref="Source"/>, with what is proved of their probability. See docs/theory/laws.md.</summary>
 internal abstract class Bin(Interval[] box, double mass)
 {
     private Division? division;

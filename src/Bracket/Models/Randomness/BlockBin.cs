@@ -6,7 +6,7 @@ namespace Bracket.Models;
 /// <summary>
 /// A union of statistically equivalent blocks of an unknown law. Whatever the law, a part that is cut out by order statistics, and has
 /// k - 1 of the n samples inside it, has a probability distributed as Beta(k, n + 1 - k). Which ranks are cut, on which axes, and how the
-/// risk is shared never depend on the samples' values. See docs/laws.md.
+/// risk is shared never depend on the samples' values. See docs/theory/laws.md.
 /// </summary>
 internal sealed class BlockBin : Bin
 {

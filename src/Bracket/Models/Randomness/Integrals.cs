@@ -5,7 +5,7 @@ namespace Bracket.Models;
 
 /// <summary>
 /// The integrals of 1, d and d² against a density, where d is the distance from a point. They are never found as differences of a
-/// distribution function, which would cancel in a narrow bin or a far tail. See docs/laws.md.
+/// distribution function, which would cancel in a narrow bin or a far tail. See docs/theory/laws.md.
 /// </summary>
 internal readonly record struct Integrals(Interval Mass, Interval First, Interval Second)
 {

@@ -5,7 +5,7 @@ namespace Bracket.Finite.Checking;
 
 /// <summary>
 /// What stands between a query's brackets, as a formula of the property language. Each label or comparison is an atom, and the
-/// operators that the language lacks are rewritten by the identities of "Paths" in docs/finite-certificates.md.
+/// operators that the language lacks are rewritten by the identities of "Paths" in docs/theory/finite-certificates.md.
 /// </summary>
 internal sealed class PathFormula
 {

@@ -6,7 +6,7 @@ namespace Bracket.Grids.Taylor;
 
 /// <summary>
 /// Bounds the expectation over a mode's laws and the random variables, as a sum over disjoint pieces of their outcomes. See "Random
-/// variables" in docs/general-steps.md. Which pieces are split affects only tightness. One thread uses it.
+/// variables" in docs/theory/general-steps.md. Which pieces are split affects only tightness. One thread uses it.
 /// </summary>
 internal sealed unsafe class Averager<TDimension>
     where TDimension : struct, IDimension

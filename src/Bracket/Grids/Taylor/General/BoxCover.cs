@@ -11,7 +11,7 @@ internal delegate void BoxBound(int action, double bar, Estimate result);
 
 /// <summary>
 /// Bounds the least value over some actions and all of the adverse coordinates, by branch and bound. Every box that is not split
-/// is merged into the result, so which are split affects only tightness. See "Adverse coordinates" in docs/general-steps.md.
+/// is merged into the result, so which are split affects only tightness. See "Adverse coordinates" in docs/theory/general-steps.md.
 /// </summary>
 /// <param name="motion">The step.</param>
 /// <param name="arguments">The box of arguments.</param>

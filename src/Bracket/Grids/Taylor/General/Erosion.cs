@@ -5,7 +5,8 @@ using Bracket.Numerics;
 namespace Bracket.Grids.Taylor;
 
 /// <summary>
-/// Takes the worst of a disturbance that only adds to one noisy variable, once for all actions. See "Winds" in docs/general-steps.md.
+/// Takes the worst of a disturbance that only adds to one noisy variable, once for all actions. See "Winds" in
+/// docs/theory/general-steps.md.
 /// </summary>
 internal sealed unsafe class Erosion<TDimension> : IFieldPass
     where TDimension : struct, IDimension

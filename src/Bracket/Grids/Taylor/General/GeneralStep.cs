@@ -8,7 +8,7 @@ namespace Bracket.Grids.Taylor;
 
 /// <summary>
 /// One bound's step on a cell, in the sign of the fields. Whoever works against the bound is covered, and for whoever works for it
-/// any choice will do. See "Who chooses what" in docs/general-steps.md. One thread uses it.
+/// any choice will do. See "Who chooses what" in docs/theory/general-steps.md. One thread uses it.
 /// </summary>
 internal sealed unsafe class GeneralStep<TDimension>
     where TDimension : struct, IDimension

@@ -6,7 +6,7 @@ namespace Bracket.Grids.Taylor;
 
 /// <summary>
 /// Bounds a field from below on the image of a box of arguments, by a quadratic in all their coordinates. See "Reading a field" in
-/// docs/general-steps.md. One thread uses it.
+/// docs/theory/general-steps.md. One thread uses it.
 /// </summary>
 internal sealed unsafe class ImageReader<TDimension>
     where TDimension : struct, IDimension

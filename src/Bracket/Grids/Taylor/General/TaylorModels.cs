@@ -20,8 +20,8 @@ internal struct Model
 }
 
 /// <summary>
-/// Numbers as quadratics with remainders, and their arithmetic. See "Images" in docs/general-steps.md. Each also has a spread for each
-/// coordinate, which says roughly how much of its variation comes from there, and only guides.
+/// Numbers as quadratics with remainders, and their arithmetic. See "Images" in docs/theory/general-steps.md. Each also has a spread for
+/// each coordinate, which says roughly how much of its variation comes from there, and only guides.
 /// </summary>
 internal sealed unsafe class TaylorModels(int coordinates, int count)
 {

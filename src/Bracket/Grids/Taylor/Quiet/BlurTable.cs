@@ -4,7 +4,8 @@ namespace Bracket.Grids.Taylor;
 
 /// <summary>
 /// How Gaussian noise along one axis carries polynomials on the cells of one field into one cell of another. The response to each
-/// power of ξ on each source cell is interpolated at Chebyshev nodes, and what that misses is bounded. See "Noise" in docs/quiet-axes.md.
+/// power of ξ on each source cell is interpolated at Chebyshev nodes, and what that misses is bounded. See "Noise" in
+/// docs/theory/quiet-axes.md.
 /// </summary>
 internal sealed class BlurTable
 {

@@ -10,7 +10,7 @@ internal record struct Extent(double Centre, double Radius, double Remainder, in
 
 /// <summary>
 /// Bounds a field from below, on the image of a cell, by one quadratic in the cell's coordinates. See "Across cells" in
-/// docs/quiet-axes.md. One thread uses it.
+/// docs/theory/quiet-axes.md. One thread uses it.
 /// </summary>
 internal sealed unsafe class Footing<TDimension>(int dimension, int mostCells)
     where TDimension : struct, IDimension

@@ -5,7 +5,7 @@ using Bracket.Numerics;
 namespace Bracket.Grids.Taylor;
 
 /// <summary>
-/// A grid's axis as the next state lands on it, continued past its ends as far as the noise needs. See "Ends" in docs/quiet-axes.md.
+/// A grid's axis as the next state lands on it, continued past its ends as far as the noise needs. See "Ends" in docs/theory/quiet-axes.md.
 /// </summary>
 internal sealed class PaddedAxis
 {

@@ -8,7 +8,7 @@ namespace Bracket.Grids.Taylor;
 
 /// <summary>
 /// Values are a <see cref="Quadratic"/> on each cell, one cell after another, and arrivals are the same in an <see cref="ArrivalCode"/>.
-/// No step needs the noise to be as wide as a cell. docs/quiet-axes.md derives them all.
+/// No step needs the noise to be as wide as a cell. docs/theory/quiet-axes.md derives them all.
 /// </summary>
 internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
     where TDimension : struct, IDimension
