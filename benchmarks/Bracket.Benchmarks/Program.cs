@@ -5,23 +5,21 @@ using Bracket.Benchmarks.Suites;
 // Each suite prints Markdown tables, and says whether it met its targets.
 Dictionary<string, Func<Bench, bool>> suites = new()
 {
-    ["targets"] = Targets.Run,
-    ["plants"] = Plants.Run,
-    ["hard"] = GridPlants.Hard,
-    ["uncertain"] = GridPlants.Uncertain,
+    ["gallery"] = bench => Gallery.Run(bench, Flag("--only")?.Split(','), write: args.Contains("--write")),
     ["paper"] = Paper.Run,
     ["convergence"] = Convergence.Run,
     ["convolution"] = Convolution.Run,
     ["check"] = FiniteModels.Run,
 };
 
-string[] flags = ["--runs", "--scale", "--tool", "--prism"];
+string[] flags = ["--runs", "--scale", "--tool", "--prism", "--only"];
 string? Flag(string name) => args.SkipWhile(word => word != name).Skip(1).FirstOrDefault();
-string[] chosen = [.. args.Where((word, i) => !flags.Contains(word) && (i == 0 || !flags.Contains(args[i - 1])))];
+string[] chosen = [.. args.Where((word, i) => word != "--write" && !flags.Contains(word) && (i == 0 || !flags.Contains(args[i - 1])))];
 if (!chosen.All(suites.ContainsKey) || !int.TryParse(Flag("--runs") ?? "5", out int runs) || runs < 1
     || !double.TryParse(Flag("--scale") ?? "1", CultureInfo.InvariantCulture, out double scale))
 {
     Console.Error.WriteLine($"usage: [{string.Join('|', suites.Keys)}]... [--runs N] [--scale FACTOR] [--tool PATH] [--prism PATH]");
+    Console.Error.WriteLine("       gallery also takes [--only EXAMPLE,...] [--write]");
     return 2;
 }
 
