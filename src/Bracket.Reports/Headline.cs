@@ -49,7 +49,7 @@ internal sealed class Headline(Solution solution, Trials trials)
     }
 
     private static string FirstAction(PointBounds point) =>
-        point.Action?.ToString() ?? (point.Lower == 1 ? "none: met at once" : point.Best == 0 ? "none: fails at once" : "");
+        point.Action?.ToShortString() ?? (point.Lower == 1 ? "none: met at once" : point.Best == 0 ? "none: fails at once" : "");
 
     private string Guarantees(IGrouping<bool, (int Index, PointBounds Point)> group)
     {

@@ -92,7 +92,8 @@ internal static class SolutionText
 
     private static string[] Row(PointBounds point, bool asFailure)
     {
-        string action = point.Action?.ToString() ?? (point.Lower == 1 ? "none: met at once" : point.Best == 0 ? "none: fails at once" : "");
+        string action = point.Action?.ToShortString()
+            ?? (point.Lower == 1 ? "none: met at once" : point.Best == 0 ? "none: fails at once" : "");
         int decimals = Outward.DecimalsFor(point.Best - point.Lower);
         string[] figures = asFailure
             ? [Outward.Small(1 - point.Lower, up: true), Outward.Small(1 - point.Upper, up: false),
