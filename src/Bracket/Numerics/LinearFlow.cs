@@ -3,7 +3,7 @@ using System.Collections;
 namespace Bracket.Numerics;
 
 /// <summary>
-/// Encloses one period T of dx = (A x + g) dt + dw, with g held and w of intensity W. See "Exact discretisation" in docs/model-file.md.
+/// Encloses one period T of dx = (A x + g) dt + dw, with g held and w of intensity W. See docs/theory/discretisation.md.
 /// </summary>
 /// <param name="Transition">exp(A T).</param>
 /// <param name="Hold">The integral of exp(A t) over the period, which multiplies g.</param>

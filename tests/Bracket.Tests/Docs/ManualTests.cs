@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Globalization;
 using System.Text.RegularExpressions;
 
 namespace Bracket.Tests.Docs;
@@ -20,14 +19,17 @@ public partial class ManualTests
         var blocks = Blocks("README.md");
         string[] words = blocks.First(block => block.Language == "sh").Lines[0].Split(" -- ")[1].Split(' ');
         string printed = CliRun.Succeeds(words[0], InCheckout(words[1])).Output;
-        Matches(blocks.First(block => block.Language == "text").Lines, printed);
+        ShownOutput.AssertMatches(blocks.First(block => block.Language == "text").Lines, printed);
     }
 
-    [Fact]
-    public void The_tutorial_runs_as_written()
+    [Theory]
+    [InlineData("README.md", "pilot.c")]
+    [InlineData("docs/tutorial.md", "tanks.html")]
+    [InlineData("docs/uncertainty.md", "room.yaml")]
+    public void A_guide_runs_as_written(string page, string fileLeft)
     {
         using var folder = new ScratchFolder();
-        foreach (var (language, lines, saveAs) in Blocks("docs/tutorial.md"))
+        foreach (var (language, lines, saveAs) in Blocks(page))
         {
             if (saveAs != "")
                 folder.Write(saveAs, string.Join('\n', lines) + "\n");
@@ -38,13 +40,22 @@ public partial class ManualTests
                 string[] shown = [.. lines.Skip(line + 1).TakeWhile(next => !next.StartsWith('$'))];
                 string printed = Run(words, folder.Path);
                 if (shown.Length > 0)
-                    Matches(shown, printed);
+                    ShownOutput.AssertMatches(shown, printed);
 
                 line += shown.Length;
             }
         }
 
-        Assert.True(File.Exists(folder["tanks.html"]));
+        Assert.True(File.Exists(folder[fileLeft]));
+    }
+
+    [Fact]
+    public void The_gallery_has_a_measured_row_for_every_example()
+    {
+        string[] rows = File.ReadAllLines(InCheckout("docs/gallery.md"));
+        Assert.All(Directory.GetFiles(InCheckout("examples"), "*.yaml").Select(Path.GetFileNameWithoutExtension), name =>
+            Assert.Contains(rows, row => row.StartsWith($"| [{name}](../examples/{name}.yaml)", StringComparison.Ordinal)
+                && row.Split('|')[2..8].All(cell => cell.Trim() != "")));
     }
 
     [Fact]
@@ -80,9 +91,15 @@ public partial class ManualTests
             if (link.Groups[2].Success)
                 Assert.Contains(link.Groups[2].Value, File.ReadLines(target).Where(line => line.StartsWith('#')).Select(Anchor));
         }
+    }
 
-        if (page != "README.md")
-            Assert.Contains($"({page})", File.ReadAllText(InCheckout("README.md")), StringComparison.Ordinal);
+    [Fact]
+    public void Every_page_is_in_a_table_of_contents()
+    {
+        string readme = File.ReadAllText(InCheckout("README.md")), theory = File.ReadAllText(InCheckout("docs/theory/README.md"));
+        Assert.All(Directory.GetFiles(InCheckout("docs"), "*.md"), page => Assert.Contains($"(docs/{Path.GetFileName(page)})", readme));
+        Assert.All(Directory.GetFiles(InCheckout("docs/theory"), "*.md").Select(Path.GetFileName).Except(["README.md"]), page =>
+            Assert.Contains($"({page})", theory));
     }
 
     private static string InCheckout(string path) => Path.Combine(Repository.Root, path);
@@ -94,22 +111,6 @@ public partial class ManualTests
     {
         string title = heading.TrimStart('#', ' ').ToLowerInvariant();
         return string.Concat(title.Where(c => char.IsLetterOrDigit(c) || c is ' ' or '-')).Replace(' ', '-');
-    }
-
-    /// <summary>The words must be the same, and the starts' figures close. The rest depends on the grid, and so on the machine.</summary>
-    private static void Matches(string[] shown, string printed)
-    {
-        static double Value(Match number) => double.Parse(number.Value, CultureInfo.InvariantCulture);
-        static string Skeleton(string text) =>
-            string.Join(' ', Number().Replace(text, "#").Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
-
-        Assert.Equal(Skeleton(string.Join('\n', shown)), Skeleton(printed));
-        string starts = string.Join('\n', shown).Split("  over the ")[0];
-        foreach (var (expected, actual) in Number().Matches(starts).Zip(Number().Matches(printed)))
-        {
-            if (expected.Value.StartsWith("0.", StringComparison.Ordinal) && expected.Length > 4)
-                Assert.Equal(Value(expected), Value(actual), 0.01);
-        }
     }
 
     private static string Run(string[] words, string folder)
@@ -145,9 +146,6 @@ public partial class ManualTests
 
     [GeneratedRegex(@"'[^']*'|\S+")]
     private static partial Regex Word();
-
-    [GeneratedRegex(@"\d+(,\d{3})*(\.\d+)?")]
-    private static partial Regex Number();
 
     [GeneratedRegex(@"--[a-z-]+")]
     private static partial Regex Flag();
