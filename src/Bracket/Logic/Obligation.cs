@@ -85,7 +85,7 @@ internal sealed class Obligation
             };
             return InputException.At(
                 formula.Place.Start.Value,
-                $"'{text[formula.Place]}' {what}, and is neither co-safe nor bounded. {Reason}, so give a bound, as in {example}");
+                $"'{text[formula.Place]}' {what}, and success would take an endless run. {Reason}, so give a bound, as in {example}");
         }
 
         private Obligation Constant(bool value) => Make(Duty.Literal, [], Truth, value);

@@ -9,7 +9,7 @@ public sealed class Problem
 {
     /// <summary>States a problem.</summary>
     /// <param name="system">The system.</param>
-    /// <param name="property">A co-safe or bounded LTL formula over the regions, and over inequalities.</param>
+    /// <param name="property">An LTL formula over regions and inequalities, which a run can meet in finitely many steps.</param>
     /// <param name="regions">The regions, by name.</param>
     /// <param name="initial">The points at which to report bounds.</param>
     /// <param name="name">A title.</param>
