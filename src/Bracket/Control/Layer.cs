@@ -14,13 +14,13 @@ internal sealed record Layer(float[] Lower, float[] Best, float[] Gap)
     {
     }
 
-    [MethodImpl(Lanes.Hot)]
+    [MethodImpl(Lanes.Inline)]
     public void Set(int cell, double lower, double best, double gap)
     {
-        lower = Math.Clamp(lower, 0, 1);
-        best = Math.Clamp(best, 0, 1);
+        lower = double.ClampNative(lower, 0, 1);
+        best = double.ClampNative(best, 0, 1);
         Lower[cell] = Rounding.ToSingleDown(lower);
         Best[cell] = Rounding.ToSingleUp(best);
-        Gap[cell] = Rounding.ToSingleUp(Math.Clamp(Math.Min(gap, best - lower), 0, 1));
+        Gap[cell] = Rounding.ToSingleUp(double.ClampNative(double.MinNative(gap, best - lower), 0, 1));
     }
 }

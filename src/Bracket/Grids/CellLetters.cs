@@ -7,8 +7,8 @@ namespace Bracket.Grids;
 /// <summary>The letters that occur in each cell of a grid, <see cref="Alphabet.Outside"/> among them.</summary>
 internal sealed class CellLetters
 {
-    // The set of the cells that do not even touch the domain. Nothing is computed for them.
-    private const int Beyond = 0;
+    /// <summary>The set of the cells that do not even touch the domain. Nothing is computed for them.</summary>
+    public const int Beyond = 0;
 
     private readonly Scene scene;
     private readonly int step;

@@ -20,6 +20,9 @@ internal sealed record Plan(IMethod Method, Resolution Resolution, double Tolera
 
     /// <summary>Whether <see cref="Outcome.RelativeGap"/> is wanted.</summary>
     public bool IsRelative { get; init; }
+
+    /// <summary>Whether the tolerance is for the mean gap, so that single cells may exceed it.</summary>
+    public bool IsForMean { get; init; }
 }
 
 /// <summary>What one grid proved.</summary>
@@ -214,7 +217,7 @@ internal sealed class GridSolver
 
         var solved = new Solved(state, lower[state], upper[state], best[state], actions);
         if (openingStates.Contains(state))
-            openings[state] = abstraction.Open(solved, new OpeningRequest(lower.Objective.Choice, plan.Tolerance, job.Points));
+            openings[state] = abstraction.Open(solved, new(lower.Objective.Choice, plan.Tolerance, job.Points, plan.IsForMean));
 
         if (pictured.Contains(state))
             layers[state] = abstraction.Picture(solved);

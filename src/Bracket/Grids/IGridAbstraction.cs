@@ -17,7 +17,8 @@ internal sealed record Solved(int State, Vectors Lower, Vectors Upper, Vectors B
 /// <param name="Choice">How the lower bound picked its actions.</param>
 /// <param name="Tolerance">A gap that needs no improving.</param>
 /// <param name="Points">States at which the bounds will be reported.</param>
-internal sealed record OpeningRequest(Choice Choice, double Tolerance, IReadOnlyList<double[]> Points);
+/// <param name="IsForMean">Whether the tolerance is for the mean gap.</param>
+internal sealed record OpeningRequest(Choice Choice, double Tolerance, IReadOnlyList<double[]> Points, bool IsForMean = false);
 
 /// <summary>An abstraction of a continuous system, whose cells are those of one or more grids, one grid after another.</summary>
 internal interface IGridAbstraction : IAbstraction

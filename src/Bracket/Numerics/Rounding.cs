@@ -47,9 +47,14 @@ internal static class Rounding
 
     public static double DivideUp(double a, double b) => -DivideDown(-a, b);
 
+    /// <summary>It steps by a unit in the last place without a branch, which would be mispredicted half of the time.</summary>
     [MethodImpl(Lanes.Inline)]
-    public static float ToSingleDown(double value) => (float)value > value ? MathF.BitDecrement((float)value) : (float)value;
+    public static float ToSingleDown(double value)
+    {
+        int bits = BitConverter.SingleToInt32Bits((float)value), over = (float)value > value ? 1 : 0;
+        return BitConverter.Int32BitsToSingle(bits - (over * (1 | (bits >> 31))));
+    }
 
     [MethodImpl(Lanes.Inline)]
-    public static float ToSingleUp(double value) => (float)value < value ? MathF.BitIncrement((float)value) : (float)value;
+    public static float ToSingleUp(double value) => -ToSingleDown(-value);
 }

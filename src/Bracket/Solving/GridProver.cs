@@ -1,5 +1,6 @@
 using Bracket.Control;
 using Bracket.Grids;
+using Bracket.Grids.Taylor;
 using Bracket.Numerics;
 
 namespace Bracket.Solving;
@@ -16,6 +17,8 @@ internal sealed class GridProver : IProver
     public GridProver(Problem problem, SolveOptions options, bool verifies, Workers workers)
     {
         (this.problem, this.options) = (problem, options);
+        if (workers.Count > 1 && options.Method is Method.Auto or Method.Taylor && problem.System.GeneralFeature is null)
+            Precompilation.Start();
 
         // The paper's methods, and any method on a grid named for it, are run on the system as it stands.
         bool decomposes = options.Decompose && options.Method switch

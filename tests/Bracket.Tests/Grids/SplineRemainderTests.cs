@@ -103,18 +103,17 @@ public class SplineRemainderTests
     [InlineData(1)]
     [InlineData(2)]
     [InlineData(5)]
-    public unsafe void A_cover_is_above_all_its_rivals(int dimension)
+    public void A_cover_is_above_all_its_rivals(int dimension)
     {
         var random = new Random(dimension);
         int terms = Quadratic.Terms(dimension);
-        var envelope = new Envelope<AnyDimension>(dimension);
         for (int round = 0; round < 300; round++)
         {
             double curvature = Math.Pow(10, -1 - (3 * random.NextDouble()));
             double[] Draw() =>
                 [.. Enumerable.Range(0, terms).Select(i => (random.NextDouble() - 0.5) * (i <= dimension ? 0.05 : curvature))];
             double[][] rivals = [.. Enumerable.Range(0, 2 + (round % 3)).Select(_ => Draw())];
-            double[] cover = Cover(envelope, rivals);
+            double[] cover = Cover(dimension, rivals);
             for (int probe = 0; probe < 60; probe++)
             {
                 double[] xi = [.. Enumerable.Range(0, dimension).Select(_ => Math.Clamp((3 * random.NextDouble()) - 1.5, -1, 1))];
@@ -126,7 +125,7 @@ public class SplineRemainderTests
     /// <summary>max(0, ξ/10) has the mean 0.025, and its chord 0.05.</summary>
     [Fact]
     public void A_cover_of_a_kink_loses_little() =>
-        Assert.InRange(Quadratic.Mean(Cover(new Envelope<AnyDimension>(1), [[0, 0, 0], [0, 0.1, 0]]), 1), 0.025, 0.029);
+        Assert.InRange(Quadratic.Mean(Cover(1, [[0, 0, 0], [0, 0.1, 0]]), 1), 0.025, 0.029);
 
     [Theory]
     [InlineData("sin(2*x)", 0.33)]
@@ -154,21 +153,27 @@ public class SplineRemainderTests
         Assert.InRange(image[6], steps.Max(u => steps.Max(v => Math.Abs(Distance(u, v)))) - 1e-15, share * loose);
     }
 
-    private static unsafe double[] Cover(Envelope<AnyDimension> envelope, double[][] quadratics)
+    private static double[] Cover(int dimension, double[][] quadratics)
     {
-        double[] cover = [.. quadratics[0]];
-        fixed (double* raised = cover)
+        var scratch = new LaneScratch<Lanes128>();
+        var envelope = new Envelope<Lanes128>(dimension, scratch);
+        Quadratics<Lanes128> Spread(double[] terms)
         {
-            foreach (double[] rival in quadratics[1..])
-            {
-                fixed (double* copy = rival.ToArray())
-                    envelope.Add(copy, raised);
-            }
+            var spread = new Quadratics<Lanes128>(scratch, dimension);
+            for (int term = 0; term < terms.Length; term++)
+                spread[term] = Lanes128.All(terms[term]);
 
-            envelope.Finish(raised);
+            return spread;
         }
 
-        return cover;
+        var cover = Spread(quadratics[0]);
+        foreach (double[] rival in quadratics[1..])
+            envelope.Add(~default(Lanes128), Spread(rival), cover);
+
+        envelope.Finish(cover);
+        double[] raised = [.. quadratics[0].Select((_, term) => cover[term].Least())];
+        GC.KeepAlive(scratch);
+        return raised;
     }
 
     /// <summary>At quadrature nodes, the standard normal mass, and the share by which the spline's density exceeds the normal's.</summary>

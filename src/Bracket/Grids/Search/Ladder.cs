@@ -99,6 +99,7 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first, double c
             Thrift = rungs[^1].Plan.Thrift * (standing.Excess < NearlyThere && isSlowing ? Tightening : 1),
             Focus = goal.Focus,
             IsRelative = goal.Share is not null,
+            IsForMean = goal.Over == GapMeasure.Mean,
         };
         return new Step(plan, Seconds(plan.Resolution), Seconds(Scaled(last)), Math.Pow(last, order));
     }
@@ -185,6 +186,7 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first, double c
         {
             Focus = goal.SurveysFirst ? [] : goal.Focus,
             IsRelative = goal.Share is not null,
+            IsForMean = goal.Over == GapMeasure.Mean,
         };
         return Limit is null ? new Step(plan, seconds, seconds, 1) : null;
     }
@@ -252,7 +254,11 @@ internal sealed class Ladder(Job job, IMethod method, Resolution first, double c
     private double ObservedOrder(Goal goal)
     {
         var now = goal.Judge(rungs[^1].Reading);
-        double coarse = method.CoarseOrder(job.Scene), steepest = Math.Max(coarse, method.Order * (Regrades && now.Gap > 0.1 ? 2 : 1.4));
+
+        // Without regrading, the cells where the best action changes soon hold a method of second order to that.
+        bool isHeld = !Regrades && method.Order > 1 && job.Scene.Plant.ActionCount > 1;
+        double coarse = method.CoarseOrder(job.Scene);
+        double steepest = Math.Max(coarse, method.Order * (Regrades && now.Gap > 0.1 ? 2 : isHeld ? 1.1 : 1.4));
         if (rungs is not [.., var before, var last] || goal.Judge(before.Reading) is not { Gap: < 0.7 } then)
             return Regrades ? steepest : coarse;
 

@@ -42,11 +42,22 @@ internal sealed unsafe class DriftImages
 
         double[] counts = Array.ConvertAll(grid.Counts, count => (double)count);
         int entries = (int)Entries(scene.Plant, counts);
-        kept = KeptBytes(scene.Plant, counts) > 0 ? Pinned.Array<double>(entries * slotCount * Length(grid.Dimension)) : null;
+        EntryStrides = new int[grid.Dimension];
+        for (int k = bent.Length - 1, stride = 1; k >= 0; stride *= grid.Counts[bent[k--]])
+            EntryStrides[bent[k]] = stride;
+
+        // Entries are read four numbers at a time.
+        kept = KeptBytes(scene.Plant, counts) > 0 ? Pinned.Array<double>((entries * slotCount * Length(grid.Dimension)) + 3) : null;
         double affordable = Math.Clamp((scene.Requirement.Horizon ?? SweepsOfCycle) / SweepsPerPiece, 0.5, 4) * grid.Count / entries;
         pieces = kept is null ? 1 : (int)Math.Clamp(Math.Pow(affordable, 1.0 / Math.Max(1, bent.Length)), 1, MostPieces);
         reach = [.. drifts.Select((drift, i) => drift.IsLinear ? LinearReach(drift.Middle, widest) : Survey(i, entries, widest, workers))];
     }
+
+    /// <summary>What a step along each axis of the lattice adds to the <see cref="Entry"/> of a whole cell.</summary>
+    public int[] EntryStrides { get; }
+
+    /// <summary>Whether there are nonlinear terms, and no room to keep their images.</summary>
+    public bool IsEnclosedAfresh => kept is null && slotCount > 0;
 
     [MethodImpl(Lanes.Inline)]
     public static int Length(int dimension) => dimension * (dimension + 2);
@@ -144,15 +155,24 @@ internal sealed unsafe class DriftImages
         return entry;
     }
 
-    /// <summary>The image of a box, from its <see cref="Entry"/> or else in <paramref name="room"/>.</summary>
-    [MethodImpl(Lanes.Inline)]
-    public double* Get(int drift, int entry, ReadOnlySpan<Interval> box, double* room)
+    /// <summary>The image of each box of a batch, from its <see cref="Entry"/> if it has one. Three more vectors are overwritten.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public void Read<T>(int drift, CellBatch batch, T* image)
+        where T : unmanaged, ILanes<T>
     {
-        if (entry >= 0)
-            return Kept(drift, entry, box.Length);
+        int length = Length(grid.Dimension), missing = 0;
+        long* places = stackalloc long[T.Count];
+        for (int lane = 0; lane < T.Count; lane++)
+        {
+            missing |= batch.Entries[lane];
+            places[lane] = ((Math.Max(0, batch.Entries[lane]) * slotCount) + slots[drift]) * length;
+        }
 
-        Linearise(curves[drift], box, new Span<double>(room, Length(box.Length)));
-        return room;
+        for (int at = 0; at < length && kept is not null; at += 4)
+            T.GatherFour(kept.Start() + at, places, out image[at], out image[at + 1], out image[at + 2], out image[at + 3]);
+
+        if (missing < 0)
+            EncloseAfresh(drift, batch, (double*)image);
     }
 
     private static int[] BentAxes(Plant plant) =>
@@ -160,6 +180,22 @@ internal sealed unsafe class DriftImages
 
     [MethodImpl(Lanes.Inline)]
     private double* Kept(int drift, int entry, int size) => kept!.Start() + ((((nint)entry * slotCount) + slots[drift]) * Length(size));
+
+    private void EncloseAfresh(int drift, CellBatch batch, double* images)
+    {
+        Span<double> image = stackalloc double[Length(grid.Dimension)];
+        for (int lane = 0; lane < batch.Width; lane++)
+        {
+            if (batch.Entries[lane] >= 0)
+                continue;
+
+            if (lane < batch.Count)
+                Linearise(curves[drift], batch.Box(lane), image);
+
+            for (int at = 0; at < image.Length; at++)
+                images[(at * batch.Width) + lane] = image[at];
+        }
+    }
 
     /// <summary>Encloses a nonlinear drift for every entry, keeps the images if there is room, and returns their furthest reach.</summary>
     private double[] Survey(int drift, int entries, double[] widest, Workers workers)

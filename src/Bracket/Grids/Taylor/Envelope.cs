@@ -5,84 +5,72 @@ using Bracket.Numerics;
 namespace Bracket.Grids.Taylor;
 
 /// <summary>
-/// Raises a <see cref="Quadratic"/> P until it is above some rivals all over the cell. For a rival with lead L = P' - P, it adds a
-/// quadratic that is at least max(0, L). One thread uses it.
+/// Raises a <see cref="Quadratic"/> P in each lane until it is above some rivals all over the cell. For a rival with lead L = P' - P, it
+/// adds a quadratic that is at least max(0, L). One thread uses it.
 /// </summary>
-internal sealed unsafe class Envelope<TDimension>(int dimension)
-    where TDimension : struct, IDimension
+internal sealed class Envelope<T>(int dimension, LaneScratch<T> scratch)
+    where T : unmanaged, ILanes<T>
 {
     // A parabola over a wider lead could have terms too large for the allowance for rounding.
     private const double WidestLead = 0.5;
 
     // A parabola is the closer bound but curves the cover, which would widen every later lead. So the strongest rival is kept for it.
-    private readonly double[] strongest = Pinned.Scratch<double>(Quadratic.Terms(dimension));
-    private readonly double[] lead = Pinned.Scratch<double>(Quadratic.Terms(dimension));
-    private double strongestLead;
+    private readonly Quadratics<T> strongest = new(scratch, dimension), lead = new(scratch, dimension);
+    private T strongestLead;
 
-    private int Size
+    /// <summary>Takes a rival in some lanes, and overwrites it. The cover may be below it until <see cref="Finish"/>.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public void Add(T lanes, in Quadratics<T> rival, in Quadratics<T> cover)
     {
-        [MethodImpl(Lanes.Inline)]
-        get => TDimension.Value > 0 ? TDimension.Value : dimension;
-    }
-
-    private int Terms
-    {
-        [MethodImpl(Lanes.Inline)]
-        get => Quadratic.Terms(Size);
-    }
-
-    /// <summary>Takes a rival, which is overwritten. The cover may be below it until <see cref="Finish"/>.</summary>
-    [MethodImpl(Lanes.Inline)]
-    public void Add(double* rival, double* cover)
-    {
-        var range = Lead(rival, cover);
-        if (range.High > strongestLead)
+        Lead(rival, cover, out T low, out T high);
+        T stronger = lanes & T.Less(strongestLead, high);
+        if (T.Bits(stronger) != 0)
         {
-            bool isFirst = strongestLead == 0;
-            strongestLead = range.High;
-            double* held = strongest.Start();
-            for (int term = 0; term < Terms; term++)
-                (rival[term], held[term]) = (held[term], rival[term]);
+            lanes &= ~(stronger & T.Equal(strongestLead, default));
+            strongestLead = T.Select(stronger, high, strongestLead);
+            for (nint term = 0; term < rival.Count; term++)
+            {
+                T held = strongest[term];
+                strongest[term] = T.Select(stronger, rival[term], held);
+                rival[term] = T.Select(stronger, held, rival[term]);
+            }
 
-            if (isFirst)
-                return;
-
-            range = Lead(rival, cover);
+            if (T.Bits(lanes & stronger) != 0)
+                Lead(rival, cover, out low, out high);
         }
 
-        if (range.High > 0)
-            AddChord(range, cover);
+        AddChord(lanes & T.Less(default, high), low, high, cover);
     }
 
     [MethodImpl(Lanes.Inline)]
-    public void Finish(double* cover)
+    public void Finish(in Quadratics<T> cover)
     {
-        if (strongestLead > 0)
+        if (T.Bits(T.Less(default, strongestLead)) != 0)
             RaiseOverStrongest(cover);
 
-        strongestLead = 0;
+        strongestLead = default;
     }
 
     [MethodImpl(Lanes.Inline)]
-    private Interval Lead(double* rival, double* cover)
+    private void Lead(in Quadratics<T> rival, in Quadratics<T> cover, out T low, out T high)
     {
-        double* terms = lead.Start();
-        for (int term = 0; term < Terms; term++)
-            terms[term] = rival[term] - cover[term];
+        for (nint term = 0; term < lead.Count; term++)
+            lead[term] = rival[term] - cover[term];
 
-        return Quadratic.Range(new ReadOnlySpan<double>(terms, Terms), Size);
+        lead.Range(out low, out high);
     }
 
     /// <summary>max(0, L) is convex, so it lies below its chord over the lead's range [a, b]: b (L - a) / (b - a).</summary>
     [MethodImpl(Lanes.Inline)]
-    private void AddChord(Interval range, double* cover)
+    private void AddChord(T lanes, T low, T high, in Quadratics<T> cover)
     {
-        double* terms = lead.Start();
-        double behind = double.MinNative(range.Low, 0);
-        double share = range.High / (range.High - behind);
-        terms[0] -= behind;
-        for (int term = 0; term < Terms; term++)
-            cover[term] += share * terms[term];
+        if (T.Bits(lanes) == 0)
+            return;
+
+        T behind = T.Min(low, default), share = high / (high - behind);
+        cover[0] += T.Keep(lanes, share * (lead[0] - behind));
+        for (nint term = 1; term < cover.Count; term++)
+            cover[term] += T.Keep(lanes, share * lead[term]);
     }
 
     /// <summary>
@@ -90,36 +78,38 @@ internal sealed unsafe class Envelope<TDimension>(int dimension)
     /// any s > 0, max(0, x) ≤ (x + s)² / 4s, whose mean is least if s is the root mean square of x.
     /// </summary>
     [MethodImpl(Lanes.Hot)]
-    private void RaiseOverStrongest(double* cover)
+    private void RaiseOverStrongest(in Quadratics<T> cover)
     {
-        var range = Lead(strongest.Start(), cover);
-        if (range.High <= 0)
-            return;
-
-        double* terms = lead.Start(), slopes = terms + 1;
-        double variance = 0, spread = 0;
-        for (int i = 0; i < Size; i++)
-            (variance, spread) = (variance + (slopes[i] * slopes[i] * (1.0 / 3)), spread + Math.Abs(slopes[i]));
-
-        double behind = double.MinNative(range.Low, 0), share = range.High / (range.High - behind);
-        double mean = Quadratic.Mean(new ReadOnlySpan<double>(terms, Terms), Size);
-        double least = range.Low + spread - terms[0], most = range.High - spread - terms[0];
-        double middle = terms[0] + (share * least) + ((1 - share) * most), root = Math.Sqrt((middle * middle) + variance);
-        double byParabola = (share * (mean - terms[0] - least)) + (0.5 * (middle + root));
-        if (!(byParabola < share * (mean - behind) && root > 1e-100 && range.Width < WidestLead))
+        Lead(strongest, cover, out T low, out T high);
+        T leads = T.Less(default, strongestLead) & T.Less(default, high), squares = default, spread = default;
+        for (nint i = 0; i < dimension; i++)
         {
-            AddChord(range, cover);
-            return;
+            squares = T.MultiplyAdd(lead.Slope(i), lead.Slope(i), squares);
+            spread += T.Abs(lead.Slope(i));
         }
 
-        double level = middle + root, scale = 0.25 / root;
-        cover[0] += (scale * level * level) - (share * least);
-        for (int i = 0, cross = 1 + (2 * Size); i < Size; i++)
+        T behind = T.Min(low, default), share = high / (high - behind), mean = lead.Mean();
+        T least = low + spread - lead[0], most = high - spread - lead[0];
+        T middle = lead[0] + (share * least) + ((T.All(1) - share) * most), root = T.Sqrt((middle * middle) + (squares * T.All(1.0 / 3)));
+        T level = middle + root, byParabola = (share * (mean - lead[0] - least)) + (T.All(0.5) * level);
+        T isSafe = T.Less(T.All(1e-100), root) & T.Less(high - low, T.All(WidestLead));
+        T curves = leads & isSafe & T.Less(byParabola, share * (mean - behind));
+        AddChord(leads & ~curves, low, high, cover);
+        if (T.Bits(curves) != 0)
+            AddParabola(curves, level, T.All(0.25) / root, share, least, cover);
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private void AddParabola(T lanes, T level, T scale, T share, T least, in Quadratics<T> cover)
+    {
+        cover[0] += T.Keep(lanes, (scale * level * level) - (share * least));
+        for (nint i = 0, cross = cover.FirstCross; i < dimension; i++)
         {
-            cover[1 + i] += 2 * scale * level * slopes[i];
-            cover[1 + Size + i] += (scale * slopes[i] * slopes[i]) + (share * terms[1 + Size + i]);
-            for (int j = i + 1; j < Size; j++, cross++)
-                cover[cross] += (2 * scale * slopes[i] * slopes[j]) + (share * terms[cross]);
+            T scaled = scale * lead.Slope(i), twice = scaled + scaled;
+            cover.Slope(i) += T.Keep(lanes, twice * level);
+            cover.Square(i) += T.Keep(lanes, T.MultiplyAdd(scaled, lead.Slope(i), share * lead.Square(i)));
+            for (nint j = i + 1; j < dimension; j++, cross++)
+                cover[cross] += T.Keep(lanes, T.MultiplyAdd(twice, lead.Slope(j), share * lead[cross]));
         }
     }
 }

@@ -4,188 +4,139 @@ using Bracket.Numerics;
 
 namespace Bracket.Grids.Taylor;
 
-/// <summary>Where a cell's image lies on a spline's lattice.</summary>
-internal enum Placement
-{
-    /// <summary>On the lattice, and within the reach of the local bounds.</summary>
-    Covered,
-
-    /// <summary>So far from the domain that the expectation is 0.</summary>
-    Far,
-
-    /// <summary>Too large to expand, so only the range of all values bounds it.</summary>
-    Unknown,
-}
-
 /// <summary>
-/// One cell's images in lattice steps. Branches with the same drift and noise share a shape, and differ by an offset, so that placing
-/// one costs a few additions. One thread uses it.
+/// The images of a batch of cells under one drift, in the steps of one noise's lattice. Branches that share both differ by an offset, so
+/// that placing one costs a few additions. One thread uses it.
 /// </summary>
-internal sealed unsafe class LatticeImages<TDimension>
-    where TDimension : struct, IDimension
+internal sealed unsafe class LatticeImages<T>
+    where T : unmanaged, ILanes<T>
 {
-    private readonly int dimension;
-    private readonly DriftImages images;
-    private readonly Shape[] shapes;
-    private readonly double[] offsets, data, image, sides;
+    private readonly int size, drift;
+    private readonly bool isLinear;
+    private readonly SplineLayout layout;
 
-    public LatticeImages(Plant plant, TaylorLayout layout, DriftImages images)
+    // These take a mean, and a state through the drift's matrix, to lattice steps.
+    private readonly double[] fromMean, fromState;
+    private readonly Axis* axes;
+
+    public LatticeImages(Plant plant, int drift, SplineLayout layout, LaneScratch<T> scratch)
     {
-        dimension = plant.Dimension;
-        this.images = images;
-        Branch[] branches = [.. plant.Actions.SelectMany(action => action)];
-        var distinct = new Numbering<(int Drift, int Noise)>();
-        Branches = [.. branches.Select(branch => (branch.Probability, distinct.Add((branch.Drift, branch.Noise)), branch.Noise))];
-        FirstBranch = new int[plant.Actions.Length + 1];
-        for (int action = 0; action < plant.Actions.Length; action++)
-            FirstBranch[action + 1] = FirstBranch[action] + plant.Actions[action].Length;
-
-        shapes = [.. distinct.Items.Select(pair => new Shape(pair.Drift, plant.Drifts[pair.Drift], layout.Splines[pair.Noise]))];
-        offsets = Pinned.Copy<double>([.. branches.SelectMany(branch => OffsetInSteps(branch, layout.Splines[branch.Noise]))]);
-        data = Pinned.Scratch<double>(shapes.Length * ShapeLength);
-        image = Pinned.Scratch<double>(DriftImages.Length(dimension));
-        sides = Pinned.Scratch<double>(2 * dimension);
+        (size, this.drift, isLinear, this.layout) = (plant.Dimension, drift, plant.Drifts[drift].IsLinear, layout);
+        var toSteps = Matrices.Create(size, size, (k, i) => layout.Shear[k, i] / layout.Axes[k].Step);
+        fromMean = Pinned.Copy<double>(toSteps.Entries());
+        fromState = Pinned.Copy<double>(toSteps.Times(plant.Drifts[drift].Middle).Entries());
+        axes = (Axis*)scratch.Take(size * (size + (sizeof(Axis) / sizeof(T))));
+        Jacobian = (T*)(axes + size);
+        for (int k = 0; k < size; k++)
+            axes[k].Blocks = T.All(layout.Axes[k].Count >> SplineBounds.BlockShift);
     }
 
-    /// <summary>The branches of all actions, one action after another.</summary>
-    public (double Probability, int Shape, int Noise)[] Branches { get; }
+    /// <summary>The linear part, row by row, in coordinates that run from -1 to 1 across the cell.</summary>
+    public T* Jacobian { get; }
 
-    /// <summary>Where each action's branches start, and at the end their total.</summary>
-    public int[] FirstBranch { get; }
+    public bool IsLinear => isLinear;
 
-    private int Size
-    {
-        [MethodImpl(Lanes.Inline)]
-        get => TDimension.Value > 0 ? TDimension.Value : dimension;
-    }
-
-    // For each axis: the centre; the least and the greatest covered point; the reach of the linear part; the remainder. Then the Jacobian.
-    private int ShapeLength
-    {
-        [MethodImpl(Lanes.Inline)]
-        get => Size * (5 + Size);
-    }
-
-    /// <summary>How far the linear part of a shape reaches along each axis.</summary>
+    /// <summary>How far the linear part reaches along an axis.</summary>
     [MethodImpl(Lanes.Inline)]
-    public double* Reach(int shape) => data.Start() + (shape * ShapeLength) + (3 * Size);
+    public T Reach(nint axis) => axes[axis].Reach;
 
-    /// <summary>How far the true image can be from the linear part along each axis.</summary>
+    /// <summary>How far the true image can be from the linear part along an axis.</summary>
     [MethodImpl(Lanes.Inline)]
-    public double* Remainder(int shape) => Reach(shape) + Size;
+    public T Remainder(nint axis) => axes[axis].Remainder;
 
-    [MethodImpl(Lanes.Inline)]
-    public double* Jacobian(int shape) => Reach(shape) + (2 * Size);
-
-    /// <summary>Takes up a box within a lattice cell.</summary>
+    /// <param name="batch">The cells.</param>
+    /// <param name="drifts">The nonlinear terms.</param>
+    /// <param name="curve">Room for one image of those, and three vectors more.</param>
     [MethodImpl(Lanes.Hot)]
-    public void Load(int cell, ReadOnlySpan<Interval> box)
+    public void Load(CellBatch batch, DriftImages drifts, T* curve)
     {
-        double* middles = sides.Start(), halves = middles + Size;
-        for (int j = 0; j < Size; j++)
-            (middles[j], halves[j]) = (box[j].Middle, 0.5 * box[j].Width);
+        if (!isLinear)
+            drifts.Read(drift, batch, curve);
 
-        int entry = images.Entry(cell, box);
-        for (int index = 0; index < shapes.Length; index++)
+        double* map = fromState.Start(), middles = batch.Middles, halves = batch.HalfWidths;
+        T* row = Jacobian;
+        for (int k = 0; k < size; k++, map += size, row += size)
         {
-            var shape = shapes[index];
-            double* centre = data.Start() + (index * ShapeLength);
-            double* jacobian = Jacobian(index);
-            double* map = shape.FromState.Start(), shear = shape.FromMean.Start();
-            double* curve = shape.IsLinear ? null : images.Get(shape.Drift, entry, box, image.Start());
-            for (int k = 0; k < Size; k++, map += Size, shear += Size, jacobian += Size)
+            T middle = default, reach = default, remainder = default;
+            for (nint j = 0; j < size; j++)
             {
-                double middle = 0, reach = 0, remainder = 0;
-                for (int j = 0; j < Size; j++)
-                {
-                    middle += map[j] * middles[j];
-                    jacobian[j] = map[j] * halves[j];
-                }
-
-                for (int i = 0; curve is not null && i < Size; i++)
-                {
-                    // An unbounded remainder must not make a NaN along an axis that it has no part in.
-                    double factor = shear[i];
-                    if (factor == 0)
-                        continue;
-
-                    middle += factor * curve[i];
-                    remainder += Math.Abs(factor) * curve[(Size * (Size + 1)) + i];
-                    for (int j = 0; j < Size; j++)
-                        jacobian[j] += factor * curve[(Size * (1 + i)) + j];
-                }
-
-                for (int j = 0; j < Size; j++)
-                    reach += Math.Abs(jacobian[j]);
-
-                // A spline is defined from its second point to its last but one.
-                double margin = reach + remainder <= shape.Layout.Reach[k] ? reach + remainder + 1e-9 : double.PositiveInfinity;
-                centre[k] = middle;
-                centre[Size + k] = 1 + margin;
-                centre[(2 * Size) + k] = shape.Layout.Axes[k].Count - 2 - margin;
-                centre[(3 * Size) + k] = reach;
-                centre[(4 * Size) + k] = remainder;
+                middle = T.MultiplyAdd(T.All(map[j]), T.Load(middles + (j * T.Count)), middle);
+                row[j] = T.All(map[j]) * T.Load(halves + (j * T.Count));
             }
+
+            for (nint i = 0; !isLinear && i < size; i++)
+            {
+                // An unbounded remainder must not make a NaN along an axis that it has no part in.
+                double entry = fromMean.Start()[(k * size) + i];
+                if (entry == 0)
+                    continue;
+
+                T factor = T.All(entry);
+                middle = T.MultiplyAdd(factor, curve[i], middle);
+                remainder = T.MultiplyAdd(T.Abs(factor), curve[(size * (size + 1)) + i], remainder);
+                for (nint j = 0; j < size; j++)
+                    row[j] = T.MultiplyAdd(factor, curve[(size * (1 + i)) + j], row[j]);
+            }
+
+            for (nint j = 0; j < size; j++)
+                reach += T.Abs(row[j]);
+
+            // A spline is defined from its second point to its last but one.
+            T whole = reach + remainder;
+            T margin = T.Select(T.AtMost(whole, T.All(layout.Reach[k])), whole + T.All(1e-9), T.All(double.PositiveInfinity));
+            ref Axis axis = ref axes[k];
+            axis.Centre = middle;
+            axis.Least = T.All(1) + margin;
+            axis.Greatest = T.All(layout.Axes[k].Count - 2) - margin;
+            axis.Reach = reach;
+            axis.Remainder = remainder;
         }
     }
 
-    /// <summary>Finds the centre of a branch's image, and the block of the lattice that holds it.</summary>
+    /// <summary>
+    /// The lanes whose image, with a branch's offset, is on the lattice and within the reach of its local bounds. For those it finds the
+    /// block that holds the centre, as <see cref="Lanes.Places"/>; the others get the first.
+    /// </summary>
     [MethodImpl(Lanes.Inline)]
-    public Placement Place(int branch, int shape, double* point, out int block)
+    public T Cover(double* offset, T* blocks)
     {
-        double* centre = data.Start() + (shape * ShapeLength);
-        double* offset = offsets.Start() + (branch * Size);
-        int* blockCounts = shapes[shape].BlockCounts.Start();
-        bool covered = true;
-        block = 0;
-        for (int k = 0; k < Size; k++)
+        T covered = ~default(T), block = default;
+        for (Axis* axis = axes, end = axis + size; axis < end; axis++, offset++)
         {
-            double at = point[k] = centre[k] + offset[k];
-            covered &= (at >= centre[Size + k]) & (at <= centre[(2 * Size) + k]);
-            block = (block * blockCounts[k]) + (double.ConvertToIntegerNative<int>(at) >> SplineBounds.BlockShift);
+            T at = axis->Centre + T.All(*offset);
+            covered &= T.AtMost(axis->Least, at) & T.AtMost(at, axis->Greatest);
+            block = T.MultiplyAdd(block, axis->Blocks, T.Floor(at * T.All(1.0 / (1 << SplineBounds.BlockShift))));
         }
 
-        return covered ? Placement.Covered : Uncovered(shape, point);
+        *blocks = Lanes.Places(T.Keep(covered, block));
+        return covered;
     }
 
-    /// <summary>A branch's sheared offset, in steps from the lattice's origin.</summary>
-    private static IEnumerable<double> OffsetInSteps(Branch branch, SplineLayout spline)
+    /// <summary>The centres of the covered images. The other lanes get a point that is safe to read.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public void Centres(double* offset, T covered, T* point)
     {
-        double Sheared(int k) => branch.Offset.Select((offset, i) => spline.Shear[k, i] * offset.Middle).Sum();
-        return spline.Axes.Select((axis, k) => (Sheared(k) - axis.Origin) / axis.Step);
+        for (nint k = 0; k < size; k++)
+            point[k] = T.Select(covered, axes[k].Centre + T.All(offset[k]), T.All(2));
     }
 
-    [MethodImpl(Lanes.Hot)]
-    private Placement Uncovered(int shape, double* point)
+    /// <summary>The lanes whose image is so far from the domain that the expectation is 0.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public T Far(double* offset)
     {
-        var near = shapes[shape].Layout.Near;
-        for (int k = 0; k < Size; k++)
+        T far = default;
+        for (int k = 0; k < size; k++)
         {
-            double reach = Reach(shape)[k] + Remainder(shape)[k];
-            if (point[k] - reach > near[k].High || point[k] + reach < near[k].Low)
-                return Placement.Far;
+            T at = axes[k].Centre + T.All(offset[k]), reach = axes[k].Reach + axes[k].Remainder;
+            far |= T.Less(T.All(layout.Near[k].High), at - reach) | T.Less(at + reach, T.All(layout.Near[k].Low));
         }
 
-        return Placement.Unknown;
+        return far;
     }
 
-    private sealed class Shape(int index, Drift drift, SplineLayout layout)
+    /// <summary>Along one axis: the centre; the least and the greatest at which it is covered; the reach; the blocks.</summary>
+    private struct Axis
     {
-        public int Drift => index;
-
-        public SplineLayout Layout => layout;
-
-        public bool IsLinear { get; } = drift.IsLinear;
-
-        public int[] BlockCounts { get; } = Pinned.Copy<int>([.. layout.Axes.Select(axis => axis.Count >> SplineBounds.BlockShift)]);
-
-        /// <summary>Takes a mean to lattice steps.</summary>
-        public double[] FromMean { get; } = Pinned.Copy<double>(ToSteps(layout).Entries());
-
-        /// <summary>Takes a state through the drift's matrix to lattice steps.</summary>
-        public double[] FromState { get; } = Pinned.Copy<double>(ToSteps(layout).Times(drift.Middle).Entries());
-
-        private static double[,] ToSteps(SplineLayout layout) =>
-            Matrices.Create(layout.Axes.Length, layout.Axes.Length, (k, i) => layout.Shear[k, i] / layout.Axes[k].Step);
+        public T Centre, Least, Greatest, Reach, Remainder, Blocks;
     }
 }

@@ -21,7 +21,11 @@ internal sealed class OpeningBuilder(
     Workers workers)
 {
     // No cell is split for a gap within this factor of what splitting cannot remove.
-    private const double Excess = 1.1;
+    // Where that would just miss the tolerance, the second factor holds.
+    private const double Excess = 1.1, NearExcess = 1.03;
+
+    // If the mean gap is what was asked for, a cell's gap may be this multiple of the tolerance, and so many times fewer are split.
+    private const double AboveMean = 2, FewerForMean = 40;
 
     // If splitting cannot get the gap below this, the grid is too coarse to be worth it.
     private const double HopelessGap = 0.25;
@@ -58,16 +62,22 @@ internal sealed class OpeningBuilder(
 
     public Opening Build()
     {
-        // Lists that grew by doubling would leave more garbage than they hold.
-        entries.Capacity = abstraction.IsFocused ? 0 : lattice.Count + (int)MostSplits(lattice.Count);
-        shapes.Capacity = entries.Capacity * (terms - 1);
-
-        // If only the points matter, the other cells keep the bounds of the last sweep.
+        // The other cells keep the bounds of the last sweep.
         var grid = lattice;
-        Evaluate(grid, abstraction.IsFocused ? [.. CellsOfPoints(grid)] : [.. Enumerable.Range(0, lattice.Count)]);
-        int[] fresh = abstraction.IsFocused ? [] : InitialCells();
-        double inherent = fresh.Select(cell => EntryOf(cell).Inherent).DefaultIfEmpty().Max();
-        double allowed = inherent > HopelessGap || abstraction.IsFocused ? 1 : Math.Max(Excess * inherent, 0.99 * request.Tolerance);
+        double enough = 0.99 * request.Tolerance * (request.IsForMean ? AboveMean : 1);
+        int[] fresh = abstraction.IsFocused ? [] : InitialCells(wider: SpansControllers ? 0 : enough);
+
+        // Lists that grew by doubling would leave more garbage than they hold.
+        entries.Capacity = fresh.Length + (int)MostSplits(fresh.Length);
+        shapes.Capacity = entries.Capacity * (terms - 1);
+        Evaluate(grid, fresh);
+        Evaluate(grid, [.. CellsOfPoints(grid).Where(cell => places[cell] < 0)]);
+        double inherent = 0;
+        foreach (int cell in fresh)
+            inherent = Math.Max(inherent, EntryOf(cell).Inherent);
+
+        double reachable = inherent * (NearExcess * inherent < enough ? NearExcess : Excess);
+        double allowed = inherent > HopelessGap || abstraction.IsFocused ? 1 : Math.Max(reachable, enough);
         for (int halvings = 0; halvings < MostHalvingsPerAxis * lattice.Dimension; halvings++)
         {
             int[] wide = CellsToSplit(grid, fresh, allowed);
@@ -122,20 +132,31 @@ internal sealed class OpeningBuilder(
         }
     }
 
-    /// <summary>The lattice cells that hold an initial state whose labels lead to this automaton state.</summary>
-    private int[] InitialCells()
+    /// <summary>
+    /// The lattice cells that hold an initial state whose labels lead to this automaton state, and on which the last sweep may have left a
+    /// gap of at least some width.
+    /// </summary>
+    private int[] InitialCells(double wider)
     {
         var automaton = scene.Requirement.Automaton;
         bool Leads(int letter) => automaton.Next(automaton.Initial, letter) == solved.State;
         var letters = abstraction.Letters.WithContact;
         bool[] opens = [.. letters.Sets.Select(set => set.Any(Leads))];
-        return [.. Enumerable.Range(0, lattice.Count).Where(cell => opens[letters.SetOf[cell]])];
+        float[] gaps = abstraction.Picture(solved).Gap;
+        List<int> cells = [];
+        for (int cell = 0; cell < lattice.Count; cell++)
+        {
+            if (opens[letters.SetOf[cell]] && gaps[cell] + (4 * RangeRounding) >= wider)
+                cells.Add(cell);
+        }
+
+        return [.. cells];
     }
 
     private int[] CellsToSplit(Grid grid, int[] fresh, double allowed)
     {
-        int room = (int)MostSplits(lattice.Count) - splits.Count;
-        var wide = fresh.Where(cell => IsWide(EntryOf(cell), allowed)).Take(room);
+        int room = (int)MostSplits(lattice.Count / (request.IsForMean ? FewerForMean : 1)) - splits.Count;
+        var wide = Array.FindAll(fresh, cell => IsWide(EntryOf(cell), allowed)).Take(room);
 
         // A reported point is worth splitting for even where the gap is already small.
         var wideForPoints = CellsOfPoints(grid).Where(cell => IsWideForPoint(EntryOf(cell)));
@@ -150,62 +171,70 @@ internal sealed class OpeningBuilder(
 
     private void Evaluate(Grid grid, int[] cells)
     {
-        places.AddRange(Enumerable.Repeat(-1, grid.Count - places.Count));
-        int count = entries.Count;
+        int known = places.Count, count = entries.Count;
+        CollectionsMarshal.SetCount(places, grid.Count);
+        CollectionsMarshal.AsSpan(places)[known..].Fill(-1);
         foreach (int cell in cells)
             places[cell] = places[cell] < 0 ? count++ : places[cell];
 
         CollectionsMarshal.SetCount(entries, count);
         CollectionsMarshal.SetCount(shapes, count * (terms - 1));
-        workers.For(cells.Length, 16 + (512 / scene.Plant.Actions.Length), [MethodImpl(Lanes.Hot)] (worker, start, end) =>
+        workers.For(cells.Length, 8 * (2 + (128 / scene.Plant.Actions.Length)), (worker, start, end) =>
         {
-            Span<Interval> box = stackalloc Interval[grid.Dimension];
-            Span<double> room = stackalloc double[3 * terms];
-            foreach (int cell in cells.AsSpan(start..end))
-            {
-                grid.Box(cell, box);
-                int ancestor = grid.Ancestor(cell), hint = solved.Actions[ancestor];
-                lowers[worker].Load(ancestor, box);
-                uppers[worker].Load(ancestor, box);
-                CollectionsMarshal.AsSpan(entries)[places[cell]] = Bound(lowers[worker], uppers[worker], hint, box, room);
-                room[1..terms].CopyTo(CollectionsMarshal.AsSpan(shapes)[(places[cell] * (terms - 1))..]);
-            }
+            for (int first = start; first < end; first += Lanes.Count)
+                Bound(worker, grid, cells.AsSpan(first..Math.Min(end, first + Lanes.Count)));
         });
     }
 
-    /// <summary>
-    /// Bounds the loaded box. The lower quadratic is left at the start of <paramref name="room"/>, and lends its shape to the other
-    /// bounds.
-    /// </summary>
+    /// <summary>Bounds a batch of cells. The lower quadratic lends its shape to the other bounds.</summary>
     [MethodImpl(Lanes.Hot)]
-    private Entry Bound(CellUpdate below, CellUpdate above, int hint, ReadOnlySpan<Interval> box, Span<double> room)
+    private void Bound(int worker, Grid grid, ReadOnlySpan<int> cells)
     {
-        Span<double> lower = room[..terms], best = room.Slice(terms, terms), upper = room[(2 * terms)..];
-        int action = below.Search(hint, loyalty: 0);
-        int rival = above.Search(action, loyalty: 0);
-        above.Cover(rival, best);
+        var (batch, below, above, count) = (abstraction.Batches[worker], lowers[worker], uppers[worker], cells.Length);
+        Span<ushort> actions = stackalloc ushort[count], rivals = stackalloc ushort[count];
+        Span<double> lower = stackalloc double[terms * count], best = stackalloc double[terms * count];
+        Span<double> upper = stackalloc double[terms * count], estimates = stackalloc double[2 * count];
+        for (int lane = 0; lane < count; lane++)
+            actions[lane] = solved.Actions[grid.Ancestor(cells[lane])];
+
+        batch.Take(grid, cells);
+        below.Load(batch);
+        above.Load(batch);
+        below.Search(actions, loyalty: 0);
+        actions.CopyTo(rivals);
+        above.Search(rivals, loyalty: 0);
+        above.Cover(rivals, best, count);
         if (Verifies)
-            below.Cover(action, lower);
+            below.Cover(actions, lower, count);
         else
-            below.Bound(action, Side.Lower, lower);
+            below.Bound(actions, Side.Lower, lower, count);
 
         if (Verifies || scene.Plant.Actions.Length == 1)
-            best.CopyTo(upper);
+            upper = best;
         else
-            above.Bound(action, Side.Upper, upper);
+            above.Bound(actions, Side.Upper, upper, count);
 
-        for (int term = 0; term < terms; term++)
+        below.Estimate(actions, estimates);
+        above.Estimate(rivals, estimates[count..]);
+        Span<double> bestLead = stackalloc double[terms], upperLead = stackalloc double[terms];
+        for (int lane = 0; lane < count; lane++)
         {
-            best[term] -= lower[term];
-            upper[term] -= lower[term];
-        }
+            var box = batch.Box(lane);
+            var shape = CollectionsMarshal.AsSpan(shapes).Slice(places[cells[lane]] * (terms - 1), terms - 1);
+            for (int term = 0, at = lane; term < terms; term++, at += count)
+            {
+                (bestLead[term], upperLead[term]) = (best[at] - lower[at], upper[at] - lower[at]);
+                if (term > 0)
+                    shape[term - 1] = lower[at];
+            }
 
-        double gap = Quadratic.Range(best, box.Length).High + (2 * RangeRounding);
-        double error = Math.Min(gap, Quadratic.Range(upper, box.Length).High + (2 * RangeRounding));
-        double estimate = below.Estimate(action);
-        double inherent = above.Estimate(rival) - estimate + (4 * abstraction.Allowance.At(estimate));
-        int axis = AxisToSplit(box, best, Math.Abs(gap - inherent));
-        return new Entry((ushort)action, lower[0] - RangeRounding, error, gap, inherent, axis, axis < 0 ? 0 : box[axis].Middle);
+            double gap = Quadratic.Range(bestLead, box.Length).High + (2 * RangeRounding);
+            double error = Math.Min(gap, Quadratic.Range(upperLead, box.Length).High + (2 * RangeRounding));
+            double inherent = estimates[count + lane] - estimates[lane] + (4 * abstraction.Allowance.At(estimates[lane]));
+            int axis = AxisToSplit(box, bestLead, Math.Abs(gap - inherent));
+            CollectionsMarshal.AsSpan(entries)[places[cells[lane]]] =
+                new Entry(actions[lane], lower[lane] - RangeRounding, error, gap, inherent, axis, axis < 0 ? 0 : box[axis].Middle);
+        }
     }
 
     /// <summary>The axis along which the gap varies most or, if it is flat, that has been split least; -1 if none will do.</summary>

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Bracket.Numerics;
 
 namespace Bracket.Grids.Taylor;
@@ -122,10 +123,13 @@ internal sealed unsafe class SplineBounds<T> : SplineBounds
         Extremes(finder, -factor, NegatedFloors, start, end);
 
         // Each T sums size² differences, and starts with their rounding.
-        for (int block = start * RowLength, stop = end * RowLength; block < stop; block++)
+        for (int at = start * RowLength; at < Thirds.Length && !IsNarrow; at += Blocks)
+            Array.Clear(Thirds, at, (end - start) * RowLength);
+
+        for (int block = start * RowLength, stop = end * RowLength; block < stop && IsNarrow; block++)
         {
             double largest = double.MaxNative(Math.Abs(Ceilings[block] - factor), Math.Abs(NegatedFloors[block] + factor));
-            double rounding = IsNarrow ? size * size * RoundingsOfDifference * ((SingleRounding * largest) + SingleUnderflow) : 0;
+            double rounding = size * size * RoundingsOfDifference * ((SingleRounding * largest) + SingleUnderflow);
             for (int at = block; at < Thirds.Length; at += Blocks)
                 Thirds[at] = rounding;
         }
@@ -145,11 +149,14 @@ internal sealed unsafe class SplineBounds<T> : SplineBounds
         finder.Begin(Entries, [], T.CreateTruncating(sign));
         for (int row = start, block = start * RowLength; row < end; row++)
         {
-            foreach (T entry in finder.Row(row))
+            if (!IsNarrow)
             {
-                double greatest = double.CreateTruncating(entry);
-                target[block++] = IsNarrow ? greatest + (SingleRounding * Math.Abs(greatest)) + sign : greatest;
+                MemoryMarshal.Cast<T, double>(finder.Row(row)).CopyTo(target.AsSpan(row * RowLength));
+                continue;
             }
+
+            foreach (float greatest in MemoryMarshal.Cast<T, float>(finder.Row(row)))
+                target[block++] = greatest + (SingleRounding * Math.Abs(greatest)) + sign;
         }
     }
 
@@ -160,7 +167,22 @@ internal sealed unsafe class SplineBounds<T> : SplineBounds
         int orderings = axes[0] == axes[2] ? 1 : axes[0] == axes[1] || axes[1] == axes[2] ? 3 : 6;
         double* first = thirds + (axes[0] * Blocks), second = thirds + (axes[1] * Blocks), third = thirds + (axes[2] * Blocks);
         double share = orderings / 3.0;
-        for (int block = 0; block < greatest.Length; block++)
+        int block = 0;
+        for (; block + Vector<T>.Count <= greatest.Length; block += Vector<T>.Count)
+        {
+            var entries = new Vector<T>(greatest[block..]);
+            for (int at = block; at < block + Vector<T>.Count; at += Vector<double>.Count)
+            {
+                var part = share * (!IsNarrow ? entries.As<T, double>()
+                    : at == block ? Vector.WidenLower(entries.As<T, float>())
+                    : Vector.WidenUpper(entries.As<T, float>()));
+                (Vector.Load(first + at) + part).Store(first + at);
+                (Vector.Load(second + at) + part).Store(second + at);
+                (Vector.Load(third + at) + part).Store(third + at);
+            }
+        }
+
+        for (; block < greatest.Length; block++)
         {
             double part = share * double.CreateTruncating(greatest[block]);
             first[block] += part;

@@ -61,6 +61,19 @@ internal abstract class SplineLayout(Scene scene, int noise)
     public static bool IsDiagonal(Interval[,] covariance) =>
         covariance.Entries().Index().All(entry => entry.Index % (covariance.GetLength(0) + 1) == 0 || entry.Item.IsZero);
 
+    /// <summary>A branch's offset, sheared and in steps from the lattice's origin.</summary>
+    public void InSteps(Interval[] offset, Span<double> steps)
+    {
+        for (int k = 0; k < Axes.Length; k++)
+        {
+            double sheared = 0;
+            for (int i = 0; i < offset.Length; i++)
+                sheared += Shear[k, i] * offset[i].Middle;
+
+            steps[k] = (sheared - Axes[k].Origin) / Axes[k].Step;
+        }
+    }
+
     /// <summary>
     /// The spline need be no more exact than the cells' expansions, which the coarsest axis limits. But those lose nothing where the value
     /// is flat, and the spline loses its share, which goes with δ⁴, at every step.

@@ -24,11 +24,13 @@ internal sealed unsafe class TaylorAbstraction : IGridAbstraction
     private readonly CellConvolution convolution;
     private readonly CutCell[] cutCells;
     private readonly Expectation expectation;
+    private readonly ShapeAdvice advice;
     private readonly int terms;
     private readonly double unwanted;
     private readonly RangeBody backupRange, gatherRange, cutRange;
     private (Objective Objective, double[] Values, ushort[] Actions, double Loyalty) step;
     private (Side Side, Continuation[] ByLetter) gathering;
+    private (Solved Solved, Layer Layer)? pictured;
 
     public TaylorAbstraction(Scene scene, Resolution resolution, Workers workers)
     {
@@ -37,6 +39,7 @@ internal sealed unsafe class TaylorAbstraction : IGridAbstraction
         terms = Quadratic.Terms(scene.Dimension);
         grid = new Grid(AxisEdges.Aligned(scene, resolution));
         Letters = new CellLetters(scene, grid, workers.Budget);
+        advice = new ShapeAdvice(grid);
         GridAfter = new int[scene.Plant.Actions.Length];
 
         double[] widest = [.. Enumerable.Range(0, grid.Dimension).Select(axis => grid.Widths(axis).Max())];
@@ -50,6 +53,7 @@ internal sealed unsafe class TaylorAbstraction : IGridAbstraction
         IsFocused = resolution.Focus.Count > 0 && grid.Dimension > 2;
         unwanted = UnwantedShare * resolution.Tolerance / scene.Requirement.Automaton.StateCount;
         expectation = NewExpectation();
+        Batches = workers.Each(() => new CellBatch(grid, images, Lanes.Count));
 
         backupRange = BackupRange;
         gatherRange = GatherRange;
@@ -73,6 +77,9 @@ internal sealed unsafe class TaylorAbstraction : IGridAbstraction
 
     public Allowance Allowance { get; }
 
+    /// <summary>One for each worker.</summary>
+    public CellBatch[] Batches { get; }
+
     /// <summary>Whether the first step is refined only at the reported points. In the plane it is cheap to refine everywhere.</summary>
     public bool IsFocused { get; }
 
@@ -94,7 +101,7 @@ internal sealed unsafe class TaylorAbstraction : IGridAbstraction
         {
             // In an iteration, a shortcut must not make the sweep jump by more than the slack.
             expectation.Fit(inPlace, objective.Choice, loyalty > 0 ? Math.Min(loyalty, Allowance.Most) : Negligible);
-            workers.For(grid.Count, 16 + (1024 / GridAfter.Length), backupRange);
+            workers.For(grid.Count, 8 * (4 + (512 / GridAfter.Length)), backupRange);
         }
     }
 
@@ -111,25 +118,19 @@ internal sealed unsafe class TaylorAbstraction : IGridAbstraction
 
     public Layer Picture(Solved solved)
     {
-        var layer = new Layer(grid.Count);
-        workers.For(grid.Count, 4096, [MethodImpl(Lanes.Hot)] (_, start, end) =>
-        {
-            Span<double> lower = stackalloc double[terms], best = stackalloc double[terms], gap = stackalloc double[terms];
-            for (int cell = start; cell < end; cell++)
-            {
-                for (int term = 0, at = cell; term < terms; term++, at += grid.Count)
-                {
-                    lower[term] = solved.Lower.Values[at];
-                    best[term] = solved.Best.Values[at];
-                    gap[term] = best[term] - lower[term];
-                }
+        // The first step reads its state's picture too.
+        if (ReferenceEquals(pictured?.Solved, solved))
+            return pictured.Value.Layer;
 
-                int size = grid.Dimension;
-                layer.Set(cell, Quadratic.Range(lower, size).Low, Quadratic.Range(best, size).High, Quadratic.Range(gap, size).High);
-            }
-        });
+        var layer = new Layer(grid.Count);
+        workers.For(grid.Count, 4096, (_, start, end) => Pictures.Fill(layer, solved, grid.Dimension, start, end));
+        advice.Add(solved);
+        pictured = (solved, layer);
         return layer;
     }
+
+    /// <summary>What a cut cell loses belongs to no axis.</summary>
+    public Resolution? Advise() => cutCells.Length == 0 ? advice.Advise(new TaylorMethod().FirstCells(scene)) : null;
 
     public ArrivalGuess Remember(double[] arrivals)
     {
@@ -190,7 +191,7 @@ internal sealed unsafe class TaylorAbstraction : IGridAbstraction
     private Expectation NewExpectation()
     {
         Spline[] splines = [.. layout.Splines.Select(spline => new Spline(layout, spline, workers))];
-        return new Expectation(splines, workers.Each(() => CellUpdate.Create(scene.Plant, layout, images, splines, Allowance)));
+        return new Expectation(splines, workers.Each(() => CellUpdate.Create(Lanes.Count, scene.Plant, images, splines, Allowance)));
     }
 
     [MethodImpl(Lanes.Hot)]
@@ -198,28 +199,41 @@ internal sealed unsafe class TaylorAbstraction : IGridAbstraction
     {
         var (objective, values, actions, loyalty) = step;
         var update = expectation.Updates[worker];
-        Span<Interval> box = stackalloc Interval[grid.Dimension];
-        Span<double> bound = stackalloc double[terms];
-        for (int cell = start, cells = grid.Count; cell < end; cell++)
+        var batch = Batches[worker];
+        for (int first = start, cells = grid.Count; first < end; first += batch.Width)
         {
-            if (Letters.IsBeyond(cell))
+            int count = Math.Min(batch.Width, end - first);
+            var sets = Letters.SetOf.AsSpan(first, count);
+            var chosen = actions.AsSpan(first, count);
+            if (sets.ContainsAnyExcept(CellLetters.Beyond))
             {
-                values[cell] = objective.Side == Side.Lower ? 0 : 1;
-                continue;
+                batch.Take(first, count);
+                update.Load(batch);
+                if (objective.Choice != Choice.Follow)
+                    update.Search(chosen, loyalty);
+
+                if (objective.CoversAllActions)
+                    update.Cover(chosen, values.AsSpan(first), cells);
+                else
+                    update.Bound(chosen, objective.Side, values.AsSpan(first), cells);
             }
 
-            grid.Box(cell, box);
-            update.Load(cell, box);
-            if (objective.Choice != Choice.Follow)
-                actions[cell] = (ushort)update.Search(actions[cell], loyalty);
+            if (sets.Contains(CellLetters.Beyond))
+                ClearBeyond(first, first + count);
+        }
+    }
 
-            if (objective.CoversAllActions)
-                update.Cover(actions[cell], bound);
-            else
-                update.Bound(actions[cell], objective.Side, bound);
+    /// <summary>No run is ever in a cell beyond the domain, so it needs no action and no bound.</summary>
+    private void ClearBeyond(int start, int end)
+    {
+        for (int cell = start; cell < end; cell++)
+        {
+            if (!Letters.IsBeyond(cell))
+                continue;
 
-            for (int term = 0; term < bound.Length; term++)
-                values[(term * cells) + cell] = bound[term];
+            step.Actions[cell] = 0;
+            for (int term = 0; term < terms; term++)
+                step.Values[(term * grid.Count) + cell] = term == 0 && step.Objective.Side == Side.Upper ? 1 : 0;
         }
     }
 
@@ -258,10 +272,7 @@ internal sealed unsafe class TaylorAbstraction : IGridAbstraction
                 spline.Fit(arrivals, direction);
 
             foreach (var update in Updates)
-            {
-                update.Direction = direction;
-                update.Negligible = negligible;
-            }
+                update.Aim(direction, negligible);
         }
     }
 }
