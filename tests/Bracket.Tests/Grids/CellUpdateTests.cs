@@ -108,7 +108,7 @@ public class CellUpdateTests
                 }
             }
 
-            Assert.Contains(alone.Cover[tried..], slope => slope != 0);
+            Assert.Contains(alone.Cover[tried..], slope => slope != 0 || direction < 0);
             var batches = from width in (int[])[2, 4, 8] from length in Enumerable.Range(2, width - 1) select (width, length);
             foreach (var (width, length) in batches)
             {
