@@ -1,16 +1,20 @@
 using System.Runtime.InteropServices;
 using Bracket.Cli;
+using Bracket.Mpi;
 
 using var interruption = new CancellationTokenSource();
+var launch = Launch.Find(Environment.GetEnvironmentVariable);
 
-// The first signal asks for the best result so far; a second one ends the process.
+// The first signal asks for the best result so far; a second one ends the process. A rank may get one signal twice, from the
+// scheduler and from the launcher, and those follow with a kill of their own.
 void Interrupt(PosixSignalContext signal)
 {
-    signal.Cancel = !interruption.IsCancellationRequested;
+    signal.Cancel = !interruption.IsCancellationRequested || launch is not null;
     interruption.Cancel();
 }
 
 using var onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
 using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
 Console.OutputEncoding = new System.Text.UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
-return Tool.Run(args, new Shell(Console.Out, Console.Error, ShowsProgress: !Console.IsErrorRedirected, interruption.Token));
+var shell = new Shell(Console.Out, Console.Error, ShowsProgress: !Console.IsErrorRedirected, interruption.Token);
+return launch is null ? Tool.Run(args, shell) : Launched.Run(launch, args, shell, interruption);

@@ -1,3 +1,5 @@
+using Bracket.Ranks;
+
 namespace Bracket.Cli;
 
 /// <summary>Where a command's words go, and how it learns of Ctrl-C.</summary>
@@ -7,6 +9,9 @@ namespace Bracket.Cli;
 /// <param name="Interruption">Set by Ctrl-C.</param>
 internal sealed record Shell(TextWriter Output, TextWriter Error, bool ShowsProgress, CancellationToken Interruption)
 {
+    /// <summary>The processes that run this command together.</summary>
+    public Team Team { get; init; } = Team.Alone;
+
     public void Warn(Diagnostic warning) => Error.WriteLine(Text.Printable($"warning: {warning}"));
 }
 

@@ -13,15 +13,7 @@ internal static class Tool
     {
         try
         {
-            var parsing = new ParserConfiguration { ResponseFileTokenReplacer = null };
-            var parsed = Root(shell).Parse(arguments.Length == 0 ? ["--help"] : arguments, parsing);
-            UsageErrors.ThrowIfAny(parsed);
-            return parsed.Invoke(new InvocationConfiguration
-            {
-                EnableDefaultExceptionHandler = false,
-                Output = shell.Output,
-                Error = shell.Error,
-            });
+            return shell.Team.Together(() => Invoke(arguments, shell));
         }
         catch (InputException refusal)
         {
@@ -47,6 +39,19 @@ internal static class Tool
             });
             return ExitCode.Failure;
         }
+    }
+
+    private static int Invoke(string[] arguments, Shell shell)
+    {
+        var parsing = new ParserConfiguration { ResponseFileTokenReplacer = null };
+        var parsed = Root(shell).Parse(arguments.Length == 0 ? ["--help"] : arguments, parsing);
+        UsageErrors.ThrowIfAny(parsed);
+        return parsed.Invoke(new InvocationConfiguration
+        {
+            EnableDefaultExceptionHandler = false,
+            Output = shell.Output,
+            Error = shell.Error,
+        });
     }
 
     private static Command Root(Shell shell)

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Bracket.Solving;
 
 namespace Bracket.Cli.Commands;
 
@@ -49,6 +50,7 @@ internal sealed class SolveCommand(Shell shell, bool verifies)
             AtLeast = parsed.Number(atLeast),
             TimeLimit = parsed.Seconds(timeLimit),
             Decompose = !parsed.GetValue(whole),
+            Team = shell.Team,
         };
         options = parsed.Choice<GapMeasure>(over) is { } measure ? options with { Over = measure } : options;
         string path = parsed.GetRequiredValue(model);
@@ -57,12 +59,17 @@ internal sealed class SolveCommand(Shell shell, bool verifies)
         foreach (double[] point in (points ?? []).Where(point => !problem.Requirement.Landscape.Contains(point)))
             shell.Warn(new Diagnostic($"the point {Text.Point(point)} is outside the domain, so its probability is 0"));
 
-        var save = outputs.Prepare(parsed, path, shell);
+        if (!shell.Team.Leads)
+        {
+            Crew.Follow(problem, options, verifies, shell.Interruption);
+            return ExitCode.Done;
+        }
 
+        using var files = outputs.Prepare(parsed, path, shell);
         var solution = ProgressBar.While(shell, report =>
         {
             var relay = new Relay<SolveProgress>(progress => report(Label(progress), progress.Fraction, progress.TimeLeft));
-            var watched = options with { Progress = relay };
+            var watched = options with { Progress = relay, Interim = files.Offer };
             return verifies ? Solver.Verify(problem, watched, shell.Interruption) : Solver.Solve(problem, watched, shell.Interruption);
         });
 
@@ -73,7 +80,7 @@ internal sealed class SolveCommand(Shell shell, bool verifies)
         }
         finally
         {
-            save(solution);
+            files.Write(solution);
         }
 
         return solution.StopReason == StopReason.Interrupted ? ExitCode.Interrupted

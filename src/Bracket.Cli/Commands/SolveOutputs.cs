@@ -11,8 +11,8 @@ internal sealed class SolveOutputs
 
     public IEnumerable<Option> All => [result, report];
 
-    /// <summary>Checks the paths before a long solve, and returns what writes the files after it.</summary>
-    public Action<Solution> Prepare(ParseResult parsed, string modelPath, Shell shell)
+    /// <summary>Checks the paths before a long solve, and returns what writes the files.</summary>
+    public SolveFiles Prepare(ParseResult parsed, string modelPath, Shell shell)
     {
         string? resultPath = parsed.GetValue(result), reportPath = parsed.GetValue(report);
         if (resultPath is not null)
@@ -27,28 +27,6 @@ internal sealed class SolveOutputs
         if (reportPath is not null)
             OutputFile.Check(reportPath, OutputKind.Report, resultPath is null ? [modelPath] : [modelPath, resultPath]);
 
-        return solution =>
-        {
-            if (solution.IsBlank && new[] { resultPath, reportPath }.FirstOrDefault(File.Exists) is { } earlier)
-            {
-                shell.Warn(new Diagnostic("nothing was proved, so this earlier file is kept and none is written", earlier));
-                return;
-            }
-
-            if (!solution.Converged && resultPath is not null && EarlierResult.IsTighter(resultPath, solution))
-            {
-                shell.Warn(new Diagnostic(
-                    "this earlier result is tighter than the unfinished one, so it is kept and nothing is written", resultPath));
-                return;
-            }
-
-            if (resultPath is not null)
-                ResultFile.Save(solution, resultPath);
-
-            // The Ctrl-C that ended a solve asked for what there is so far, and must not cancel its report too.
-            var interruption = shell.Interruption.IsCancellationRequested ? CancellationToken.None : shell.Interruption;
-            if (reportPath is not null)
-                ReportCommand.Write(solution, reportPath, shell with { Interruption = interruption });
-        };
+        return new SolveFiles(resultPath, reportPath, shell);
     }
 }

@@ -107,7 +107,7 @@ internal static class OutputFile
     }
 
     /// <summary>A device such as /dev/null or /dev/stdout is written in place; renaming over it would replace it.</summary>
-    private static bool IsDevice(string path) =>
+    public static bool IsDevice(string path) =>
         Path.GetDirectoryName(Path.GetFullPath(path)) is "/dev" or "/dev/fd" or "/dev/pts" or "/proc/self/fd" && File.Exists(path);
 
     /// <summary>The path with every link followed, so that two names of one file compare equal.</summary>

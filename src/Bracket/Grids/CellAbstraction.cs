@@ -4,6 +4,7 @@ using Bracket.Geometry;
 using Bracket.Logic;
 using Bracket.Numerics;
 using Bracket.Product;
+using Bracket.Ranks;
 
 namespace Bracket.Grids;
 
@@ -18,7 +19,8 @@ internal abstract class CellAbstraction : IGridAbstraction
     private readonly RangeBody gatherRange;
     private (Side Side, Continuation[] ByLetter, double[] Arrivals, int Grid) gathering;
 
-    protected CellAbstraction(Scene scene, Grid[] grids, int[] gridAfter, Workers workers)
+    /// <summary>The cells are divided among <paramref name="team"/>, which must be a team of one if there are several grids.</summary>
+    protected CellAbstraction(Scene scene, Grid[] grids, int[] gridAfter, Workers workers, Team team)
     {
         Grids = grids;
         GridAfter = gridAfter;
@@ -28,6 +30,7 @@ internal abstract class CellAbstraction : IGridAbstraction
         for (int grid = 0; grid < grids.Length; grid++)
             FirstCell[grid + 1] = checked(FirstCell[grid] + grids[grid].Count);
 
+        CellDivision = new Division(team, FirstCell[^1]);
         gatherRange = GatherRange;
     }
 
@@ -42,7 +45,11 @@ internal abstract class CellAbstraction : IGridAbstraction
     /// <summary>Where each grid's cells start in a vector, and at the end their total.</summary>
     public int[] FirstCell { get; }
 
-    public int CellCount => FirstCell[^1];
+    public Division CellDivision { get; }
+
+    public Division ArrivalDivision => CellDivision;
+
+    public int CellCount => CellDivision.Length;
 
     public int ValueLength => CellCount;
 
@@ -52,6 +59,9 @@ internal abstract class CellAbstraction : IGridAbstraction
 
     protected Workers Workers { get; }
 
+    /// <summary>This rank's first cell.</summary>
+    protected int Offset => (int)CellDivision.First;
+
     public abstract void Backup(Objective objective, double[] arrivals, double[] values, ushort[] actions, double loyalty);
 
     public void Gather(Side side, Continuation[] byLetter, double[] arrivals)
@@ -59,13 +69,13 @@ internal abstract class CellAbstraction : IGridAbstraction
         for (int grid = 0; grid < Grids.Count; grid++)
         {
             gathering = (side, byLetter, arrivals, grid);
-            Workers.For(Grids[grid].Count, GatherGrain, gatherRange);
+            Workers.For(OwnCells(grid), GatherGrain, gatherRange);
         }
     }
 
     public Opening Open(Solved solved, OpeningRequest request)
     {
-        int cells = Grids[0].Count;
+        int cells = OwnCells(0);
         double margin = Margin(solved.State);
         double[] lower = new double[cells], best = new double[cells];
         double[] upper = ReferenceEquals(solved.Upper, solved.Best) ? best : new double[cells];
@@ -81,7 +91,7 @@ internal abstract class CellAbstraction : IGridAbstraction
 
     public Layer Picture(Solved solved)
     {
-        var layer = new Layer(Grids[0].Count);
+        var layer = new Layer(OwnCells(0));
         double margin = Margin(solved.State);
         for (int cell = 0; cell < layer.Gap.Length; cell++)
             layer.Set(cell, solved.Lower.Values[cell] - margin, solved.Best.Values[cell] + margin, 1);
@@ -92,7 +102,7 @@ internal abstract class CellAbstraction : IGridAbstraction
     public ArrivalGuess Remember(double[] arrivals)
     {
         var grid = Grids[0];
-        double[] copy = arrivals[..grid.Count];
+        double[] copy = CellDivision.Whole(arrivals)[..grid.Count];
         return state => copy[grid.Locate(state)];
     }
 
@@ -100,10 +110,10 @@ internal abstract class CellAbstraction : IGridAbstraction
     {
         foreach (var (index, grid) in Grids.Index())
         {
-            Workers.For(grid.Count, 4096, (_, start, end) =>
+            Workers.For(OwnCells(index), 4096, (_, start, end) =>
             {
                 for (int cell = start; cell < end; cell++)
-                    arrivals[FirstCell[index] + cell] = guess(grid.Centre(cell));
+                    arrivals[FirstCell[index] + cell] = guess(grid.Centre(Offset + cell));
             });
         }
     }
@@ -126,12 +136,14 @@ internal abstract class CellAbstraction : IGridAbstraction
         return byAction[objective.CoversAllActions ? extreme : action];
     }
 
+    private int OwnCells(int grid) => Math.Min(Grids[grid].Count, CellCount);
+
     [MethodImpl(Lanes.Hot)]
     private void GatherRange(int worker, int start, int end)
     {
         var (side, byLetter, arrivals, grid) = gathering;
         var letters = GridLetters[grid];
-        for (int cell = start, at = FirstCell[grid] + start; cell < end; cell++, at++)
+        for (int cell = Offset + start, at = FirstCell[grid] + start, stop = Offset + end; cell < stop; cell++, at++)
         {
             double worst = side == Side.Lower ? 1 : 0;
             foreach (int letter in letters[cell])

@@ -1,7 +1,10 @@
+using System.Runtime.CompilerServices;
+using System.Text.Json.Serialization;
 using Bracket.Control;
 using Bracket.Geometry;
 using Bracket.Logic;
 using Bracket.Product;
+using Bracket.Ranks;
 
 namespace Bracket.Grids;
 
@@ -10,7 +13,7 @@ namespace Bracket.Grids;
 /// <param name="Resolution">The grid.</param>
 /// <param name="Tolerance">A gap that needs no improving; 0 if there is none.</param>
 /// <param name="Precision">How near the iteration of a cycle must come to its limit.</param>
-internal sealed record Plan(IMethod Method, Resolution Resolution, double Tolerance, double Precision)
+internal sealed record Plan([property: JsonIgnore] IMethod Method, Resolution Resolution, double Tolerance, double Precision)
 {
     /// <inheritdoc cref="Resolution.Focus"/>
     public IReadOnlyList<double[]> Focus { get; init; } = [];
@@ -38,6 +41,9 @@ internal sealed record Outcome(
     StopReason Ending,
     IReadOnlyDictionary<(Objective, int), ArrivalGuess> Guesses)
 {
+    /// <summary>Tells a block's outcomes apart, for the ranks that keep their guesses.</summary>
+    public int Number { get; init; }
+
     /// <summary>The memory that this holds.</summary>
     public double Bytes { get; init; }
 
@@ -75,17 +81,13 @@ internal sealed class GridSolver
     private readonly Outcome previous;
     private readonly Pace pace;
     private readonly IGridAbstraction abstraction;
-    private readonly InitialStates initialStates;
     private readonly Chain lower, best, upper;
     private readonly Chain[] chains;
     private readonly HashSet<int> openingStates, pictured;
     private readonly int stateCount;
     private readonly bool hasCycles;
-    private readonly ushort[]?[] tables;
-    private readonly Dictionary<int, Opening> openings = [];
-    private readonly Dictionary<int, Layer> layers = [];
+    private readonly PolicyPart part;
     private readonly Dictionary<(Objective, int), ArrivalGuess> guesses = [];
-    private ushort[]? lastTable;
     private int statesDone, searchesLeft;
     private StopReason ending = StopReason.Converged;
 
@@ -99,7 +101,6 @@ internal sealed class GridSolver
             .Select(start => Seeds.Bulk(start, job.Scene, plan.Tolerance));
         var resolution = plan.Resolution with { Tolerance = plan.Thrift * plan.Tolerance, Focus = plan.Focus, Spreads = [.. spreads] };
         abstraction = plan.Method.Build(job.Scene, resolution, job.Workers);
-        initialStates = new InitialStates(job.Scene, abstraction.Letters, job.Workers.Budget);
         lower = new Chain(abstraction, automaton, new(Side.Lower, job.Verifies ? Choice.Minimise : Choice.Maximise));
         best = new Chain(abstraction, automaton, new(Side.Upper, Choice.Maximise));
         bool followsStrategy = !job.Verifies && abstraction.BoundsStrategy;
@@ -107,7 +108,7 @@ internal sealed class GridSolver
         chains = [.. new[] { lower, best, upper }.Distinct()];
         searchesLeft = chains.Length * job.Schedule.CycleCount;
         hasCycles = searchesLeft > 0;
-        tables = new ushort[automaton.StateCount][];
+        part = new PolicyPart(abstraction.CellDivision, automaton.StateCount);
 
         int[] states = [.. job.Schedule.Components.SelectMany(component => component.States)];
         stateCount = states.Length;
@@ -116,50 +117,71 @@ internal sealed class GridSolver
         pictured = [.. openingStates, .. Enumerable.Range(0, pictures).Select(i => states[(long)i * states.Length / pictures])];
     }
 
-    public static Outcome Solve(Job job, Plan plan, Outcome previous, Pace? pace = null) =>
-        new GridSolver(job, plan, previous, pace ?? Pace.Unhurried(job.Workers.Budget)).Solve();
-
-    private Outcome Solve()
+    public static Outcome Solve(Job job, Plan plan, Outcome previous, Pace? pace = null)
     {
-        ProductSolver.Solve(job.Schedule, chains, Search, Record);
+        var (outcome, letters) = Share(job, plan, previous, pace ?? Pace.Unhurried(job.Workers.Budget));
+        var (openings, initial) = (outcome.Policy.Openings, new InitialStates(job.Scene, letters, job.Workers.Budget));
+        double RelativeGap() => openings.Select(pair => RelativeGapOf(initial, pair.Key, pair.Value)).DefaultIfEmpty().Max();
+        return outcome with { Summary = Summary.Of(job.Scene, openings, initial), RelativeGap = plan.IsRelative ? RelativeGap() : 1 };
+    }
+
+    /// <summary>Does the share of a rank that does not lead, and returns the guesses for the next grid.</summary>
+    public static IReadOnlyDictionary<(Objective, int), ArrivalGuess> Help(Job job, Plan plan, Outcome previous) =>
+        Share(job, plan, previous, Pace.Unhurried(job.Workers.Budget)).Outcome.Guesses;
+
+    private static Team TeamFor(Job job, Plan plan) => plan.Method.IsShared ? job.Workers.Team : Team.Alone;
+
+    /// <summary>All that the ranks do together, which leaves the summary to be made.</summary>
+    private static (Outcome Outcome, CellLetters Letters) Share(Job job, Plan plan, Outcome previous, Pace pace) =>
+        TeamFor(job, plan).Together(() => Sweep(job, plan, previous, pace)());
+
+    /// <summary>Returns what collects the outcome. That holds nothing of the abstraction, whose memory it may need.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static Func<(Outcome, CellLetters)> Sweep(Job job, Plan plan, Outcome previous, Pace pace)
+    {
+        var solver = new GridSolver(job, plan, previous, pace);
+        ProductSolver.Solve(job.Schedule, solver.chains, solver.Search, solver.Record);
         job.Workers.Budget.TurnEnd = double.PositiveInfinity;
-        Grid[] grids = [abstraction.Letters.Seams.Stored, .. abstraction.Grids.Skip(1)];
-        var policy = new Policy(grids, abstraction.GridAfter, tables, openings, layers)
+
+        var (abstraction, part, guesses, ending) = (solver.abstraction, solver.part, solver.guesses, solver.ending);
+        var (letters, gridAfter, sweeps) = (abstraction.Letters, abstraction.GridAfter, solver.chains.Max(chain => chain.Sweeps));
+        Grid[] grids = [letters.Seams.Stored, .. abstraction.Grids.Skip(1)];
+        int states = job.Scene.Plant.Motion?.Disturbances > 0 ? job.Scene.Requirement.Automaton.StateCount : 0;
+        ushort[]?[] adversary = [.. Enumerable.Range(0, states).Select(abstraction.Disturbances)];
+        double guessBytes = (double)sizeof(double) * abstraction.ArrivalDivision.Total * guesses.Count;
+        var advice = plan.Tolerance > 0 ? abstraction.Advise() : null;
+        return () =>
         {
-            Adversary = job.Scene.Plant.Motion?.Disturbances > 0 ? [.. tables.Select((_, state) => abstraction.Disturbances(state))] : [],
-        };
-        var summary = Summary.Of(job.Scene, openings, initialStates);
-        return new Outcome(policy, summary, chains.Max(chain => chain.Sweeps), ending, guesses)
-        {
-            Bytes = policy.Bytes + ((double)sizeof(double) * abstraction.ArrivalLength * guesses.Count),
-            Advice = plan.Tolerance > 0 ? abstraction.Advise() : null,
-            RelativeGap = plan.IsRelative ? openings.Select(pair => RelativeGapOf(pair.Key, pair.Value)).DefaultIfEmpty().Max() : 1,
+            var policy = part.Collect(grids, gridAfter) with { Adversary = adversary };
+            var outcome = new Outcome(policy, Summary.Unknown, sweeps, ending, guesses);
+            return (outcome with { Bytes = policy.Bytes + guessBytes, Advice = advice }, letters);
         };
     }
 
     /// <summary>Within a cell the bounds differ by a constant, which is the greatest share of the failure where that is least.</summary>
-    private double RelativeGapOf(int state, Opening opening) => initialStates.Cells(state, opening.Grid).Select(found =>
-    {
-        double lower = opening.Lower[found.Cell], best = opening.Best[found.Cell];
-        var shape = opening.Variation(found.Cell).Range;
-        return RelativeGaps.Of(Math.Min(best - lower, 1 - (lower + shape.Low)), lower + shape.High);
-    }).DefaultIfEmpty().Max();
+    private static double RelativeGapOf(InitialStates initial, int state, Opening opening) =>
+        initial.Cells(state, opening.Grid).Select(found =>
+        {
+            double lower = opening.Lower[found.Cell], best = opening.Best[found.Cell];
+            var shape = opening.Variation(found.Cell).Range;
+            return RelativeGaps.Of(Math.Min(best - lower, 1 - (lower + shape.Low)), lower + shape.High);
+        }).DefaultIfEmpty().Max();
 
     private void Search(Cycle cycle, Chain chain, Component component)
     {
         double[] start = cycle.Proved.ToArray();
-        double[] part = new double[abstraction.ArrivalLength];
+        double[] guessed = new double[abstraction.ArrivalLength];
         bool warm = false;
         foreach (var (i, state) in component.Feedback.Index())
         {
             if (chain.Objective.Choice == Choice.Follow)
             {
-                best[state].Arrivals.CopyTo(start, i * part.Length);
+                best[state].Arrivals.CopyTo(start, i * guessed.Length);
             }
             else if (warm = previous.Guesses.TryGetValue((chain.Objective, state), out var guess))
             {
-                abstraction.Seed(guess!, part);
-                part.CopyTo(start, i * part.Length);
+                abstraction.Seed(guess!, guessed);
+                guessed.CopyTo(start, i * guessed.Length);
             }
         }
 
@@ -173,7 +195,7 @@ internal sealed class GridSolver
         bool KeepGoing(double share)
         {
             Report(component.States.Length * (Array.IndexOf(chains, chain) + share) / chains.Length);
-            return pace.Left > reserve || double.IsInfinity(pace.Left);
+            return TeamFor(job, plan).All(pace.Left > reserve || double.IsInfinity(pace.Left));
         }
 
         var end = iteration.Run(cycle, start, KeepGoing);
@@ -183,7 +205,7 @@ internal sealed class GridSolver
         ending = end == StopReason.Converged ? ending : end;
 
         foreach (var (i, state) in component.Feedback.Index())
-            guesses[(chain.Objective, state)] = abstraction.Remember(cycle.Proved.Slice(i * part.Length, part.Length).ToArray());
+            guesses[(chain.Objective, state)] = abstraction.Remember(cycle.Proved.Slice(i * guessed.Length, guessed.Length).ToArray());
     }
 
     /// <summary>How far a cycle's candidate has moved at the points; null unless each starts in the cycle and has a bound there.</summary>
@@ -198,8 +220,8 @@ internal sealed class GridSolver
             if (start < 0)
                 return null;
 
-            var part = start..(start + length);
-            var (newer, older) = (abstraction.Remember(now[part]), abstraction.Remember(before[part]));
+            var range = start..(start + length);
+            var (newer, older) = (abstraction.Remember(now[range]), abstraction.Remember(before[range]));
             if (points.Any(point => side == Side.Lower ? newer(point) <= 0 : newer(point) >= 1))
                 return null;
 
@@ -212,15 +234,13 @@ internal sealed class GridSolver
     private void Record(int state)
     {
         ushort[] actions = lower.Actions(state);
-        if (actions.AsSpan().ContainsAnyExcept((ushort)0))
-            tables[state] = lastTable = actions.AsSpan().SequenceEqual(lastTable) ? lastTable : [.. actions];
-
+        part.AddTable(state, actions);
         var solved = new Solved(state, lower[state], upper[state], best[state], actions);
         if (openingStates.Contains(state))
-            openings[state] = abstraction.Open(solved, new(lower.Objective.Choice, plan.Tolerance, job.Points, plan.IsForMean));
+            part.Openings[state] = abstraction.Open(solved, new(lower.Objective.Choice, plan.Tolerance, job.Points, plan.IsForMean));
 
         if (pictured.Contains(state))
-            layers[state] = abstraction.Picture(solved);
+            part.Layers[state] = abstraction.Picture(solved);
 
         statesDone++;
         Report(0);
@@ -230,7 +250,7 @@ internal sealed class GridSolver
 
     private void Report(double statesInHand)
     {
-        job.Report(plan.Method.Name, abstraction.CellCount, (statesDone + statesInHand) / stateCount);
+        job.Report(plan.Method.Name, abstraction.CellDivision.Total, (statesDone + statesInHand) / stateCount);
         pace.Renew();
     }
 }

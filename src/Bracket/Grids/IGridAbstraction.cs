@@ -1,6 +1,7 @@
 using Bracket.Control;
 using Bracket.Geometry;
 using Bracket.Product;
+using Bracket.Ranks;
 
 namespace Bracket.Grids;
 
@@ -26,6 +27,9 @@ internal interface IGridAbstraction : IAbstraction
     /// <summary>The grids. Initial states are located on the first.</summary>
     IReadOnlyList<Grid> Grids { get; }
 
+    /// <summary>Which rank has the values, actions, openings and pictures of each cell. By default this one has all.</summary>
+    Division CellDivision => new(Team.Alone, CellCount);
+
     /// <summary>The letters of the first grid's cells.</summary>
     CellLetters Letters { get; }
 
@@ -43,7 +47,7 @@ internal interface IGridAbstraction : IAbstraction
 
     Layer Picture(Solved solved);
 
-    /// <summary>Arrivals in a form that outlives this abstraction.</summary>
+    /// <summary>Arrivals in a form that outlives this abstraction, from each rank's stretch of them.</summary>
     ArrivalGuess Remember(double[] arrivals);
 
     void Seed(ArrivalGuess guess, double[] arrivals);

@@ -68,6 +68,12 @@ internal sealed record Footprint(
     /// <summary>The memory of the first step's bounds for one automaton state.</summary>
     public double OpeningBytes { get; init; } = 2 * (VectorBytes + (24 * Cells));
 
+    /// <summary>
+    /// <see cref="Bytes"/> and <see cref="LongestArray"/> on one of so many ranks, which also divide the vectors. It is null if each rank
+    /// holds everything.
+    /// </summary>
+    public Func<int, (double Bytes, double LongestArray)>? Among { get; init; }
+
     /// <summary>The entries of a tensor with these sides, which may be too many to count in an integer.</summary>
     public static double Entries(IEnumerable<double> sides) => sides.Aggregate(1.0, (product, side) => product * side);
 }
@@ -82,6 +88,9 @@ internal interface IMethod
 
     /// <summary>The same on the coarse grids that come first, where remainders of a higher order may be most of the gap.</summary>
     double CoarseOrder(Scene scene) => Order;
+
+    /// <summary>Whether all ranks work on its grids. Otherwise the one that leads does so alone.</summary>
+    bool IsShared => false;
 
     /// <summary>What the method cannot take in this scene, as a noun phrase; null if it takes all of it.</summary>
     string? Objection(Scene scene);

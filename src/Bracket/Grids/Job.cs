@@ -25,10 +25,19 @@ internal sealed record Job(
 
     private const double ShareForSolving = 0.9;
 
+    // A smaller grid's garbage is not worth the pause of a full collection, unless the grid takes this share of the budget.
+    private const double BytesWorthCollecting = 200e6, ShareWorthCollecting = 0.3;
+
+    // In a smaller budget, garbage is kept to this share of it.
+    private const double AmpleMemory = 2e9, GarbageShare = 0.05;
+
     // What a first guess at the time assumes.
     private const double SecondsPerWork = 1e-9;
     private const double SweepsPerCycle = 40;
     private const int BoundsSolved = 2;
+
+    /// <summary>The block's index in the problem.</summary>
+    public int Block { get; init; }
 
     /// <summary>The middle of each start.</summary>
     public IReadOnlyList<double[]> Points { get; } = [.. Starts.Select(start => start.Middle.ToArray())];
@@ -41,11 +50,13 @@ internal sealed record Job(
     /// <summary>How many automaton states keep a picture of their bounds, besides the opening ones.</summary>
     public int PictureCount(double cells) => (int)Math.Min(Schedule.StateCount, KeptCellLayers / cells);
 
-    /// <summary>The memory that solving on a grid needs; infinite if it cannot be indexed at all.</summary>
+    /// <summary>The memory that solving on a grid needs, on each rank; infinite if it cannot be indexed at all.</summary>
     public double Bytes(Footprint footprint)
     {
+        int ranks = footprint.Among is null ? 1 : Workers.Team.Size;
+        var (own, longest) = ranks > 1 ? footprint.Among!(ranks) : (footprint.Bytes, footprint.LongestArray);
         int feedback = Schedule.Components.Select(component => component.Feedback.Length).DefaultIfEmpty().Max();
-        if (footprint.Cells > Limits.Cells || Math.Max(footprint.LongestArray, feedback * footprint.ArrivalLength) > Array.MaxLength / 2)
+        if (footprint.Cells > Limits.Cells || Math.Max(longest, feedback * footprint.ArrivalLength) > Array.MaxLength / 2)
             return double.PositiveInfinity;
 
         bool chooses = Scene.Plant.ActionCount > 1;
@@ -53,12 +64,27 @@ internal sealed record Job(
         int largest = Schedule.Components.Select(component => component.States.Length).DefaultIfEmpty().Max();
         double settledArrivals = sizeof(double) * footprint.ArrivalLength * (Schedule.MostLive - largest);
         double vectors = ((Schedule.MostLive * footprint.VectorBytes) - settledArrivals) * (chooses && footprint.BoundsStrategy ? 3 : 2);
-        double search = sizeof(double) * iterated * (10 + (2 * AndersonMixer.Depth(iterated)));
+
+        // The guesses that a cycle leaves for the next grid are whole on every rank.
+        double search = sizeof(double) * iterated * (3 + ((7.0 + (2 * AndersonMixer.Depth(iterated))) / ranks));
         double tablesPerCell = chooses ? 2.0 * Schedule.StateCount : 0;
         double picturesPerCell = 12 * (PictureCount(footprint.Cells) + 1);
         double openings = Scene.Requirement.Automaton.OpeningStates.Length * footprint.OpeningBytes;
         double common = FixedBytes + (BytesPerAutomatonState * Scene.Requirement.Automaton.StateCount);
-        return common + footprint.Bytes + vectors + search + (footprint.Cells * (tablesPerCell + picturesPerCell)) + openings;
+        double results = (footprint.Cells * (tablesPerCell + picturesPerCell)) + openings, sweeping = own + (vectors / ranks) + search;
+
+        // The rank that leads collects the results once it has stopped sweeping.
+        return common + (results / ranks) + (ranks > 1 ? Math.Max(sweeping, results) : sweeping);
+    }
+
+    public void LimitGarbage() =>
+        Workers.Budget.GarbageBytes = MaxMemory < AmpleMemory ? GarbageShare * MaxMemory : double.PositiveInfinity;
+
+    /// <summary>The last grid's arrays are garbage by now, and the budget counts only its results.</summary>
+    public void MakeRoomFor(Footprint footprint, bool afterOthers)
+    {
+        if (afterOthers && Bytes(footprint) > Math.Min(BytesWorthCollecting, ShareWorthCollecting * MaxMemory))
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
     }
 
     /// <summary>Whether a further grid fits beside the results so far, with room left to save and report its own.</summary>

@@ -1,4 +1,5 @@
 using System.Runtime.ExceptionServices;
+using Bracket.Ranks;
 
 namespace Bracket.Numerics;
 
@@ -31,6 +32,9 @@ internal sealed class Workers : IDisposable
     public int Count => helpers.Length + 1;
 
     public Budget Budget { get; }
+
+    /// <summary>The processes that share a grid. Only the thread that calls <see cref="For"/> may use it, and not within a loop.</summary>
+    public Team Team { get; init; } = Team.Alone;
 
     /// <summary>The threads to use for a user's request: one for each core by default.</summary>
     public static int CountFor(int? requested) => requested switch

@@ -1,4 +1,5 @@
 using Bracket.Logic;
+using Bracket.Ranks;
 
 namespace Bracket.Product;
 
@@ -18,6 +19,8 @@ internal sealed class Chain(IAbstraction abstraction, Automaton automaton, Objec
     public Objective Objective => objective;
 
     public int ArrivalLength => abstraction.ArrivalLength;
+
+    public Division ArrivalDivision => abstraction.ArrivalDivision;
 
     /// <summary>The backups done so far.</summary>
     public long Sweeps { get; private set; }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Bracket.Numerics;
+using Bracket.Ranks;
 
 namespace Bracket.Product;
 
@@ -24,6 +25,7 @@ internal sealed class Cycle
     {
         (this.chain, this.component) = (chain, component);
         others = [.. component.States.Except(component.Feedback)];
+        Division = chain.ArrivalDivision.Repeated(component.Feedback.Length);
         gathered = new double[chain.ArrivalLength];
         provedActions = [.. component.States.Select(state => (ushort[])chain.Actions(state).Clone())];
 
@@ -35,6 +37,9 @@ internal sealed class Cycle
 
     public Side Side => chain.Objective.Side;
 
+    /// <summary>Sums over a candidate's entries on all ranks.</summary>
+    public Division Division { get; }
+
     /// <summary>The best candidate that has passed.</summary>
     public ReadOnlySpan<double> Proved => proved;
 
@@ -45,7 +50,7 @@ internal sealed class Cycle
     {
         Sweep(candidate, loyalty, keepActions: false);
         GatherAll(image);
-        bool passes = Certifies(Side, candidate, image);
+        bool passes = Division.Team.All(Certifies(Side, candidate, image));
         current = passes && Keep(candidate);
         return passes;
     }
@@ -125,14 +130,7 @@ internal sealed class Cycle
         }
     }
 
-    private double Worth(ReadOnlySpan<double> candidate)
-    {
-        double sum = 0;
-        foreach (double value in candidate)
-            sum += value;
-
-        return chain.Objective.Sign * sum;
-    }
+    private double Worth(ReadOnlySpan<double> candidate) => chain.Objective.Sign * Division.Sum(candidate);
 
     /// <summary>Backs up every state once, so that the whole sweep is under one strategy.</summary>
     private void Sweep(ReadOnlySpan<double> candidate, double loyalty, bool keepActions)

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Bracket.Ranks;
 
 namespace Bracket.Product;
 
@@ -43,7 +44,8 @@ internal sealed record Vectors(double[] Arrivals, double[] Values);
 /// A finite view of a system, on which the automaton product and the certificates are written once. For each open automaton
 /// state there are two vectors. <em>Values</em> bound the chance of success from each cell, with the automaton in that state.
 /// <em>Arrivals</em> lie in [0, 1], and bound the chance on arriving somewhere, before the automaton reads the labels there.
-/// docs/theory/proof.md states what an implementation must prove.
+/// docs/theory/proof.md states what an implementation must prove. Where ranks divide the vectors, all counts and arrays are of one
+/// rank's stretch, and all ranks take each step together.
 /// </summary>
 internal interface IAbstraction
 {
@@ -52,6 +54,9 @@ internal interface IAbstraction
     int ValueLength { get; }
 
     int ArrivalLength { get; }
+
+    /// <summary>Which rank holds each arrival. By default this one holds all.</summary>
+    Division ArrivalDivision => new(Team.Alone, ArrivalLength);
 
     /// <summary>Combines the values that each letter leads to into arrivals.</summary>
     void Gather(Side side, Continuation[] byLetter, double[] arrivals);

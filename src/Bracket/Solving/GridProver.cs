@@ -20,27 +20,14 @@ internal sealed class GridProver : IProver
         if (workers.Count > 1 && options.Method is Method.Auto or Method.Taylor && problem.System.GeneralFeature is null)
             Precompilation.Start();
 
-        // The paper's methods, and any method on a grid named for it, are run on the system as it stands.
-        bool decomposes = options.Decompose && options.Method switch
-        {
-            Method.Auto => options.Extrema is null && options.EdgeSize is null,
-            Method.Nested or Method.Taylor => !options.HasGrid,
-            _ => false,
-        };
-        members = [.. (decomposes ? Decomposition.Of(problem) : Decomposition.Whole(problem)).Select(Enlist)];
+        members = [.. Blocks(problem, options).Select(Enlist)];
 
-        Member Enlist(Block block)
+        Member Enlist(Block block, int index)
         {
-            var (starts, pointOf) = StartsOf(block);
-            var job = new Job(
-                new Scene(block.Copies[0].Plant, block.Requirement),
-                verifies,
-                starts,
-                workers,
-                options.MaxMemory ?? Limits.DefaultMemory,
-                (method, cells, fraction) => options.Report(method, cells, fraction, gap, workers.Budget));
-            double[][][] seeds = [.. starts.Select(start => Seeds.Of(start, job.Scene).ToArray())];
-            return new Member(block, new BlockSolver(job, options, GridOf(block)), seeds, pointOf);
+            void Report(Method method, long cells, double fraction) => options.Report(method, cells, fraction, gap, workers.Budget);
+            var job = JobOf(block, problem, options, verifies, workers, Report) with { Block = index };
+            double[][][] seeds = [.. job.Starts.Select(start => Seeds.Of(start, job.Scene).ToArray())];
+            return new Member(block, new BlockSolver(job, options, GridOf(block)), seeds, StartsOf(block, problem).PointOf);
         }
     }
 
@@ -74,6 +61,26 @@ internal sealed class GridProver : IProver
     public static string? Objection(Problem problem) =>
         problem.Requirement is { UsesClock: true, KnowsStep: false } ? "a clock with so large an automaton (shorten the bounds)"
         : problem.GridObjection;
+
+    /// <summary>The paper's methods, and any method on a grid named for it, are run on the system as it stands.</summary>
+    public static bool Decomposes(SolveOptions options) => options.Decompose && options.Method switch
+    {
+        Method.Auto => options.Extrema is null && options.EdgeSize is null,
+        Method.Nested or Method.Taylor => !options.HasGrid,
+        _ => false,
+    };
+
+    public static Block[] Blocks(Problem problem, SolveOptions options) =>
+        [.. Decomposes(options) ? Decomposition.Of(problem) : Decomposition.Whole(problem)];
+
+    public static Job JobOf(
+        Block block, Problem problem, SolveOptions options, bool verifies, Workers workers, Action<Method, long, double> report)
+    {
+        var scene = new Scene(block.Copies[0].Plant, block.Requirement);
+        var job = new Job(scene, verifies, StartsOf(block, problem).Starts, workers, options.MaxMemory ?? Limits.DefaultMemory, report);
+        job.LimitGarbage();
+        return job;
+    }
 
     /// <summary>Solves the grid that was asked for.</summary>
     public StopReason SolveOnce() =>
@@ -130,7 +137,7 @@ internal sealed class GridProver : IProver
         .SelectMany(member => member.PointOf[index].Select(point => member.Solver.Ceilings[point]))
         .Aggregate((Interval)1, (product, ceiling) => product * ceiling).High;
 
-    private (List<Start> Starts, int[][] PointOf) StartsOf(Block block)
+    private static (List<Start> Starts, int[][] PointOf) StartsOf(Block block, Problem problem)
     {
         List<Start> starts = [];
         var numbers = new Dictionary<Interval[], int>(SequenceComparer<Interval>.Instance);

@@ -1,4 +1,5 @@
 using Bracket.Numerics;
+using Bracket.Ranks;
 
 namespace Bracket;
 
@@ -84,6 +85,12 @@ public sealed record SolveOptions
 
     /// <inheritdoc cref="Budget.Clock"/>
     internal Func<double>? Clock { get; init; }
+
+    /// <summary>The processes that solve together. This one leads, and the others call <see cref="Solving.Crew.Follow"/>.</summary>
+    internal Team Team { get; init; } = Team.Alone;
+
+    /// <summary>Receives the best solution so far before each turn of a refinement, on the thread that solves.</summary>
+    internal Action<Solution>? Interim { get; init; }
 
     internal bool HasGrid => Cells is not null || CellSize is not null;
 

@@ -55,10 +55,19 @@ internal sealed class SolveRun
     public static Solution Run(Problem problem, SolveOptions options, bool verifies, CancellationToken cancellation)
     {
         options.Check(problem);
+        options = Crew.Muster(problem, options, verifies);
+        using var workers = WorkersFor(options, cancellation);
+        var solution = new SolveRun(problem, options, verifies, workers).Run();
+        Crew.Dismiss(options.Team);
+        return solution;
+    }
+
+    /// <summary>Starts the clock.</summary>
+    public static Workers WorkersFor(SolveOptions options, CancellationToken cancellation)
+    {
         double seconds = options.TimeLimit?.TotalSeconds ?? (options.HasAim ? double.PositiveInfinity : DefaultSeconds);
         var budget = new Budget(seconds, cancellation) { Grace = GraceSeconds, Clock = options.Clock };
-        using var workers = new Workers(Workers.CountFor(options.Threads), budget);
-        return new SolveRun(problem, options, verifies, workers).Run();
+        return new Workers(Workers.CountFor(options.Threads), budget) { Team = options.Team };
     }
 
     private Solution Run()
@@ -153,6 +162,7 @@ internal sealed class SolveRun
         bool LacksController(Solution soFar) => grids is null ? tubes is { IsUntried: true } : grids.IsUntried && !soFar.HasTubes;
         for (var soFar = Assemble(); !aim.IsMet(soFar) || LacksController(soFar); soFar = Assemble())
         {
+            options.Interim?.Invoke(soFar);
             if (turns.GridSeconds > 0)
                 budget.ThrowIfSpent();
 
@@ -163,7 +173,7 @@ internal sealed class SolveRun
         return StopReason.Converged;
     }
 
-    private Solution Assemble(StopReason reason = StopReason.TimeLimit)
+    private Solution Assemble(StopReason reason = StopReason.Interrupted)
     {
         var evidence = new IProver?[] { grids, tubes }.OfType<IProver>()
             .Aggregate(new Evidence(null, []), (sum, prover) => prover.AddTo(sum));

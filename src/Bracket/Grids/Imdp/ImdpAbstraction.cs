@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Bracket.Finite;
 using Bracket.Numerics;
 using Bracket.Product;
+using Bracket.Ranks;
 
 namespace Bracket.Grids.Imdp;
 
@@ -28,7 +29,7 @@ internal unsafe class ImdpAbstraction : CellAbstraction
 
     public ImdpAbstraction(
         Scene scene, WhitenedGrids layout, Resolution resolution, Extrema extrema, Workers workers, bool centresOnly = false)
-        : base(scene, layout.Build(resolution, workers.Budget), layout.GridAfter, workers)
+        : base(scene, layout.Build(resolution, workers.Budget), layout.GridAfter, workers, Team.Alone)
     {
         actionCount = scene.Plant.Actions.Length;
         double rounding = 0;

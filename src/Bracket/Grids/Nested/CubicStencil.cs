@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Bracket.Numerics;
+using Bracket.Ranks;
 
 namespace Bracket.Grids.Nested;
 
@@ -31,6 +32,7 @@ internal sealed unsafe class CubicStencil : Stencil
             stretches[stretch] = (first, Position(edges, End(stretch + 1) + (Cutoff * deviation)) - first);
         }
 
+        Entries = Stretch.Between(stretches[0].FirstEdge, stretches.Max(stretch => stretch.FirstEdge + stretch.Edges) + 1);
         weights = new double[PerEdge * stretches.Sum(stretch => stretch.Edges)];
         var unwritten = weights.AsSpan();
         for (int stretch = 0; stretch < count; stretch++)

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Bracket.Geometry;
 using Bracket.Models;
 using Bracket.Numerics;
+using Bracket.Ranks;
 
 namespace Bracket.Grids.Nested;
 
@@ -14,49 +15,54 @@ internal sealed unsafe class Elimination
     // A deviation below both these shares, of its variable's range and of its size, is lost in rounding.
     private const double LeastShareOfRange = 1e-5, LeastShareOfSize = 1e-7;
 
-    private readonly Grid grid;
+    private readonly int cells;
     private readonly Workers workers;
     private readonly IReadOnlyList<Ends> boundaries;
     private readonly Level[] levels;
     private readonly int[] leafOf;
     private readonly double[] leaves;
 
-    // The values still to be eliminated at each level, with the axes in the levels' order and a row for what is beyond each end.
-    // The first level's are shared; each worker has its own for the rest.
+    // The values still to be eliminated at each level, on the cells that are read, with the axes in the levels' order and a row for
+    // what is beyond each end. The first level's are shared; each worker has its own for the rest.
     private readonly double[][][] tensors;
     private readonly RangeBody descend;
 
-    public Elimination(Scene scene, Grid grid, Seams seams, int noise, IReadOnlyList<Branch> branches, Workers workers)
+    public Elimination(Scene scene, Grid grid, Division cells, Seams seams, int noise, IReadOnlyList<Branch> branches, Workers workers)
     {
-        this.grid = grid;
+        this.cells = cells.Length;
         this.workers = workers;
         boundaries = scene.Boundaries;
         int size = grid.Dimension;
-        int items = grid.Count * branches.Count;
+        int items = cells.Length * branches.Count;
         double[] counts = [.. grid.Counts.Select(count => (double)count)];
         var innovations = Factorise(scene, noise, counts);
-        var means = new InnovationMeans(scene, grid, seams, innovations, branches, workers);
+        var means = new InnovationMeans(scene, grid, new((int)cells.First, cells.Length), seams, innovations, branches, workers);
 
         // Without noise a state can land on an edge, so it matters which cell holds that.
         Grid Along(int axis) => innovations.Deviations[axis] > 0 ? grid : seams.Stored;
         NestedAxis NewAxis(int axis) =>
             new(Along(axis).Edges(axis), new Unrolling(scene, noise, innovations, axis, counts[axis]), IsConditional(innovations, axis));
         NestedAxis[] axes = [.. Enumerable.Range(0, size).Select(NewAxis)];
-        int[][] numbers = new int[size][];
-        workers.For(size, 1, (_, axis, _) => numbers[axis] = axes[axis].Number(items, means, axis, workers.Budget));
+        int[][] numbers = NestedAxis.Number(axes, items, means, workers, cells.Team);
+        Array.ForEach(axes, axis => axis.BuildStencils(workers));
+        int[][] sources = [.. axes.Select(axis => axis.Sources[axis.Read.First..axis.Read.End])];
+        Reach = [.. sources.Select(read => Stretch.Between(read.Min(), read.Max() + 1))];
 
         leafOf = new int[items];
         int[] order = [.. EliminationOrder.Plan(scene.Plant, branches, innovations, counts).Select(level => level.Axis)];
         levels = GrowTree(innovations, order, axes, numbers);
 
         leaves = Pinned.Array<double>(levels[^1].IntervalOf.Length);
-        double[] Tensor(Level level) => Pinned.Array<double>((level.Axis.Cells + 2) * level.Lines);
+        double[] Tensor(Level level) => Pinned.Array<double>((level.Axis.Read.Count + 2) * level.Lines);
         double[] root = Tensor(levels[0]);
         tensors = workers.Each(() => (double[][])[root, .. levels.Skip(1).Select(Tensor)]);
         descend = (worker, start, end) => Descend(tensors[worker], 0, start, end);
 
         Allowance = innovations.Inexactness + axes.Sum(axis => axis.Allowance);
     }
+
+    /// <summary>Along each axis, the cells whose arrivals are read.</summary>
+    public Stretch[] Reach { get; }
 
     /// <summary>What a bound gives up for cut tails and rounding.</summary>
     public double Allowance { get; }
@@ -88,14 +94,14 @@ internal sealed unsafe class Elimination
     [MethodImpl(Lanes.Inline)]
     public void AddLeast(int branch, int firstCell, double weight, Span<double> sums)
     {
-        var nodes = leafOf.AsSpan((branch * grid.Count) + firstCell, sums.Length);
+        var nodes = leafOf.AsSpan((branch * cells) + firstCell, sums.Length);
         double* least = leaves.Start();
         for (int i = 0; i < sums.Length; i++)
             sums[i] += weight * least[nodes[i]];
     }
 
-    /// <summary>Eliminates every axis from <paramref name="sign"/> times the arrivals.</summary>
-    public void Run(double[] arrivals, double sign)
+    /// <summary>Eliminates every axis from <paramref name="sign"/> times the arrivals of a box that holds the reach.</summary>
+    public void Run(double[] arrivals, Stretch[] box, double sign)
     {
         foreach (double[][] tensor in tensors)
         {
@@ -107,12 +113,12 @@ internal sealed unsafe class Elimination
                     new Span<double>(tensor[depth].Start(), lines).Fill(Math.Min(sign, 0));
 
                 if (ends.High != End.Fail)
-                    new Span<double>(tensor[depth].Start() + ((levels[depth].Axis.Cells + 1) * lines), lines).Fill(Math.Min(sign, 0));
+                    new Span<double>(tensor[depth].Start() + ((levels[depth].Axis.Read.Count + 1) * lines), lines).Fill(Math.Min(sign, 0));
             }
         }
 
         double* target = tensors[0][0].Start() + levels[0].Lines;
-        Permute(arrivals, sign, 0, 0, ref target);
+        Permute(arrivals, box, sign, 0, 0, ref target);
         workers.For(levels[0].IntervalOf.Length, 1 + (256 / levels[0].Lines), descend);
     }
 
@@ -172,7 +178,7 @@ internal sealed unsafe class Elimination
         foreach (int other in later)
         {
             Interval Term(int cell) => innovations.Rows[axis, other] * new Interval(axes[other].Edges[cell], axes[other].Edges[cell + 1]);
-            Interval[] terms = [.. Enumerable.Range(0, axes[other].Cells).Select(Term)];
+            Interval[] terms = [.. Enumerable.Range(axes[other].Read.First, axes[other].Read.Count).Select(Term)];
             shifts = [.. shifts.SelectMany(shift => terms.Select(term => shift - term))];
         }
 
@@ -187,10 +193,9 @@ internal sealed unsafe class Elimination
         foreach (var (depth, axis) in order.Index())
         {
             workers.Budget.ThrowIfSpent();
-            axes[axis].BuildStencils(workers);
             var (intervalOf, firstChild) = Refine(leafOf, parents, numbers[axis], axes[axis].IntervalCount);
             int[] later = order[(depth + 1)..];
-            int lines = later.Aggregate(1, (product, other) => checked(product * axes[other].Cells));
+            int lines = later.Aggregate(1, (product, other) => checked(product * axes[other].Read.Count));
             var shifts = IsConditional(innovations, axis) ? Shifts(innovations, axis, later, axes) : [];
             tree[depth] = new Level(axis, axes[axis], lines, intervalOf, firstChild, shifts);
             parents = intervalOf.Length;
@@ -200,17 +205,19 @@ internal sealed unsafe class Elimination
     }
 
     [MethodImpl(Lanes.Hot)]
-    private void Permute(double[] arrivals, double sign, int depth, int source, ref double* target)
+    private void Permute(double[] arrivals, Stretch[] box, double sign, int depth, int source, ref double* target)
     {
         int axis = levels[depth].Index;
         int stride = 1;
         for (int later = axis + 1; later < levels.Length; later++)
-            stride *= grid.Counts[later];
+            stride *= box[later].Count;
 
-        foreach (int cell in levels[depth].Axis.Sources)
+        var read = levels[depth].Axis.Read;
+        source -= box[axis].First * stride;
+        foreach (int cell in levels[depth].Axis.Sources.AsSpan(read.First, read.Count))
         {
             if (depth + 1 < levels.Length)
-                Permute(arrivals, sign, depth + 1, source + (cell * stride), ref target);
+                Permute(arrivals, box, sign, depth + 1, source + (cell * stride), ref target);
             else
                 *target++ = sign * arrivals[source + (cell * stride)];
         }
@@ -221,7 +228,7 @@ internal sealed unsafe class Elimination
     {
         var level = levels[depth];
         bool last = depth + 1 == levels.Length;
-        double* lines = tensor[depth].Start();
+        double* lines = tensor[depth].Start() - ((nint)level.Axis.Read.First * level.Lines);
         double* next = last ? null : tensor[depth + 1].Start() + levels[depth + 1].Lines;
         for (int node = firstNode; node < endNode; node++)
         {

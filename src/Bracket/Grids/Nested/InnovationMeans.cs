@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Bracket.Geometry;
 using Bracket.Models;
 using Bracket.Numerics;
+using Bracket.Ranks;
 
 namespace Bracket.Grids.Nested;
 
@@ -14,6 +15,7 @@ internal sealed class InnovationMeans
     private const double ResidualCutoff = 8.5;
 
     private readonly Grid grid;
+    private readonly Stretch own;
     private readonly Seams seams;
     private readonly IReadOnlyList<Ends> boundaries;
     private readonly Source[] sources;
@@ -24,9 +26,10 @@ internal sealed class InnovationMeans
     // For each axis; null unless it has no noise at all.
     private readonly NoiselessImage?[] noiseless;
 
-    public InnovationMeans(Scene scene, Grid grid, Seams seams, Innovations innovations, IReadOnlyList<Branch> branches, Workers workers)
+    public InnovationMeans(
+        Scene scene, Grid grid, Stretch own, Seams seams, Innovations innovations, IReadOnlyList<Branch> branches, Workers workers)
     {
-        this.grid = grid;
+        (this.grid, this.own) = (grid, own);
         this.seams = seams;
         boundaries = scene.Boundaries;
         var plant = scene.Plant;
@@ -54,7 +57,8 @@ internal sealed class InnovationMeans
             var drift = plant.Drifts[index];
             bool Reads(int axis, int j) => terms[axis].Any(variable => drift.Reads(variable, j));
             Unread Along(int j) => new(grid.Counts.Skip(j + 1).Aggregate(1, (product, count) => product * count), grid.Counts[j]);
-            Unread[][] unread = [.. axes.Select(axis => axes.Where(j => grid.Counts[j] > 1 && !Reads(axis, j)).Select(Along).ToArray())];
+            Unread[][] unread =
+                [.. axes.Select(axis => axes.Where(j => grid.Counts[j] > 1 && !Reads(axis, j)).Select(Along).Reverse().ToArray())];
             byDrift[index] = (rows.Times(drift.Matrix), drift.IsLinear ? [] : Images(drift, rows, unread, workers), unread);
         }
 
@@ -71,21 +75,22 @@ internal sealed class InnovationMeans
     }
 
     /// <summary>
-    /// An item is a branch's index times the number of cells, plus a cell. This is one with the same means along an axis, and no later.
+    /// An item is a branch's index times the number of the rank's cells, plus a place among those. This is one with the same means
+    /// along an axis, and no later.
     /// </summary>
     [MethodImpl(Lanes.Inline)]
     public int Twin(int item, int axis)
     {
-        var (branch, cell) = Math.DivRem(item, grid.Count);
+        var (branch, place) = Math.DivRem(item, own.Count);
         int first = firstAlike[axis][branch];
-        return (first * grid.Count) + (first < branch ? cell : FirstCell(cell, sources[branch].Unread[axis]));
+        return (first * own.Count) + (first < branch ? place : Earlier(place, sources[branch].Unread[axis]));
     }
 
     /// <summary>The interval of an item that is its own <see cref="Twin"/>.</summary>
     [MethodImpl(Lanes.Hot)]
     public Interval Of(int item, int axis)
     {
-        var (branch, cell) = Math.DivRem(item, grid.Count);
+        var (branch, cell) = (item / own.Count, own.First + (item % own.Count));
         var source = sources[branch];
         if (source.Stays[axis])
         {
@@ -101,13 +106,17 @@ internal sealed class InnovationMeans
         return noiseless[axis] is { } image ? image.Narrow(source.Branch, cell, means) : means;
     }
 
+    /// <summary>A cell of this rank that is one step back along an axis that is not read, if there is one.</summary>
     [MethodImpl(Lanes.Inline)]
-    private static int FirstCell(int cell, Unread[] unread)
+    private int Earlier(int place, Unread[] unread)
     {
         foreach (var (stride, count) in unread)
-            cell -= cell / stride % count * stride;
+        {
+            if (place >= stride && (own.First + place) / stride % count > 0)
+                return place - stride;
+        }
 
-        return cell;
+        return place;
     }
 
     [MethodImpl(Lanes.Inline)]
@@ -115,7 +124,7 @@ internal sealed class InnovationMeans
     {
         var (_, map, images, offsets, _, _) = source;
         if (images.Length > 0)
-            return images[(cell * grid.Dimension) + axis] + offsets[axis];
+            return images[((cell - own.First) * grid.Dimension) + axis] + offsets[axis];
 
         var means = offsets[axis];
         for (int j = grid.Dimension - 1; j >= 0; j--)
@@ -131,18 +140,18 @@ internal sealed class InnovationMeans
     private Interval[] Images(Drift drift, Interval[,] rows, Unread[][] unread, Workers workers)
     {
         int size = grid.Dimension;
-        var images = new Interval[grid.Count * size];
-        workers.For(grid.Count, 256, (_, start, end) =>
+        var images = new Interval[own.Count * size];
+        workers.For(own.Count, 256, (_, start, end) =>
         {
             Span<Interval> box = stackalloc Interval[size], image = stackalloc Interval[size];
             Span<int> enclosedOn = stackalloc int[size];
             enclosedOn.Fill(-1);
             for (int cell = start; cell < end; cell++)
             {
-                grid.Box(cell, box);
+                grid.Box(own.First + cell, box);
                 for (int axis = 0; axis < size; axis++)
                 {
-                    if (FirstCell(cell, unread[axis]) != cell)
+                    if (Earlier(cell, unread[axis]) != cell)
                         continue;
 
                     foreach (int i in terms[axis])

@@ -3,6 +3,7 @@ using Bracket.Geometry;
 using Bracket.Models;
 using Bracket.Numerics;
 using Bracket.Product;
+using Bracket.Ranks;
 
 namespace Bracket.Grids.Nested;
 
@@ -14,12 +15,14 @@ internal sealed class NestedAbstraction : CellAbstraction
 
     private readonly Elimination[] eliminations;
     private readonly (double Probability, Elimination Elimination, int Branch)[][] actionBranches;
+    private readonly Window window;
+    private readonly double[] fetched;
     private readonly double allowance;
     private readonly RangeBody chooseRange;
     private (Objective Objective, double[] Values, ushort[] Actions, double Loyalty) step;
 
     public NestedAbstraction(Scene scene, Resolution resolution, Workers workers)
-        : base(scene, [new Grid(AxisEdges.Aligned(scene, resolution))], new int[scene.Plant.Actions.Length], workers)
+        : base(scene, [new Grid(AxisEdges.Aligned(scene, resolution))], new int[scene.Plant.Actions.Length], workers, workers.Team)
     {
         // Each noise numbers its own branches.
         var plant = scene.Plant;
@@ -27,8 +30,13 @@ internal sealed class NestedAbstraction : CellAbstraction
         foreach (var branch in plant.Actions.SelectMany(branches => branches))
             byNoise[branch.Noise].Add(branch);
 
-        eliminations =
-            [.. byNoise.Select((branches, noise) => new Elimination(scene, Grids[0], Letters.Seams, noise, branches.Items, workers))];
+        Elimination Of(int noise) => new(scene, Grids[0], CellDivision, Letters.Seams, noise, byNoise[noise].Items, workers);
+        eliminations = [.. Enumerable.Range(0, byNoise.Length).Select(Of)];
+        var reach = eliminations.Select(elimination => elimination.Reach)
+            .Aggregate((a, b) => [.. a.Zip(b, (one, other) => one.Hull(other))]);
+        window = new Window(CellDivision, Grids[0].Counts, reach);
+        fetched = new double[window.Room];
+
         (double, Elimination, int) Locate(Branch branch) =>
             (branch.Probability, eliminations[branch.Noise], byNoise[branch.Noise].Add(branch));
 
@@ -40,8 +48,9 @@ internal sealed class NestedAbstraction : CellAbstraction
 
     public override void Backup(Objective objective, double[] arrivals, double[] values, ushort[] actions, double loyalty)
     {
+        double[] reached = window.Fetch(arrivals, fetched);
         foreach (var elimination in eliminations)
-            elimination.Run(arrivals, objective.Sign);
+            elimination.Run(reached, window.Box, objective.Sign);
 
         step = (objective, values, actions, loyalty);
         Workers.For(CellCount, Run * (1 + (256 / actionBranches.Length)), chooseRange);

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using Bracket.Geometry;
 using Bracket.Numerics;
+using Bracket.Ranks;
 
 namespace Bracket.Grids.Nested;
 
@@ -71,13 +72,24 @@ internal sealed unsafe class NestedAxis
 
     public int IntervalCount => intervals.Length;
 
-    /// <summary>Numbers the intervals of all the items, so that items with one number can share their work.</summary>
-    public int[] Number(int items, InnovationMeans source, int axis, Budget budget)
-    {
-        int[] numbers = new int[items];
-        if (!TryNumber(numbers, source, axis, step / FineDivisions, ExactPerCell * Cells, budget))
-            TryNumber(numbers, source, axis, step, int.MaxValue, budget);
+    /// <summary>The unrolled cells that some stencil reads; at least one.</summary>
+    public Stretch Read { get; private set; }
 
+    /// <summary>
+    /// Numbers the intervals of all the items along each axis, so that items with one number can share their work. Whether they stay all
+    /// but exact depends on how many there are on all ranks together, so that it does not depend on the division.
+    /// </summary>
+    public static int[][] Number(NestedAxis[] axes, int items, InnovationMeans source, Workers workers, Team team)
+    {
+        int[][] numbers = Array.ConvertAll(axes, _ => new int[items]);
+        void Round(int axis, double divisions, int most) =>
+            axes[axis].Number(numbers[axis], source, axis, axes[axis].step / divisions, most, workers.Budget);
+
+        int Most(int axis) => ExactPerCell * axes[axis].Cells;
+        workers.For(axes.Length, 1, (_, axis, _) => Round(axis, FineDivisions, Most(axis)));
+        int[] crowded =
+            [.. Enumerable.Range(0, axes.Length).Where(axis => team.Join<Interval>(axes[axis].intervals).Distinct().Count() > Most(axis))];
+        workers.For(crowded.Length, 1, (_, i, _) => Round(crowded[i], 1, int.MaxValue));
         return numbers;
     }
 
@@ -89,6 +101,12 @@ internal sealed unsafe class NestedAxis
             for (int i = start; i < end; i++)
                 stencils[i] = Stencil.Create(edges, intervals[i], deviation);
         });
+
+        // A line's entry 1 is its first cell. A conditional axis makes its stencils as it goes.
+        var entries = stencils.Length > 0 ? stencils.Select(stencil => stencil.Entries).Aggregate((a, b) => a.Hull(b))
+            : new(1, intervals.Length > 0 ? Cells : 1);
+        int first = Math.Clamp(entries.First - 1, 0, Cells - 1);
+        Read = Stretch.Between(first, Math.Clamp(entries.End - 1, first + 1, Cells));
     }
 
     /// <summary>
@@ -116,7 +134,7 @@ internal sealed unsafe class NestedAxis
         }
     }
 
-    private static Interval Stretch(double origin, double unit, double from, double to) =>
+    private static Interval Steps(double origin, double unit, double from, double to) =>
         new(origin + ((from - (2 * Grace)) * unit), origin + ((to + (2 * Grace)) * unit));
 
     private double EdgesInReach()
@@ -130,14 +148,11 @@ internal sealed unsafe class NestedAxis
 
     /// <summary>Numbers the intervals, rounded outward to a unit. Gives up once there are more than <paramref name="most"/>.</summary>
     [MethodImpl(Lanes.Hot)]
-    private bool TryNumber(int[] numbers, InnovationMeans source, int axis, double unit, int most, Budget budget)
+    private void Number(int[] numbers, InnovationMeans source, int axis, double unit, int most, Budget budget)
     {
         var distinct = new Numbering<Interval>();
-        for (int item = 0; item < numbers.Length; item++)
+        for (int item = 0; item < numbers.Length && distinct.Count <= most; item++)
         {
-            if (distinct.Count > most)
-                return false;
-
             if (item % 4096 == 0)
                 budget.ThrowIfSpent();
 
@@ -152,7 +167,6 @@ internal sealed unsafe class NestedAxis
         }
 
         intervals = [.. distinct.Items];
-        return true;
     }
 
     /// <summary>Covers the means with two windows whose length is a power of two, so that few stencils serve every shift.</summary>
@@ -166,7 +180,7 @@ internal sealed unsafe class NestedAxis
     }
 
     private Stencil Window(int level, int start) =>
-        windows[level][start] ??= Stencil.Create(edges, Stretch(near.Low, step, start, start + (1 << level)), deviation);
+        windows[level][start] ??= Stencil.Create(edges, Steps(near.Low, step, start, start + (1 << level)), deviation);
 
     [MethodImpl(Lanes.Inline)]
     private Interval Near(Interval means) => Stencil.MoveIn(unrolling.Reduce(means), near);
@@ -189,6 +203,6 @@ internal sealed unsafe class NestedAxis
         double origin = unrolling.Range.Low;
         double from = Math.Floor(((means.Low - origin) / unit) + Grace);
         double to = Math.Ceiling(((means.High - origin) / unit) - Grace);
-        return Stretch(origin, unit, from, to).Hull(means);
+        return Steps(origin, unit, from, to).Hull(means);
     }
 }

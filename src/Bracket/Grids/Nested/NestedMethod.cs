@@ -7,11 +7,14 @@ namespace Bracket.Grids.Nested;
 internal sealed class NestedMethod : IMethod
 {
     private const double FirstGridCells = 4000;
+    private const double BytesPerNode = 12;
     private const double MostFirstCellsPerAxis = 64;
 
     public Method Name => Method.Nested;
 
     public double Order => 1;
+
+    public bool IsShared => true;
 
     public string? Objection(Scene scene) => scene.Plant.Motion?.Feature;
 
@@ -35,34 +38,40 @@ internal sealed class NestedMethod : IMethod
     {
         double[] counts = [.. AxisEdges.Measure(scene, resolution).Select(axis => axis.Cells)];
         double cells = Footprint.Entries(counts);
-        double bytes = sizeof(int) * cells;
+        double bytes = sizeof(int) * cells, divided = 0;
         double work = 0;
-        double longest = cells * scene.Dimension;
+        double longest = cells * scene.Dimension, tensor = cells;
         foreach (var branches in scene.Plant.Actions.SelectMany(branches => branches).GroupBy(branch => branch.Noise))
         {
             Drift[] drifts = [.. branches.Select(branch => branch.Drift).Distinct().Select(drift => scene.Plant.Drifts[drift])];
             foreach (var level in LevelCosts(scene, branches.Key, [.. branches], counts))
             {
-                bytes += level.Bytes;
+                (bytes, divided) = (bytes + level.Bytes, divided + (BytesPerNode * level.Nodes));
                 work += level.Work;
-                longest = Math.Max(longest, level.Entries);
+                tensor = Math.Max(tensor, level.Entries);
             }
 
             // An item is a cell with a branch. A nonlinear drift keeps its image of every cell.
             double items = cells * branches.Count();
             double imageBytes = 16.0 * scene.Dimension * drifts.Count(drift => !drift.IsLinear);
-            bytes += (items * (20 + (4 * scene.Dimension))) + (cells * (16 + imageBytes));
+            bytes += 16 * cells;
+            divided += (items * (20 + (4 * scene.Dimension))) + (cells * imageBytes);
             work += 8 * items;
             longest = Math.Max(longest, Math.Max(items, 3 * cells));
         }
 
-        return new Footprint(counts, cells, bytes, CellAbstraction.VectorBytesPerCell * cells, cells, work, longest);
+        // A rank's images may reach every cell.
+        double vector = CellAbstraction.VectorBytesPerCell * cells;
+        return new Footprint(counts, cells, bytes + divided, vector, cells, work, Math.Max(longest, tensor))
+        {
+            Among = ranks => (bytes + (sizeof(double) * cells) + (divided / ranks), Math.Max(longest / ranks, tensor)),
+        };
     }
 
     public IGridAbstraction Build(Scene scene, Resolution resolution, Workers workers) => new NestedAbstraction(scene, resolution, workers);
 
-    /// <summary>The memory, the nanoseconds and the tensor of each level of one noise's <see cref="Elimination"/>.</summary>
-    private static IEnumerable<(double Bytes, double Work, double Entries)> LevelCosts(
+    /// <summary>For each level of one noise's tree: its memory besides the nodes, those, its nanoseconds and its tensor.</summary>
+    private static IEnumerable<(double Bytes, double Nodes, double Work, double Entries)> LevelCosts(
         Scene scene, int noise, Branch[] branches, double[] counts)
     {
         var innovations = Elimination.Factorise(scene, noise, counts);
@@ -78,8 +87,8 @@ internal sealed class NestedMethod : IMethod
             double edges = StencilEdges(counts[axis] * unrollings[axis].Growth, unrollings[axis].Deviation / unrollings[axis].CellWidth);
             double workPerEdge = conditional ? 5 : lines > 4 ? 0.7 : 2;
             double stencilBytes = intervals * (200 + (40 * edges)) * (conditional ? 2 : 1);
-            double bytes = (12 * nodes) + stencilBytes + (lines * 32) + (sizeof(double) * added);
-            yield return (bytes, nodes * (10 + (lines * (2 + edges) * workPerEdge)), entries);
+            double bytes = stencilBytes + (lines * 32) + (sizeof(double) * added);
+            yield return (bytes, nodes, nodes * (10 + (lines * (2 + edges) * workPerEdge)), entries);
         }
     }
 

@@ -1,5 +1,6 @@
 using Bracket.Geometry;
 using Bracket.Numerics;
+using Bracket.Ranks;
 
 namespace Bracket.Grids.Nested;
 
@@ -19,6 +20,9 @@ internal abstract unsafe class Stencil
     public const double LongestStretch = 1.05;
 
     public const int MostStretches = 8;
+
+    /// <summary>The entries of a line that are read.</summary>
+    public Stretch Entries { get; protected init; }
 
     public static Stencil Create(ReadOnlySpan<double> edges, Interval means, double deviation) =>
         deviation > 0 && means.Width <= MostStretches * LongestStretch * deviation

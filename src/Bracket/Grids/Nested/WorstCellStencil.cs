@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Bracket.Numerics;
+using Bracket.Ranks;
 
 namespace Bracket.Grids.Nested;
 
@@ -34,7 +35,7 @@ internal sealed unsafe class WorstCellStencil : Stencil
             near.Add((position, chance));
         }
 
-        neighbours = [.. near];
+        (neighbours, Entries) = ([.. near], Stretch.Between(Math.Min(from, first), Math.Max(to, last) + 1));
     }
 
     /// <summary>The least entry of a line between two positions.</summary>

@@ -1,6 +1,6 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using Bracket.Numerics;
+using Bracket.Ranks;
 
 namespace Bracket.Product;
 
@@ -12,6 +12,7 @@ internal sealed class AndersonMixer
 {
     private const double Regularisation = 1e-10;
 
+    private readonly Division division;
     private readonly int depth;
     private readonly double[][] residualSteps, imageSteps;
     private readonly double[] lastResidual, lastImage, weights;
@@ -21,8 +22,15 @@ internal sealed class AndersonMixer
     private double bestResidual = double.PositiveInfinity;
 
     public AndersonMixer(int length)
+        : this(length, new Division(Team.Alone, length))
     {
-        depth = Depth(length);
+    }
+
+    /// <param name="length">The entries that this rank holds.</param>
+    /// <param name="division">Takes inner products over all ranks.</param>
+    public AndersonMixer(int length, Division division)
+    {
+        (this.division, depth) = (division, Depth(division.Count));
         (lastResidual, lastImage, weights) = (new double[length], new double[length], new double[depth]);
         residualSteps = [.. weights.Select(_ => new double[length])];
         imageSteps = [.. weights.Select(_ => new double[length])];
@@ -41,7 +49,7 @@ internal sealed class AndersonMixer
     {
         Record(point, image);
         image.CopyTo(point, 0);
-        double residual = Dot(lastResidual, lastResidual);
+        double residual = division.Dot(lastResidual, lastResidual);
         (bestResidual, sinceBest) = residual < bestResidual ? (residual, 0) : (bestResidual, sinceBest + 1);
         if (sinceBest > depth && plainSteps == 0)
             (stored, plainSteps, penalty) = (0, penalty, Math.Min(2 * penalty, 256));
@@ -70,21 +78,6 @@ internal sealed class AndersonMixer
     }
 
     [MethodImpl(Lanes.Hot)]
-    private static double Dot(double[] a, double[] b)
-    {
-        Vector<double> sums = default;
-        int i = 0;
-        for (; i <= a.Length - Vector<double>.Count; i += Vector<double>.Count)
-            sums += new Vector<double>(a, i) * new Vector<double>(b, i);
-
-        double sum = Vector.Sum(sums);
-        for (; i < a.Length; i++)
-            sum += a[i] * b[i];
-
-        return sum;
-    }
-
-    [MethodImpl(Lanes.Hot)]
     private void Record(double[] point, double[] image)
     {
         int slot = stored % depth;
@@ -100,7 +93,7 @@ internal sealed class AndersonMixer
 
         stored += hasLast ? 1 : 0;
         for (int other = 0; hasLast && other < Math.Min(stored, depth); other++)
-            products[slot, other] = products[other, slot] = Dot(residualStep, residualSteps[other]);
+            products[slot, other] = products[other, slot] = division.Dot(residualStep, residualSteps[other]);
 
         hasLast = true;
     }
@@ -113,7 +106,7 @@ internal sealed class AndersonMixer
     {
         double advance = squaredResidual;
         for (int step = 0; step < count; step++)
-            advance -= weights[step] * Dot(imageSteps[step], lastResidual);
+            advance -= weights[step] * division.Dot(imageSteps[step], lastResidual);
 
         return advance < 0;
     }
@@ -123,7 +116,7 @@ internal sealed class AndersonMixer
     {
         for (int i = 0; i < count; i++)
         {
-            weights[i] = Dot(residualSteps[i], lastResidual);
+            weights[i] = division.Dot(residualSteps[i], lastResidual);
             for (int j = 0; j <= i; j++)
                 factor[i, j] = i == j ? (products[i, i] * (1 + Regularisation)) + 1e-200 : products[i, j];
         }

@@ -31,7 +31,8 @@ internal sealed record SlackIteration(double Precision, double FirstSlack)
     /// <param name="keepGoing">Asked after each sweep, with the share of the way that is done.</param>
     public StopReason Run(Cycle cycle, double[] candidate, Func<double, bool> keepGoing)
     {
-        var mixer = new AndersonMixer(candidate.Length);
+        var mixer = new AndersonMixer(candidate.Length, cycle.Division);
+        var team = cycle.Division.Team;
         double[] image = new double[candidate.Length], settled = [.. candidate];
         double slack = FirstSlack, lastSlack = Math.Max(LeastSlack, Precision / 100);
         (double Change, int Sweep) calmest = (double.PositiveInfinity, 0);
@@ -39,7 +40,7 @@ internal sealed record SlackIteration(double Precision, double FirstSlack)
         {
             bool passes = cycle.Try(candidate, image, loyalty: slack / 4);
             double direction = cycle.Side == Side.Lower ? -1 : 1;
-            double change = passes || Restlessness is not null ? Shift(image, direction * slack, candidate) : 1;
+            double change = passes || Restlessness is not null ? team.Max(Shift(image, direction * slack, candidate)) : 1;
             calmest = change < 0.5 * calmest.Change ? (change, sweeps) : calmest;
             if (sweeps - calmest.Sweep > Restlessness)
                 break;
@@ -48,7 +49,7 @@ internal sealed record SlackIteration(double Precision, double FirstSlack)
             {
                 // The error is about proportional to the slack, so the last change is (Shrink - 1) times what is left.
                 bool close = slack < FirstSlack && slack <= lastSlack * 1.01
-                    && (Distance?.Invoke(candidate, settled) ?? Shift(candidate, 0, settled)) <= (Shrink - 1) * Precision;
+                    && (Distance?.Invoke(candidate, settled) ?? team.Max(Shift(candidate, 0, settled))) <= (Shrink - 1) * Precision;
                 if (close || slack <= LeastSlack)
                     return StopReason.Converged;
 

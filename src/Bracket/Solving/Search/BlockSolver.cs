@@ -16,12 +16,6 @@ internal sealed class BlockSolver
     // Estimates of time are rough, so a grid that should take this share of the limit may well take all of it.
     private const double RiskyShareOfTime = 0.2;
 
-    // A smaller grid's garbage is not worth the pause of a full collection, unless the grid takes this share of the budget.
-    private const double BytesWorthCollecting = 200e6, ShareWorthCollecting = 0.3;
-
-    // In a smaller budget, garbage is kept to this share of it.
-    private const double AmpleMemory = 2e9, GarbageShare = 0.05;
-
     private readonly Job job;
     private readonly Entrant[] entrants;
     private readonly Ladder[] ladders;
@@ -34,9 +28,6 @@ internal sealed class BlockSolver
     public BlockSolver(Job job, SolveOptions options, Resolution? grid)
     {
         this.job = job;
-        if (job.MaxMemory < AmpleMemory)
-            job.Workers.Budget.GarbageBytes = GarbageShare * job.MaxMemory;
-
         entrants = MethodChoice.For(job, options, grid);
         ladders = [.. entrants.Select(entrant => new Ladder(job, entrant.Method, entrant.First, entrant.Coarsest))];
         portfolio = new Portfolio(job, ladders);
@@ -146,12 +137,8 @@ internal sealed class BlockSolver
     {
         var footprint = plan.Method.Estimate(job.Scene, plan.Resolution);
         job.Report(plan.Method.Name, (long)footprint.Cells, 0);
-
-        // The last grid's arrays are garbage by now, and the budget counts only its results.
-        if (job.Bytes(footprint) > Math.Min(BytesWorthCollecting, ShareWorthCollecting * job.MaxMemory) && job.Workers.Budget.HeldBytes > 0)
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-
-        var outcome = GridSolver.Solve(job, plan, seed, pace);
+        job.MakeRoomFor(footprint, afterOthers: job.Workers.Budget.HeldBytes > 0);
+        var outcome = Crew.Solve(job, plan, seed, kept: [latest.Outcome, Best], pace);
         var figures = Read(outcome);
         Ceilings.Lower(figures);
         (latest, LeastMeanGap) = ((plan.Method, outcome), Math.Min(LeastMeanGap, outcome.Summary.Gap.Mean));

@@ -29,6 +29,11 @@ internal static class MethodChoice
     // A count of cells may have overflowed, and the bisection needs a finite one.
     private const double LargestCount = 1e300;
 
+    public static IMethod[] All(SolveOptions options) =>
+    [
+        new TaylorMethod(), new QuietMethod(), new NestedMethod(), new ImdpMethod(options.Extrema ?? Extrema.Convex), new LipschitzMethod(),
+    ];
+
     /// <summary>The methods to try, from the highest order to the lowest.</summary>
     public static Entrant[] For(Job job, SolveOptions options, Resolution? grid)
     {
@@ -66,8 +71,7 @@ internal static class MethodChoice
     /// <summary>The methods that the options allow, and that take the scene.</summary>
     private static IMethod[] Able(Scene scene, SolveOptions options)
     {
-        var imdp = new ImdpMethod(options.Extrema ?? Extrema.Convex);
-        IMethod[] all = [new TaylorMethod(), new QuietMethod(), new NestedMethod(), imdp, new LipschitzMethod()];
+        var all = All(options);
         IMethod[] Taking(params Method[] names) => [.. all.Where(method => names.Contains(method.Name) && method.Objection(scene) is null)];
 
         // These two options belong to the paper's abstraction, so they ask for it.

@@ -44,8 +44,11 @@ internal sealed class Chart(Grid grid, Tiling tiling, int states, Chart? older)
         if (written.Length > 0 && written[tile] is null && Interlocked.Add(ref bytes, (long)Bytes(grid.Dimension, cells)) < MostBytes)
             written[tile] = new ushort[cells * (2 + grid.Dimension)];
 
-        return written.Length > 0 ? written[tile] : null;
+        return Claimed(tile);
     }
+
+    /// <summary>The same, without asking for room again.</summary>
+    public Span<ushort> Claimed(int tile) => written.Length > 0 ? written[tile] : null;
 
     /// <summary>Writes a cell's entry. An upper bound is rounded up, and a loss keeps the leading bits of a float.</summary>
     [MethodImpl(Lanes.Inline)]

@@ -22,6 +22,8 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
     private readonly Grid grid;
     private readonly Workers workers;
     private readonly Tiling tiling;
+    private readonly TileExchange exchange;
+    private readonly Func<int, bool> visits;
     private readonly Focus focus;
     private readonly Backdrop backdrop;
     private readonly StrongBox<Chart?> latest;
@@ -54,6 +56,7 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
         (grid, arrival) = (Letters.Seams.Stored, (0, Letters));
         GridAfter = new int[scene.Plant.ActionCount];
         tiling = new Tiling(scene, grid, workers);
+        exchange = new TileExchange(tiling, Terms, workers.Team);
         focus = new Focus(scene, resolution, tiling, Letters, latest.Value, workers.Budget);
 
         var automaton = scene.Requirement.Automaton;
@@ -78,7 +81,7 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
             updates = workers.Each<ICellUpdate>(() => new GeneralUpdate<TDimension>(scene, layout, expectations, pyramids, workers.Budget));
         }
 
-        (backupTiles, encodeCells) = (BackupTiles, EncodeCells);
+        (backupTiles, encodeCells, visits) = (BackupTiles, EncodeCells, Visits);
     }
 
     public IReadOnlyList<Grid> Grids => [grid];
@@ -129,7 +132,9 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
         chart?.Begin(entered.State, objective.Side);
         bool hasAdversary = objective.Side == Side.Lower && scene.Plant.Motion?.Disturbances > 0;
         worst = hasAdversary ? disturbances[entered.State] = Disturbances(entered.State) ?? new ushort[grid.Count] : null;
+        exchange.Deal(visits, chart);
         workers.For(tiling.Tiles.Count, scene.Plant.Motion is null ? 16 : 1, backupTiles);
+        exchange.Share(new TileResults(values, actions, worst, chart), backdrop);
     }
 
     public ushort[]? Disturbances(int state) => disturbances.GetValueOrDefault(state);
@@ -203,7 +208,16 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
             ArrivalCode.EncodeFlat(guess(grid.Centre(cell)), arrivals.AsSpan(cell * Terms, Terms));
     });
 
-    public Resolution? Advise() => chart is null ? null : new LossMap(scene, latest.Value = chart).Advise(work, workers.Budget);
+    public Resolution? Advise()
+    {
+        // Nothing can come between this exchange and keeping the chart, so all ranks keep it or none does.
+        long allWork = workers.Team.Join([work]).Sum();
+        latest.Value = chart ?? latest.Value;
+        return chart is not null && workers.Team.Leads ? new LossMap(scene, chart).Advise(allWork, workers.Budget) : null;
+    }
+
+    [MethodImpl(Lanes.Inline)]
+    private bool Visits(int tile) => hasFields && focus.Visits(entered.State, entered.Objective, tile);
 
     private CellBox Sources(Interval[]? means) => means is null ? CellBox.None(Size) : expectations.Sources(means);
 
@@ -234,11 +248,14 @@ internal sealed unsafe class QuietAbstraction<TDimension> : IGridAbstraction
         int bounded = 0;
         for (int tile = start; tile < end; tile++)
         {
-            if (!hasFields || !focus.Visits(entered.State, entered.Objective, tile))
+            if (!Visits(tile))
             {
                 backdrop.Fill(tile, objective.Side, Terms, cells);
                 continue;
             }
+
+            if (!exchange.IsOwn(tile))
+                continue;
 
             int leader = objective.Choice == Choice.Follow ? -1 : update.Survey(tiling, tile);
             int count = tiling.CellsOf(tile, cells);

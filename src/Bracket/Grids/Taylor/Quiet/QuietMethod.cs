@@ -18,6 +18,8 @@ internal sealed class QuietMethod : IMethod
     /// <summary>Smooth stretches converge with the third power, and jumps across a quiet axis with the first.</summary>
     public double Order => 1.5;
 
+    public bool IsShared => true;
+
     public string? Objection(Scene scene) => scene.Plant.Motion is not { } motion ? null
         : motion.Disturbances > Limits.GridDisturbances ? $"more than {Limits.GridDisturbances} disturbances"
         : motion.Sources.Sum(source => source.Variables.Length) > Limits.GridRandoms ? $"more than {Limits.GridRandoms} random variables"
