@@ -5,6 +5,10 @@ using Bracket.Mpi;
 using var interruption = new CancellationTokenSource();
 var launch = Launch.Find(Environment.GetEnvironmentVariable);
 
+// Open MPI gives each rank a terminal of its own, and the codes with which the runtime sets that up would end in the job's output.
+if (launch is not null)
+    Environment.SetEnvironmentVariable("TERM", "dumb");
+
 // The first signal asks for the best result so far; a second one ends the process. A rank may get one signal twice, from the
 // scheduler and from the launcher, and those follow with a kill of their own.
 void Interrupt(PosixSignalContext signal)

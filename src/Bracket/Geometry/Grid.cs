@@ -167,6 +167,14 @@ internal sealed class Grid
         return box;
     }
 
+    /// <summary>The least box that holds the lattice's cells from one to another.</summary>
+    public Interval[] Hull(int first, int last)
+    {
+        Interval[] from = Box(first), to = Box(last);
+        int parting = from.Zip(to).TakeWhile(sides => sides.First == sides.Second).Count();
+        return [.. from.Select((side, axis) => axis <= parting ? side.Hull(to[axis]) : Extent(axis))];
+    }
+
     /// <summary>A cell's centre, as a state.</summary>
     public double[] Centre(int cell)
     {

@@ -13,6 +13,7 @@ internal sealed class Division
     private const long MostBlocks = 4096, LeastBlock = 128;
 
     private readonly long block, blocks;
+    private readonly long[] starts;
     private readonly int parts, mostBlocks;
     private double[] ownSums = [], allSums = [];
 
@@ -29,6 +30,7 @@ internal sealed class Division
         (Team, Total, this.block, this.parts) = (team, total, block, parts);
         blocks = (total + block - 1) / block;
         mostBlocks = (int)((blocks + team.Size - 1) / team.Size);
+        starts = [.. Enumerable.Range(0, team.Size + 1).Select(rank => Math.Min(total, block * (blocks * rank / team.Size)))];
         (First, Length) = (Start(team.Rank), LengthOf(team.Rank));
     }
 
@@ -45,7 +47,7 @@ internal sealed class Division
     /// <summary>The entries of all ranks, in all the vectors of <see cref="Repeated"/>.</summary>
     public long Count => parts * Total;
 
-    public long Start(int rank) => Math.Min(Total, block * FirstBlock(rank));
+    public long Start(int rank) => starts[rank];
 
     public int LengthOf(int rank) => checked((int)(Start(rank + 1) - Start(rank)));
 
@@ -58,15 +60,25 @@ internal sealed class Division
     public Division Repeated(int count) => new(Team, Total, block, count);
 
     /// <summary>What a rank holds of a stretch of the whole vector, to be copied to where that stretch starts in a target.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Run Overlap(int rank, long start, long length, long target)
     {
-        long from = Math.Max(start, Start(rank)), to = Math.Min(start + length, Start(rank + 1));
-        return to > from ? new((int)(from - Start(rank)), (int)(target + from - start), (int)(to - from)) : default;
+        long from = Math.Max(start, starts[rank]), to = Math.Min(start + length, starts[rank + 1]);
+        return to > from ? new((int)(from - starts[rank]), (int)(target + from - start), (int)(to - from)) : default;
     }
 
     /// <summary>The whole vector on the rank that leads, and nothing on the others.</summary>
     public T[] Collect<T>(T[] own)
         where T : unmanaged => Assemble(own, rank => rank == 0);
+
+    /// <summary>Completes a whole vector on every rank, each of which has written its own stretch of it.</summary>
+    /// <param name="whole">The vector.</param>
+    /// <param name="width">The numbers that make up one entry.</param>
+    public void Complete(double[] whole, int width)
+    {
+        Run Of(int rank) => new((int)Start(rank) * width, (int)Start(rank) * width, LengthOf(rank) * width);
+        Team.Move<double>(new Route(Team, (from, to) => from == to ? [] : [Of(from)]), whole, whole);
+    }
 
     /// <summary>The whole vector on every rank.</summary>
     public T[] Whole<T>(T[] own)
@@ -120,8 +132,6 @@ internal sealed class Division
 
         return sum;
     }
-
-    private long FirstBlock(int rank) => blocks * rank / Team.Size;
 
     private T[] Assemble<T>(T[] own, Func<int, bool> wants)
         where T : unmanaged

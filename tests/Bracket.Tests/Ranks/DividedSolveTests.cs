@@ -12,15 +12,15 @@ public class DividedSolveTests
     [Theory]
     [InlineData(3, "solve ring-6d --method nested --cells 4")]
     [InlineData(5, "solve switched-2d --method nested --cells 30")]
-    [InlineData(2, "solve package-delivery --method nested --cells 24")]
+    [InlineData(2, "solve package-delivery --method nested --cells 14")]
     [InlineData(3, "solve van-der-pol --method nested --cells 40")]
     [InlineData(4, "verify random-switching --method nested --cells 30")]
     [InlineData(3, "solve dubins --method nested --cells 10")]
-    [InlineData(3, "solve triangular --method nested --cells 20")]
+    [InlineData(3, "solve patrol-robot --method nested --cells 6")]
     [InlineData(4, "solve safety-2d --method nested --cells 3")]
     [InlineData(3, "solve dubins --method taylor --cells 12")]
     [InlineData(2, "solve storm-basin --cells 60")]
-    [InlineData(3, "solve gate --cells 16")]
+    [InlineData(3, "solve gate --cells 10")]
     [InlineData(3, "solve switched-2d --cells 40")]
     [InlineData(2, "solve van-der-pol --cells 50")]
     [InlineData(5, "verify robot-reach-avoid --cells 30")]
@@ -45,15 +45,14 @@ public class DividedSolveTests
 
     [Theory]
     [InlineData("switched-2d", "auto", 0.003)]
-    [InlineData("van-der-pol", "nested", 0.1)]
-    [InlineData("storm-basin", "taylor", 0.01)]
+    [InlineData("robot-reach-avoid", "nested", 0.05)]
+    [InlineData("room-exponential", "taylor", 0.01)]
     public void A_tolerance_is_met_with_bounds_that_agree_with_those_of_one_process(string model, string method, double tolerance)
     {
-        string[] arguments =
-            ["solve", Repository.Example(model), "--method", method, "--time-limit", "20", "--over", "points", "--tolerance", $"{tolerance}", "--json"];
-        var alone = CliRun.Succeeds(arguments).Json.GetProperty("points").EnumerateArray();
+        string[] arguments = ["solve", Repository.Example(model), "--method", method, "--over", "points", "--tolerance", $"{tolerance}"];
+        var alone = CliRun.Succeeds([.. arguments, "--json"]).Json.GetProperty("points").EnumerateArray();
 
-        var run = OnRanks(3, _ => [.. arguments, "--threads", "1"])[0];
+        var run = OnRanks(3, _ => [.. arguments, "--json", "--threads", "1"])[0];
 
         Assert.Equal(0, run.ExitCode);
         Assert.All(alone.Zip(run.Json.GetProperty("points").EnumerateArray()), pair =>

@@ -31,7 +31,7 @@ public class TeamTests
     }
 
     [Fact]
-    public void A_window_gets_its_box_and_nothing_else_is_sent()
+    public void An_excerpt_gets_its_box_and_nothing_else_is_sent()
     {
         int[] sides = [40, 50, 60];
         long[] sent = ThreadRanks.Run(3, transport =>
@@ -39,11 +39,11 @@ public class TeamTests
             var team = new Team(transport);
             var division = new Division(team, 40 * 50 * 60);
             Stretch[] box = [new(3 * team.Rank, 30), new(team.Rank, 45), new(7, 50 + team.Rank)];
-            var window = new Window(division, sides, box);
+            var excerpt = new Excerpt(division, sides, box);
             long before = team.SentBytes;
 
             double[] own = [.. Enumerable.Range((int)division.First, division.Length).Select(index => (double)index)];
-            double[] fetched = window.Fetch(own, new double[window.Room]);
+            double[] fetched = excerpt.Fetch(own, new double[excerpt.Room]);
 
             int[] expected = [.. from i in Enumerable.Range(box[0].First, box[0].Count)
                                  from j in Enumerable.Range(box[1].First, box[1].Count)

@@ -15,7 +15,7 @@ internal sealed class NestedAbstraction : CellAbstraction
 
     private readonly Elimination[] eliminations;
     private readonly (double Probability, Elimination Elimination, int Branch)[][] actionBranches;
-    private readonly Window window;
+    private readonly Excerpt excerpt;
     private readonly double[] fetched;
     private readonly double allowance;
     private readonly RangeBody chooseRange;
@@ -34,8 +34,8 @@ internal sealed class NestedAbstraction : CellAbstraction
         eliminations = [.. Enumerable.Range(0, byNoise.Length).Select(Of)];
         var reach = eliminations.Select(elimination => elimination.Reach)
             .Aggregate((a, b) => [.. a.Zip(b, (one, other) => one.Hull(other))]);
-        window = new Window(CellDivision, Grids[0].Counts, reach);
-        fetched = new double[window.Room];
+        excerpt = new Excerpt(CellDivision, Grids[0].Counts, reach);
+        fetched = new double[excerpt.Room];
 
         (double, Elimination, int) Locate(Branch branch) =>
             (branch.Probability, eliminations[branch.Noise], byNoise[branch.Noise].Add(branch));
@@ -48,9 +48,9 @@ internal sealed class NestedAbstraction : CellAbstraction
 
     public override void Backup(Objective objective, double[] arrivals, double[] values, ushort[] actions, double loyalty)
     {
-        double[] reached = window.Fetch(arrivals, fetched);
+        double[] reached = excerpt.Fetch(arrivals, fetched);
         foreach (var elimination in eliminations)
-            elimination.Run(reached, window.Box, objective.Sign);
+            elimination.Run(reached, excerpt.Box, objective.Sign);
 
         step = (objective, values, actions, loyalty);
         Workers.For(CellCount, Run * (1 + (256 / actionBranches.Length)), chooseRange);

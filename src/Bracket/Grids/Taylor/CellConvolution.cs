@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using Bracket.Geometry;
 using Bracket.Numerics;
 using Bracket.Product;
+using Bracket.Ranks;
 
 namespace Bracket.Grids.Taylor;
 
@@ -32,12 +33,16 @@ internal sealed unsafe class CellConvolution
     private readonly Workers workers;
     private readonly Pass[] passes;
 
-    // Where each slab starts, and its bands along the first axis.
-    private readonly (int First, Band[] Bands)[] slabs;
+    // For each round and rank, the bands along the first axis to its slab.
+    private readonly Band[][][] slabs;
+
+    // What the first pass reads and writes, and the ways there and on. A team of one reads the source and writes the scratch.
+    private readonly double[] columns, parcels;
+    private readonly (Route ToLines, Route ToSlabs)? routes;
 
     // The passes write to these in turn.
     private readonly double[][] scratch;
-    private readonly RangeBody shift, convolve, finish;
+    private readonly RangeBody shift, convolveFirst, convolve, finish;
     private readonly int cells, terms;
 
     // For each axis and lattice point, the kernel's mass on the grid.
@@ -46,7 +51,7 @@ internal sealed unsafe class CellConvolution
     // The rounding of the moments and the sums, as a share of the size of a cell's terms.
     private readonly double roundingShare;
     private (double Margin, double[] Arrivals) run;
-    private int slab, axis;
+    private int round, axis;
 
     /// <param name="grid">The cells.</param>
     /// <param name="layout">The lattice and the common noise.</param>
@@ -56,16 +61,17 @@ internal sealed unsafe class CellConvolution
     {
         this.workers = workers;
         int[][] fields = Fields(grid.Dimension, withEnvelope);
-        int length = cells = grid.Count;
+        Shares = new ConvolutionShares(grid, layout.Lattice, workers.Team);
+        (int length, int ranks, int sources, cells) = (grid.Count, workers.Team.Size, fields.Length, Shares.Cells.Length);
         terms = Quadratic.Terms(grid.Dimension);
         masses = [.. layout.Lattice.Select(lattice => new double[lattice.Count])];
         passes = new Pass[grid.Dimension];
-        Source = Pinned.Array<double>(fields.Length * length);
+        Source = Pinned.Array<double>(sources * cells);
         int[] points = Array.ConvertAll(layout.Lattice, lattice => lattice.Count), sizes = [0, 0];
-        int whole = points[0], thickness = points[0] = (int)Thickness([.. grid.Counts.Select(count => (double)count)], layout.Lattice);
+        points[0] = Shares.Thickness;
         Band[] BandsOf(int k, int first) => Bands(grid.Edges(k).ToArray(), layout, k, first, points[k]);
-        var firsts = Enumerable.Range(0, (whole + thickness - 1) / thickness).Select(i => Math.Min(i * thickness, whole - thickness));
-        slabs = [.. firsts.Select(first => (first, BandsOf(0, first)))];
+        Band[][] SlabsOf(int round) => [.. Enumerable.Range(0, ranks).Select(rank => BandsOf(0, Shares.SlabOf(rank, round)))];
+        slabs = [.. Enumerable.Range(0, Shares.Rounds).Select(SlabsOf)];
         for (int k = 0; k < grid.Dimension; k++)
         {
             // Fields that have the same powers on the axes still to come are summed.
@@ -78,26 +84,35 @@ internal sealed unsafe class CellConvolution
                 sums[field] = (powers[0], target, Adds: target < known);
             }
 
-            passes[k] = new Pass(length / grid.Counts[k], length, k == 0 ? slabs[0].Bands : BandsOf(k, 0), sums);
+            passes[k] = new Pass(length / grid.Counts[k], length, k == 0 ? slabs[0][0] : BandsOf(k, 0), sums, merged.Count);
             fields = [.. merged.Items];
             length = passes[k].Lines * points[k];
             sizes[k % 2] = Math.Max(sizes[k % 2], fields.Length * length);
         }
 
         scratch = Array.ConvertAll(sizes, Pinned.Array<double>);
+        (columns, parcels) = (Source, scratch[0]);
+        if (ranks > 1)
+        {
+            columns = Pinned.Array<double>(sources * grid.Counts[0] * Shares.Lines);
+            parcels = Pinned.Array<double>(ranks * passes[0].Targets * Shares.Lines * Shares.Thickness);
+            routes = (Shares.ToLines(sources), Shares.ToSlabs(passes[0].Targets));
+        }
 
         // An edge's rounding, in deviations, is a larger share of a thinner cell.
         double thin = 100 * Rounding.Epsilon * layout.Deviations.Select((deviation, k) => deviation / grid.Widths(k).Min()).Sum();
         double sumRounding = Rounding.Epsilon * grid.Counts.Sum(count => 3.0 * count);
         roundingShare = sumRounding + (300 * Rounding.Epsilon * grid.Dimension) + Math.Min(thin, MostThinRounding);
         UncoveredRounding = thin <= MostThinRounding ? 0 : 16 * sumRounding;
-        (shift, convolve, finish) = (Shift, Convolve, Finish);
+        (shift, convolveFirst, convolve, finish) = (Shift, ConvolveFirst, Convolve, Finish);
     }
+
+    public ConvolutionShares Shares { get; }
 
     /// <summary>The rounding that <see cref="Run"/> does not itself give up.</summary>
     public double UncoveredRounding { get; }
 
-    /// <summary>The function to smooth: each field for all cells, one field after another.</summary>
+    /// <summary>The function to smooth: each field for this rank's cells, one field after another.</summary>
     public double[] Source { get; }
 
     /// <summary>The useful multiply-adds of one run, leaving out the padding of vectors.</summary>
@@ -111,25 +126,33 @@ internal sealed unsafe class CellConvolution
             * Footprint.Entries([.. lattice[1..done].Select(points => (double)points.Count), .. counts[done..]])),
     ];
 
-    /// <summary>The points of a slab along the first axis.</summary>
-    public static double Thickness(double[] counts, LatticeAxis[] lattice)
+    /// <summary>The planes of a slab, if each of some ranks has so many. Ranks share the scratch, and make do with thin slabs.</summary>
+    public static double Thickness(double[] counts, LatticeAxis[] lattice, double planes, int ranks)
     {
-        double slabCount = Math.Ceiling(lattice[0].Count * PassEntries(counts, lattice).Max() / AmpleScratch);
-        return Math.Min(lattice[0].Count, Lanes.Count * Math.Ceiling(lattice[0].Count / slabCount / Lanes.Count));
+        double slabCount = Math.Ceiling(planes * PassEntries(counts, lattice).Max() * ranks / AmpleScratch);
+        double unit = ranks > 1 ? 2 : Lanes.Count;
+        return Math.Max(2, Math.Min(planes, unit * Math.Ceiling(planes / slabCount / unit)));
     }
 
     /// <summary>The power of each axis in each field.</summary>
     public static int[][] Fields(int dimension, bool withEnvelope) =>
         [.. Quadratic.Powers(dimension), .. withEnvelope ? [[.. Enumerable.Repeat(Envelope, dimension)]] : Array.Empty<int[]>()];
 
-    /// <summary>Bounds the smoothed <see cref="Source"/> on the lattice, cut to [0, 1]. The source's constants are overwritten.</summary>
+    /// <summary>Bounds the smoothed <see cref="Source"/> on this rank's points, cut to [0, 1]. Its constants are overwritten.</summary>
     public void Run(Side side, double[] arrivals)
     {
         run = (side == Side.Lower ? -roundingShare : roundingShare, arrivals);
         workers.For(cells, 8192, shift);
-        for (slab = 0; slab < slabs.Length; slab++)
+        if (routes is not null)
+            workers.Team.Move<double>(routes.Value.ToLines, Source, columns);
+
+        for (round = 0; round < slabs.Length; round++)
         {
-            for (axis = 0; axis < passes.Length; axis++)
+            workers.For(Shares.Lines, Band.Strip(Shares.Lines), convolveFirst);
+            if (routes is not null)
+                workers.Team.Move<double>(routes.Value.ToSlabs, parcels, scratch[0]);
+
+            for (axis = 1; axis < passes.Length; axis++)
                 workers.For(passes[axis].Lines, Band.Strip(passes[axis].Lines), convolve);
 
             workers.For(passes[^1].Lines, 1 + (65536 / masses[^1].Length), finish);
@@ -172,7 +195,8 @@ internal sealed unsafe class CellConvolution
             (Grid.IndexOn(edges, at - (cutoff * deviation)), Grid.IndexOn(edges, at + (cutoff * deviation)) + 1);
 
         var windows = Enumerable.Range(first, count).Select(point => Window(lattice[point])).ToArray();
-        Band[] bands = [.. Enumerable.Range(0, Envelope + 1).Select(_ => Band.Sparse(Lanes.Count, edges.Length - 1, windows))];
+        int lanes = Math.Min(Lanes.Count, 1 << int.Log2(count));
+        Band[] bands = [.. Enumerable.Range(0, Envelope + 1).Select(_ => Band.Sparse(lanes, edges.Length - 1, windows))];
         workers.For(count, 4, (_, start, end) =>
         {
             Span<double> moments = stackalloc double[bands.Length];
@@ -222,17 +246,19 @@ internal sealed unsafe class CellConvolution
     private void Finish(int worker, int start, int end)
     {
         // With one axis, a slab is part of the only line.
-        int count = passes.Length > 1 ? masses[^1].Length : slabs[slab].Bands[0].Outputs;
-        int first = slabs[slab].First * (run.Arrivals.Length / masses[0].Length);
-        ReadOnlySpan<double> last = masses[^1].AsSpan(passes.Length > 1 ? 0 : first, count);
+        int length = passes.Length > 1 ? masses[^1].Length : Shares.Thickness;
+        long first = (long)Shares.SlabOf(workers.Team.Rank, round) * Shares.PlaneLength;
         for (int line = start; line < end; line++)
         {
+            long point = first + ((long)line * length), rest = point / masses[^1].Length;
             double mass = 1, unknown = run.Margin > 0 ? 1 : 0;
-            for (int k = masses.Length - 2, rest = line + (first / count); k >= 0; rest /= masses[k--].Length)
+            for (int k = masses.Length - 2; k >= 0; rest /= masses[k--].Length)
                 mass *= masses[k][rest % masses[k].Length];
 
-            double* smoothed = scratch[(passes.Length - 1) % 2].Start() + ((nint)line * count);
-            var arrivals = run.Arrivals.AsSpan(first + (line * count), count);
+            var (own, skipped, count) = Shares.Points.Overlap(workers.Team.Rank, point, length, 0);
+            ReadOnlySpan<double> last = masses[^1].AsSpan((passes.Length > 1 ? 0 : (int)first) + skipped, count);
+            double* smoothed = scratch[(passes.Length - 1) % 2].Start() + ((nint)line * length) + skipped;
+            var arrivals = run.Arrivals.AsSpan(own, count);
             int i = 0;
             for (; i + Vector<double>.Count <= count; i += Vector<double>.Count)
             {
@@ -246,18 +272,33 @@ internal sealed unsafe class CellConvolution
         }
     }
 
-    private void Convolve(int worker, int start, int end)
+    private void ConvolveFirst(int worker, int start, int end)
     {
-        var (lines, length, bands, sums) = passes[axis];
+        var (sums, lines) = (passes[0].Terms, Shares.Lines);
         for (int field = 0; field < sums.Length; field++)
         {
             var (power, target, adds) = sums[field];
-            var band = (axis == 0 ? slabs[slab].Bands : bands)[power];
-            double* input = (axis == 0 ? Source : scratch[(axis - 1) % 2]).Start() + ((nint)field * length);
+            double* input = columns.Start() + ((nint)field * (columns.Length / sums.Length));
+            for (int rank = 0; rank < slabs[round].Length; rank++)
+            {
+                double* output = parcels.Start() + ((((nint)rank * passes[0].Targets) + target) * lines * Shares.Thickness);
+                slabs[round][rank][power].Apply(input, lines, start, end, output, adds);
+            }
+        }
+    }
+
+    private void Convolve(int worker, int start, int end)
+    {
+        var (lines, length, bands, sums, _) = passes[axis];
+        for (int field = 0; field < sums.Length; field++)
+        {
+            var (power, target, adds) = sums[field];
+            var band = bands[power];
+            double* input = scratch[(axis - 1) % 2].Start() + ((nint)field * length);
             double* output = scratch[axis % 2].Start() + ((nint)target * lines * band.Outputs);
             band.Apply(input, lines, start, end, output, adds);
         }
     }
 
-    private sealed record Pass(int Lines, int FieldLength, Band[] Bands, (int Power, int Target, bool Adds)[] Terms);
+    private sealed record Pass(int Lines, int FieldLength, Band[] Bands, (int Power, int Target, bool Adds)[] Terms, int Targets);
 }

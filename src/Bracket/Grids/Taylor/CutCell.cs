@@ -28,6 +28,7 @@ internal sealed class CutCell
     // Where the fit's error could exceed this, it loses more than the worst letter does.
     private const double MostFitError = 0.6;
 
+    // Among this rank's cells.
     private readonly int cell;
     private readonly int[] letters;
 
@@ -37,9 +38,9 @@ internal sealed class CutCell
     // ‖K - its tangent‖ as a multiple of the envelope kernel.
     private readonly double bend;
 
-    public CutCell(Grid grid, CellLetters cellLetters, int cell, double[] deviations, Budget budget)
+    public CutCell(Grid grid, CellLetters cellLetters, int cell, int place, double[] deviations, Budget budget)
     {
-        this.cell = cell;
+        this.cell = place;
         letters = cellLetters[cell];
         var box = grid.Box(cell);
         bend = HalfCurvature * SquaredDistanceNorm(box, deviations);

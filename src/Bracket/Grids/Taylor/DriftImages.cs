@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Bracket.Geometry;
 using Bracket.Models;
 using Bracket.Numerics;
+using Bracket.Ranks;
 
 namespace Bracket.Grids.Taylor;
 
@@ -50,7 +51,10 @@ internal sealed unsafe class DriftImages
         kept = KeptBytes(scene.Plant, counts) > 0 ? Pinned.Array<double>((entries * slotCount * Length(grid.Dimension)) + 3) : null;
         double affordable = Math.Clamp((scene.Requirement.Horizon ?? SweepsOfCycle) / SweepsPerPiece, 0.5, 4) * grid.Count / entries;
         pieces = kept is null ? 1 : (int)Math.Clamp(Math.Pow(affordable, 1.0 / Math.Max(1, bent.Length)), 1, MostPieces);
-        reach = [.. drifts.Select((drift, i) => drift.IsLinear ? LinearReach(drift.Middle, widest) : Survey(i, entries, widest, workers))];
+        var shares = new Division(workers.Team, entries);
+        reach = [.. drifts.Select((drift, i) => drift.IsLinear ? LinearReach(drift.Middle, widest) : Survey(i, shares, widest, workers))];
+        if (kept is not null)
+            shares.Complete(kept, slotCount * Length(grid.Dimension));
     }
 
     /// <summary>What a step along each axis of the lattice adds to the <see cref="Entry"/> of a whole cell.</summary>
@@ -197,19 +201,19 @@ internal sealed unsafe class DriftImages
         }
     }
 
-    /// <summary>Encloses a nonlinear drift for every entry, keeps the images if there is room, and returns their furthest reach.</summary>
-    private double[] Survey(int drift, int entries, double[] widest, Workers workers)
+    /// <summary>Encloses a nonlinear drift on this rank's entries, keeps the images if it can, and returns the reach of all.</summary>
+    private double[] Survey(int drift, Division shares, double[] widest, Workers workers)
     {
         int size = grid.Dimension;
         double[,] linear = scene.Plant.Drifts[drift].Middle;
         double[][] furthest = workers.Each(() => new double[size]);
-        workers.For(entries, 1 + (256 / (int)Math.Pow(pieces, bent.Length)), (worker, start, end) =>
+        workers.For(shares.Length, 1 + (256 / (int)Math.Pow(pieces, bent.Length)), (worker, start, end) =>
         {
             Span<Interval> box = stackalloc Interval[size];
             Span<double> image = stackalloc double[Length(size)], widths = stackalloc double[size];
             grid.Box(0, box);
             widest.CopyTo(widths);
-            for (int entry = start; entry < end; entry++)
+            for (int entry = (int)shares.First + start; entry < shares.First + end; entry++)
             {
                 for (int k = bent.Length - 1, rest = entry; k >= 0; rest /= grid.Counts[bent[k--]])
                 {
@@ -235,6 +239,6 @@ internal sealed unsafe class DriftImages
                     image.CopyTo(new Span<double>(Kept(drift, entry, size), image.Length));
             }
         });
-        return [.. Enumerable.Range(0, size).Select(i => furthest.Max(lengths => lengths[i]))];
+        return [.. Enumerable.Range(0, size).Select(i => workers.Team.Max(furthest.Max(lengths => lengths[i])))];
     }
 }

@@ -28,7 +28,7 @@ internal sealed unsafe class LatticeImages<T>
         axes = (Axis*)scratch.Take(size * (size + (sizeof(Axis) / sizeof(T))));
         Jacobian = (T*)(axes + size);
         for (int k = 0; k < size; k++)
-            axes[k].Blocks = T.All(layout.Axes[k].Count >> SplineBounds.BlockShift);
+            (axes[k].First, axes[k].Blocks) = (T.All(layout.Held[k].First), T.All(layout.Held[k].Count >> SplineBounds.BlockShift));
     }
 
     /// <summary>The linear part, row by row, in coordinates that run from -1 to 1 across the cell.</summary>
@@ -86,8 +86,8 @@ internal sealed unsafe class LatticeImages<T>
             T margin = T.Select(T.AtMost(whole, T.All(layout.Reach[k])), whole + T.All(1e-9), T.All(double.PositiveInfinity));
             ref Axis axis = ref axes[k];
             axis.Centre = middle;
-            axis.Least = T.All(1) + margin;
-            axis.Greatest = T.All(layout.Axes[k].Count - 2) - margin;
+            axis.Least = T.All(layout.Held[k].First + 1) + margin;
+            axis.Greatest = T.All(layout.Held[k].End - 2) - margin;
             axis.Reach = reach;
             axis.Remainder = remainder;
         }
@@ -105,19 +105,22 @@ internal sealed unsafe class LatticeImages<T>
         {
             T at = axis->Centre + T.All(*offset);
             covered &= T.AtMost(axis->Least, at) & T.AtMost(at, axis->Greatest);
-            block = T.MultiplyAdd(block, axis->Blocks, T.Floor(at * T.All(1.0 / (1 << SplineBounds.BlockShift))));
+            block = T.MultiplyAdd(block, axis->Blocks, T.Floor((at - axis->First) * T.All(1.0 / (1 << SplineBounds.BlockShift))));
         }
 
         *blocks = Lanes.Places(T.Keep(covered, block));
         return covered;
     }
 
-    /// <summary>The centres of the covered images. The other lanes get a point that is safe to read.</summary>
+    /// <summary>
+    /// The centres of the covered images, from the first held point; to take that whole number off is exact. The other lanes get a point
+    /// that is safe to read.
+    /// </summary>
     [MethodImpl(Lanes.Inline)]
     public void Centres(double* offset, T covered, T* point)
     {
         for (nint k = 0; k < size; k++)
-            point[k] = T.Select(covered, axes[k].Centre + T.All(offset[k]), T.All(2));
+            point[k] = T.Select(covered, axes[k].Centre + T.All(offset[k]) - axes[k].First, T.All(2));
     }
 
     /// <summary>The lanes whose image is so far from the domain that the expectation is 0.</summary>
@@ -134,9 +137,9 @@ internal sealed unsafe class LatticeImages<T>
         return far;
     }
 
-    /// <summary>Along one axis: the centre; the least and the greatest at which it is covered; the reach; the blocks.</summary>
+    /// <summary>Along one axis: the centre; the least and the greatest at which it is covered; the reach; what is held.</summary>
     private struct Axis
     {
-        public T Centre, Least, Greatest, Reach, Remainder, Blocks;
+        public T Centre, Least, Greatest, Reach, Remainder, First, Blocks;
     }
 }

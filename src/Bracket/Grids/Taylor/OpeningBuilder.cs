@@ -10,6 +10,7 @@ namespace Bracket.Grids.Taylor;
 /// <summary>
 /// Builds the first step's table and bounds. Where the best action changes within a cell, one action for the whole cell loses at first
 /// order. Later steps average that loss away, but an initial state can sit right on it, so such cells are halved until it is small.
+/// Each rank bounds its own cells and their parts, and all learn of every split.
 /// </summary>
 internal sealed class OpeningBuilder(
     Scene scene,
@@ -76,41 +77,48 @@ internal sealed class OpeningBuilder(
         foreach (int cell in fresh)
             inherent = Math.Max(inherent, EntryOf(cell).Inherent);
 
+        inherent = workers.Team.Max(inherent);
         double reachable = inherent * (NearExcess * inherent < enough ? NearExcess : Excess);
         double allowed = inherent > HopelessGap || abstraction.IsFocused ? 1 : Math.Max(reachable, enough);
         for (int halvings = 0; halvings < MostHalvingsPerAxis * lattice.Dimension; halvings++)
         {
-            int[] wide = CellsToSplit(grid, fresh, allowed);
+            Split[] wide = CellsToSplit(grid, fresh, allowed);
             if (wide.Length == 0)
                 break;
 
-            int[] halves = [.. wide, .. Enumerable.Range(grid.Count, wide.Length)];
-            splits.AddRange(wide.Select(cell => new Split(cell, EntryOf(cell).Axis, EntryOf(cell).Middle)));
+            int[] halves = [.. wide.Select(split => split.Cell), .. Enumerable.Range(grid.Count, wide.Length)];
+            splits.AddRange(wide);
             grid = lattice.With([.. splits]);
+            halves = Array.FindAll(halves, cell => IsOwn(grid, cell));
             Evaluate(grid, halves);
             fresh = abstraction.IsFocused ? [] : halves;
         }
 
-        int count = grid.Count;
+        int[] parts = [.. Enumerable.Range(lattice.Count, splits.Count).Where(cell => IsOwn(grid, cell))];
+        int count = abstraction.CellCount + parts.Length;
         var opening = new Opening(
             grid, new ushort[count], new double[count], new double[count], new double[count], new double[count * (terms - 1)]);
-        workers.For(count, 4096, (_, start, end) => Fill(opening, start, end));
+        workers.For(count, 4096, (_, start, end) => Fill(opening, parts, start, end));
         return opening;
     }
 
     private Entry EntryOf(int cell) => entries[places[cell]];
 
-    private IEnumerable<int> CellsOfPoints(Grid grid) =>
-        request.Points.Where(point => scene.Requirement.StateAt(point) == solved.State).Select(point => grid.Locate(point)).Distinct();
+    private bool IsOwn(Grid grid, int cell) => abstraction.CellDivision.Holds(grid.Ancestor(cell));
 
+    private IEnumerable<int> CellsOfPoints(Grid grid) => request.Points.Where(point => scene.Requirement.StateAt(point) == solved.State)
+        .Select(point => grid.Locate(point)).Where(cell => IsOwn(grid, cell)).Distinct();
+
+    /// <summary>Fills rows for this rank's lattice cells, and then for the parts that were split from them.</summary>
     [MethodImpl(Lanes.Hot)]
-    private void Fill(Opening opening, int start, int end)
+    private void Fill(Opening opening, int[] parts, int start, int end)
     {
         Span<double> lead = stackalloc double[terms];
         var (lower, best) = (solved.Lower.Values, solved.Best.Values);
-        for (int cell = start; cell < end; cell++)
+        for (int row = start, rows = abstraction.CellCount; row < end; row++)
         {
-            var shape = opening.Shape.AsSpan(cell * (terms - 1), terms - 1);
+            int cell = row < rows ? abstraction.Offset + row : parts[row - rows];
+            var shape = opening.Shape.AsSpan(row * (terms - 1), terms - 1);
             Entry entry;
             if (places[cell] >= 0)
             {
@@ -119,16 +127,16 @@ internal sealed class OpeningBuilder(
             }
             else
             {
-                lead[0] = best[cell] - lower[cell];
-                for (int term = 1, at = cell + lattice.Count; term < terms; term++, at += lattice.Count)
+                lead[0] = best[row] - lower[row];
+                for (int term = 1, at = row + rows; term < terms; term++, at += rows)
                     (shape[term - 1], lead[term]) = (lower[at], best[at] - lower[at]);
 
                 double gap = Quadratic.Range(lead, lattice.Dimension).High + (2 * RangeRounding);
-                entry = new Entry(solved.Actions[cell], lower[cell] - RangeRounding, gap, gap, gap, Axis: -1, 0);
+                entry = new Entry(solved.Actions[row], lower[row] - RangeRounding, gap, gap, gap, Axis: -1, 0);
             }
 
-            (opening.Actions[cell], opening.Lower[cell]) = (entry.Action, entry.Lower);
-            (opening.Upper[cell], opening.Best[cell]) = (entry.Lower + entry.Error, entry.Lower + entry.Gap);
+            (opening.Actions[row], opening.Lower[row]) = (entry.Action, entry.Lower);
+            (opening.Upper[row], opening.Best[row]) = (entry.Lower + entry.Error, entry.Lower + entry.Gap);
         }
     }
 
@@ -144,23 +152,26 @@ internal sealed class OpeningBuilder(
         bool[] opens = [.. letters.Sets.Select(set => set.Any(Leads))];
         float[] gaps = abstraction.Picture(solved).Gap;
         List<int> cells = [];
-        for (int cell = 0; cell < lattice.Count; cell++)
+        for (int row = 0, cell = abstraction.Offset; row < gaps.Length; row++, cell++)
         {
-            if (opens[letters.SetOf[cell]] && gaps[cell] + (4 * RangeRounding) >= wider)
+            if (opens[letters.SetOf[cell]] && gaps[row] + (4 * RangeRounding) >= wider)
                 cells.Add(cell);
         }
 
         return [.. cells];
     }
 
-    private int[] CellsToSplit(Grid grid, int[] fresh, double allowed)
+    /// <summary>The splits of all ranks, in the order of their cells.</summary>
+    private Split[] CellsToSplit(Grid grid, int[] fresh, double allowed)
     {
         int room = (int)MostSplits(lattice.Count / (request.IsForMean ? FewerForMean : 1)) - splits.Count;
-        var wide = Array.FindAll(fresh, cell => IsWide(EntryOf(cell), allowed)).Take(room);
+        Split[] OfAll(IEnumerable<int> own) =>
+            workers.Team.Join([.. own.Select(cell => new Split(cell, EntryOf(cell).Axis, EntryOf(cell).Middle))]);
+        var wide = OfAll(Array.FindAll(fresh, cell => IsWide(EntryOf(cell), allowed)).Take(room)).OrderBy(split => split.Cell).Take(room);
 
         // A reported point is worth splitting for even where the gap is already small.
-        var wideForPoints = CellsOfPoints(grid).Where(cell => IsWideForPoint(EntryOf(cell)));
-        return [.. wide.Union(wideForPoints).Where(cell => EntryOf(cell).Axis >= 0)];
+        var wideForPoints = OfAll(CellsOfPoints(grid).Where(cell => IsWideForPoint(EntryOf(cell))));
+        return [.. wide.UnionBy(wideForPoints, split => split.Cell).Where(split => split.Axis >= 0).OrderBy(split => split.Cell)];
     }
 
     private bool IsWide(Entry entry, double allowed) =>
@@ -195,7 +206,7 @@ internal sealed class OpeningBuilder(
         Span<double> lower = stackalloc double[terms * count], best = stackalloc double[terms * count];
         Span<double> upper = stackalloc double[terms * count], estimates = stackalloc double[2 * count];
         for (int lane = 0; lane < count; lane++)
-            actions[lane] = solved.Actions[grid.Ancestor(cells[lane])];
+            actions[lane] = solved.Actions[grid.Ancestor(cells[lane]) - abstraction.Offset];
 
         batch.Take(grid, cells);
         below.Load(batch);

@@ -27,7 +27,7 @@ internal sealed unsafe class SecondKernel
         for (int k = 0; k < size; k++)
         {
             lines[k] = (k == 0 ? LatticeAxis.Points(common.Lattice) : tensors[k - 1].Length) / common.Lattice[k].Count;
-            tensors[k] = Pinned.Array<double>(lines[k] * layout.Axes[k].Count);
+            tensors[k] = Pinned.Array<double>(lines[k] * layout.Held[k].Count);
         }
 
         kernels = workers.Each(() => Enumerable.Range(0, size).Select(k => new Kernel(common, layout, k)).ToArray());
@@ -52,7 +52,7 @@ internal sealed unsafe class SecondKernel
         bool sheared = false;
         for (int other = 0; other < lines.Length; other++)
         {
-            group *= other < axis ? layout.Axes[other].Count : 1;
+            group *= other < axis ? layout.Held[other].Count : 1;
             sheared |= other > axis && layout.Shear[axis, other] != 0;
         }
 
@@ -75,7 +75,7 @@ internal sealed unsafe class SecondKernel
     private sealed class Kernel(TaylorLayout common, StagedLayout layout, int axis)
     {
         private readonly Band band = Band.Periodic(
-            Lanes.Count, common.Lattice[axis].Count, layout.Axes[axis].Count, layout.Ratios[axis], (int)layout.KernelWidths[axis]);
+            Lanes.Count, common.Lattice[axis].Count, layout.Held[axis].Count, layout.Ratios[axis], (int)layout.KernelWidths[axis]);
 
         private double currentShift = double.NaN;
 
@@ -89,7 +89,7 @@ internal sealed unsafe class SecondKernel
             double step = layout.Axes[axis].Step;
             double deviation = layout.Deviations[axis];
             long first = (long)Math.Ceiling((shift - (common.Cutoff * deviation)) / step);
-            var weights = band.Slide(first - layout.Phases[axis]);
+            var weights = band.Slide(first - layout.Phases[axis] - layout.Held[axis].First);
 
             // The shift's rounding is the same for every weight, so that they still sum to 1.
             double start = (first * step) - shift;

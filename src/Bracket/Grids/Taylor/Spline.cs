@@ -9,13 +9,13 @@ internal sealed unsafe class Spline(TaylorLayout common, SplineLayout layout, Wo
 
     public SplineLayout Layout => layout;
 
-    /// <summary>With the last axis fastest, and still to be multiplied by <see cref="Sign"/>.</summary>
+    /// <summary>Of the held points, with the last axis fastest, and still to be multiplied by <see cref="Sign"/>.</summary>
     public double* Coefficients { get; private set; }
 
     public double Sign { get; private set; }
 
     public SplineBounds Bounds { get; } =
-        SplineBounds.Create([.. layout.Axes.Select(axis => axis.Count)], layout.Reach, layout.IsCoarse, workers);
+        SplineBounds.Create([.. layout.Held.Select(axis => axis.Count)], layout.Reach, layout.IsCoarse, workers);
 
     /// <summary>Makes this the spline of <paramref name="sign"/> times the arrivals, which must stay in place while it is read.</summary>
     public void Fit(double* arrivals, double sign)

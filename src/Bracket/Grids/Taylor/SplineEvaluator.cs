@@ -22,11 +22,12 @@ internal sealed unsafe class SplineEvaluator<T>
 
     public SplineEvaluator(Spline spline, LaneScratch<T> scratch)
     {
-        var axes = spline.Layout.Axes;
+        var axes = spline.Layout.Held;
         (this.spline, size) = (spline, axes.Length);
         int levels = Math.Max(2, size);
         terms = Quadratic.Terms(levels);
-        strides = Pinned.Copy<int>([.. Enumerable.Range(0, levels).Select(level => level < size ? LatticeAxis.Points(axes[^level..]) : 0)]);
+        int Stride(int level) => level < size ? axes[^level..].Aggregate(1, (product, axis) => product * axis.Count) : 0;
+        strides = Pinned.Copy<int>([.. Enumerable.Range(0, levels).Select(Stride)]);
         weights = (Weights*)scratch.Take(levels * sizeof(Weights) / sizeof(T));
         weights[1].Level.A = T.All(1);
         partial = scratch.Take(levels * 4 * terms);

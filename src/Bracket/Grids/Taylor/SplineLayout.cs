@@ -1,4 +1,5 @@
 using Bracket.Numerics;
+using Bracket.Ranks;
 
 namespace Bracket.Grids.Taylor;
 
@@ -36,6 +37,9 @@ internal abstract class SplineLayout(Scene scene, int noise)
 
     public LatticeAxis[] Axes { get; } = new LatticeAxis[scene.Dimension];
 
+    /// <summary>The points along each axis that this rank holds: all, unless it has been told to <see cref="Hold"/> fewer.</summary>
+    public Stretch[] Held { get => field ??= [.. Axes.Select(axis => new Stretch(0, axis.Count))]; private set; }
+
     /// <summary>How many steps from its centre an image may reach and still be covered by the spline's local bounds.</summary>
     public double[] Reach { get; } = new double[scene.Dimension];
 
@@ -49,6 +53,9 @@ internal abstract class SplineLayout(Scene scene, int noise)
     public bool IsCoarse =>
         Axes.Length > 3 || (Axes.Length == 3 && Axes.Zip(Totals).All(axis => axis.First.Step > CoarseStep * axis.Second));
 
+    /// <summary>What the held points along an axis must be a multiple of. They start at an even one, as blocks do.</summary>
+    protected virtual int HeldUnit => 2;
+
     /// <summary>The standard deviation of the whole sheared noise along each axis.</summary>
     protected double[] Totals { get; init; } = [];
 
@@ -60,6 +67,23 @@ internal abstract class SplineLayout(Scene scene, int noise)
 
     public static bool IsDiagonal(Interval[,] covariance) =>
         covariance.Entries().Index().All(entry => entry.Index % (covariance.GetLength(0) + 1) == 0 || entry.Item.IsZero);
+
+    /// <summary>
+    /// The points that images from a box read, with those that the bounds of their blocks read. With these, a cell gets the bounds that
+    /// the whole lattice would give it. No bound rests on that: an image that left them would count as unknown.
+    /// </summary>
+    public Stretch[] ReadFrom(Interval[] box) => [.. Images(box).Select((means, k) =>
+    {
+        // The centre of a curved image need not be a mean, but it is within the reach of one.
+        var at = ((means - Axes[k].Origin) / Axes[k].Step).Widen(1e-3 + (scene.Plant.IsLinear ? 0 : Reach[k]));
+        double margin = Math.Ceiling(Reach[k] + 1e-9), total = Axes[k].Count;
+        double first = 2 * Math.Floor(((2 * Math.Floor(at.Low / 2)) - margin - 1) / 2), end = (2 * Math.Floor(at.High / 2)) + margin + 4;
+        (first, end) = (first > 0 ? Math.Min(first, total) : 0, end < total ? end : total);
+        int count = (int)Math.Min(total, HeldUnit * Math.Ceiling(Math.Max(8, end - first) / HeldUnit));
+        return new Stretch((int)Math.Min(first, total - count), count);
+    })];
+
+    public void Hold(Stretch[] points) => Held = points;
 
     /// <summary>A branch's offset, sheared and in steps from the lattice's origin.</summary>
     public void InSteps(Interval[] offset, Span<double> steps)

@@ -57,6 +57,9 @@ internal sealed class StagedLayout : SplineLayout
     /// <summary>The steps from the origin of the arrivals' lattice to this one's.</summary>
     public long[] Phases { get; }
 
+    /// <summary>The second kernel writes whole vectors.</summary>
+    protected override int HeldUnit => Lanes.Count;
+
     /// <summary>Each axis's δ, in deviations of the rest of the noise given the other axes.</summary>
     private double[] StepsInDeviations()
     {

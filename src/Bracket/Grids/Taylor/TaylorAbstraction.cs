@@ -4,6 +4,7 @@ using Bracket.Geometry;
 using Bracket.Logic;
 using Bracket.Numerics;
 using Bracket.Product;
+using Bracket.Ranks;
 
 namespace Bracket.Grids.Taylor;
 
@@ -22,7 +23,9 @@ internal sealed unsafe class TaylorAbstraction : IGridAbstraction
     private readonly TaylorLayout layout;
     private readonly DriftImages images;
     private readonly CellConvolution convolution;
+    private readonly Excerpt excerpt;
     private readonly CutCell[] cutCells;
+    private readonly bool hasCutCells;
     private readonly Expectation expectation;
     private readonly ShapeAdvice advice;
     private readonly int terms;
@@ -45,9 +48,11 @@ internal sealed unsafe class TaylorAbstraction : IGridAbstraction
         double[] widest = [.. Enumerable.Range(0, grid.Dimension).Select(axis => grid.Widths(axis).Max())];
         images = new DriftImages(scene, grid, widest, workers);
         layout = new TaylorLayout(scene, widest, images.ShearedReach);
-        ArrivalLength = LatticeAxis.Points(layout.Lattice);
+        CellDivision = new Division(workers.Team, grid.Count);
         cutCells = FindCutCells();
-        convolution = new CellConvolution(grid, layout, withEnvelope: cutCells.Length > 0, workers);
+        hasCutCells = !workers.Team.All(cutCells.Length == 0);
+        convolution = new CellConvolution(grid, layout, withEnvelope: hasCutCells, workers);
+        excerpt = NewExcerpt();
 
         Allowance = FindAllowance();
         IsFocused = resolution.Focus.Count > 0 && grid.Dimension > 2;
@@ -69,11 +74,18 @@ internal sealed unsafe class TaylorAbstraction : IGridAbstraction
     /// <summary>The controller is so near the optimum that a bound of its own would hardly differ from that on the optimum.</summary>
     public bool BoundsStrategy => false;
 
-    public int CellCount => grid.Count;
+    public Division CellDivision { get; }
 
-    public int ValueLength => terms * grid.Count;
+    public Division ArrivalDivision => convolution.Shares.Points;
 
-    public int ArrivalLength { get; }
+    public int CellCount => CellDivision.Length;
+
+    public int ValueLength => terms * CellCount;
+
+    public int ArrivalLength => ArrivalDivision.Length;
+
+    /// <summary>This rank's first cell.</summary>
+    public int Offset => (int)CellDivision.First;
 
     public Allowance Allowance { get; }
 
@@ -89,7 +101,7 @@ internal sealed unsafe class TaylorAbstraction : IGridAbstraction
     public void Gather(Side side, Continuation[] byLetter, double[] arrivals)
     {
         gathering = (side, byLetter);
-        workers.For(grid.Count, 8192, gatherRange);
+        workers.For(CellCount, 8192, gatherRange);
         workers.For(cutCells.Length, 256, cutRange);
         convolution.Run(side, arrivals);
     }
@@ -97,18 +109,19 @@ internal sealed unsafe class TaylorAbstraction : IGridAbstraction
     public void Backup(Objective objective, double[] arrivals, double[] values, ushort[] actions, double loyalty)
     {
         step = (objective, values, actions, loyalty);
-        fixed (double* inPlace = arrivals)
+        fixed (double* inPlace = excerpt.Fetch(arrivals, expectation.Room))
         {
             // In an iteration, a shortcut must not make the sweep jump by more than the slack.
             expectation.Fit(inPlace, objective.Choice, loyalty > 0 ? Math.Min(loyalty, Allowance.Most) : Negligible);
-            workers.For(grid.Count, 8 * (4 + (512 / GridAfter.Length)), backupRange);
+            workers.For(CellCount, 8 * (4 + (512 / GridAfter.Length)), backupRange);
         }
     }
 
     public Opening Open(Solved solved, OpeningRequest request)
     {
         var other = NewExpectation();
-        fixed (double* lower = solved.Lower.Arrivals, best = solved.Best.Arrivals)
+        fixed (double* lower = excerpt.Fetch(solved.Lower.Arrivals, expectation.Room))
+        fixed (double* best = excerpt.Fetch(solved.Best.Arrivals, other.Room))
         {
             expectation.Fit(lower, request.Choice, Negligible);
             other.Fit(best, Choice.Maximise, Negligible);
@@ -122,20 +135,20 @@ internal sealed unsafe class TaylorAbstraction : IGridAbstraction
         if (ReferenceEquals(pictured?.Solved, solved))
             return pictured.Value.Layer;
 
-        var layer = new Layer(grid.Count);
-        workers.For(grid.Count, 4096, (_, start, end) => Pictures.Fill(layer, solved, grid.Dimension, start, end));
+        var layer = new Layer(CellCount);
+        workers.For(CellCount, 4096, (_, start, end) => Pictures.Fill(layer, solved, grid.Dimension, start, end));
         advice.Add(solved);
         pictured = (solved, layer);
         return layer;
     }
 
     /// <summary>What a cut cell loses belongs to no axis.</summary>
-    public Resolution? Advise() => cutCells.Length == 0 ? advice.Advise(new TaylorMethod().FirstCells(scene)) : null;
+    public Resolution? Advise() => hasCutCells ? null : advice.Advise(new TaylorMethod().FirstCells(scene), workers.Team);
 
     public ArrivalGuess Remember(double[] arrivals)
     {
-        var lattice = layout.Lattice;
-        return state => Interpolate(lattice, arrivals, state, 0);
+        var (lattice, whole) = (layout.Lattice, ArrivalDivision.Whole(arrivals));
+        return state => Interpolate(lattice, whole, state, 0);
     }
 
     public void Seed(ArrivalGuess guess, double[] arrivals) => workers.For(arrivals.Length, 1024, (_, start, end) =>
@@ -143,7 +156,7 @@ internal sealed unsafe class TaylorAbstraction : IGridAbstraction
         Span<double> state = stackalloc double[grid.Dimension];
         for (int point = start; point < end; point++)
         {
-            for (int axis = grid.Dimension - 1, rest = point; axis >= 0; rest /= layout.Lattice[axis--].Count)
+            for (int axis = grid.Dimension - 1, rest = (int)ArrivalDivision.First + point; axis >= 0; rest /= layout.Lattice[axis--].Count)
                 state[axis] = layout.Lattice[axis][rest % layout.Lattice[axis].Count];
 
             arrivals[point] = Math.Clamp(guess(state), 0, 1);
@@ -168,12 +181,12 @@ internal sealed unsafe class TaylorAbstraction : IGridAbstraction
         if (Letters.Sets.All(set => set.Length == 1))
             return [];
 
-        int[] cells = [.. Enumerable.Range(0, grid.Count).Where(cell => Letters[cell].Length > 1)];
+        int[] cells = [.. Enumerable.Range(Offset, CellCount).Where(cell => Letters[cell].Length > 1)];
         var cut = new CutCell[cells.Length];
         workers.For(cells.Length, 16, (_, start, end) =>
         {
             for (int i = start; i < end; i++)
-                cut[i] = new CutCell(grid, Letters, cells[i], layout.Deviations, workers.Budget);
+                cut[i] = new CutCell(grid, Letters, cells[i], cells[i] - Offset, layout.Deviations, workers.Budget);
         });
         return cut;
     }
@@ -188,10 +201,25 @@ internal sealed unsafe class TaylorAbstraction : IGridAbstraction
         return new Allowance(worst.Select(charge => charge with { Rest = charge.Rest + common }));
     }
 
+    /// <summary>Narrows the splines to what this rank's cells read. A second kernel reads all the arrivals, which are few.</summary>
+    private Excerpt NewExcerpt()
+    {
+        int[] sides = Array.ConvertAll(layout.Lattice, axis => axis.Count);
+        if (CellCount < grid.Count)
+        {
+            var own = grid.Hull(Math.Min(Offset, grid.Count - 1), Math.Min(Offset + Math.Max(0, CellCount - 1), grid.Count - 1));
+            Array.ForEach(layout.Splines, spline => spline.Hold(spline.ReadFrom(own)));
+        }
+
+        var read = layout.Splines is [DirectLayout direct] ? direct.Held : Array.ConvertAll(sides, side => new Stretch(0, side));
+        return new Excerpt(ArrivalDivision, sides, read);
+    }
+
     private Expectation NewExpectation()
     {
         Spline[] splines = [.. layout.Splines.Select(spline => new Spline(layout, spline, workers))];
-        return new Expectation(splines, workers.Each(() => CellUpdate.Create(Lanes.Count, scene.Plant, images, splines, Allowance)));
+        var updates = workers.Each(() => CellUpdate.Create(Lanes.Count, scene.Plant, images, splines, Allowance));
+        return new Expectation(splines, updates, new double[excerpt.Room]);
     }
 
     [MethodImpl(Lanes.Hot)]
@@ -200,14 +228,14 @@ internal sealed unsafe class TaylorAbstraction : IGridAbstraction
         var (objective, values, actions, loyalty) = step;
         var update = expectation.Updates[worker];
         var batch = Batches[worker];
-        for (int first = start, cells = grid.Count; first < end; first += batch.Width)
+        for (int first = start, cells = CellCount; first < end; first += batch.Width)
         {
             int count = Math.Min(batch.Width, end - first);
-            var sets = Letters.SetOf.AsSpan(first, count);
+            var sets = Letters.SetOf.AsSpan(Offset + first, count);
             var chosen = actions.AsSpan(first, count);
             if (sets.ContainsAnyExcept(CellLetters.Beyond))
             {
-                batch.Take(first, count);
+                batch.Take(Offset + first, count);
                 update.Load(batch);
                 if (objective.Choice != Choice.Follow)
                     update.Search(chosen, loyalty);
@@ -228,12 +256,12 @@ internal sealed unsafe class TaylorAbstraction : IGridAbstraction
     {
         for (int cell = start; cell < end; cell++)
         {
-            if (!Letters.IsBeyond(cell))
+            if (!Letters.IsBeyond(Offset + cell))
                 continue;
 
             step.Actions[cell] = 0;
             for (int term = 0; term < terms; term++)
-                step.Values[(term * grid.Count) + cell] = term == 0 && step.Objective.Side == Side.Upper ? 1 : 0;
+                step.Values[(term * CellCount) + cell] = term == 0 && step.Objective.Side == Side.Upper ? 1 : 0;
         }
     }
 
@@ -241,12 +269,13 @@ internal sealed unsafe class TaylorAbstraction : IGridAbstraction
     [MethodImpl(Lanes.Hot)]
     private void GatherRange(int worker, int start, int end)
     {
+        var sets = Letters.SetOf.AsSpan(Offset, CellCount);
         for (int cell = start, run; cell < end; cell += run)
         {
-            int nextChange = Letters.SetOf.AsSpan(cell..end).IndexOfAnyExcept(Letters.SetOf[cell]);
+            int nextChange = sets[cell..end].IndexOfAnyExcept(sets[cell]);
             run = nextChange > 0 ? nextChange : end - cell;
-            var next = Letters[cell] is [int letter] && letter != Alphabet.Outside ? gathering.ByLetter[letter] : default;
-            for (int term = 0, at = cell; term < terms; term++, at += grid.Count)
+            var next = Letters[Offset + cell] is [int letter] && letter != Alphabet.Outside ? gathering.ByLetter[letter] : default;
+            for (int term = 0, at = cell; term < terms; term++, at += sets.Length)
             {
                 if (next.Values is { } values)
                     values.AsSpan(at, run).CopyTo(convolution.Source.AsSpan(at));
@@ -259,11 +288,11 @@ internal sealed unsafe class TaylorAbstraction : IGridAbstraction
     private void CutRange(int worker, int start, int end)
     {
         foreach (var cell in cutCells.AsSpan(start..end))
-            cell.Write(gathering.Side, gathering.ByLetter, grid.Dimension, grid.Count, convolution.Source);
+            cell.Write(gathering.Side, gathering.ByLetter, grid.Dimension, CellCount, convolution.Source);
     }
 
-    /// <summary>A spline for each noise, and each worker's means of reading them.</summary>
-    private sealed record Expectation(Spline[] Splines, CellUpdate[] Updates)
+    /// <summary>A spline for each noise, each worker's means of reading them, and room for the arrivals that they read.</summary>
+    private sealed record Expectation(Spline[] Splines, CellUpdate[] Updates, double[] Room)
     {
         public void Fit(double* arrivals, Choice choice, Interval negligible)
         {

@@ -12,6 +12,8 @@ internal sealed class TaylorMethod : IMethod
 
     public double Order => 2;
 
+    public bool IsShared => true;
+
     /// <summary>The more dimensions, the wider an image is for its volume, and the more its third-order remainder counts.</summary>
     public double CoarseOrder(Scene scene) => Math.Clamp(1 + (0.5 * scene.Dimension), 2, 3.5);
 

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Bracket.Geometry;
 using Bracket.Numerics;
+using Bracket.Ranks;
 
 namespace Bracket.Grids.Taylor;
 
@@ -15,7 +16,7 @@ internal sealed class ShapeAdvice(Grid grid)
     // No axis strays further from its natural share of the cells, since part of the gap has no axis and falls only if all are refined.
     private const double MostStretch = 1.45;
 
-    private readonly double[] losses = new double[grid.Dimension];
+    private readonly double[] own = new double[grid.Dimension];
 
     [MethodImpl(Lanes.Hot)]
     public void Add(Solved solved)
@@ -33,13 +34,14 @@ internal sealed class ShapeAdvice(Grid grid)
 
             double tilt = Math.Sqrt(squares) + 1e-100;
             for (int axis = 0; axis < size; axis++)
-                losses[axis] += (Gap(1 + axis, cell) * Gap(1 + axis, cell) / tilt) + Math.Abs(Gap(1 + size + axis, cell));
+                own[axis] += (Gap(1 + axis, cell) * Gap(1 + axis, cell) / tilt) + Math.Abs(Gap(1 + size + axis, cell));
         }
     }
 
     /// <summary>About as many cells, in proportions near some natural ones; null if the gap says nothing.</summary>
-    public Resolution? Advise(double[] natural)
+    public Resolution? Advise(double[] natural, Team team)
     {
+        double[] losses = [.. own.Select(loss => team.Join([loss]).Sum())];
         double greatest = losses.Max();
         if (grid.Dimension == 1 || !(greatest > 0))
             return null;

@@ -4,7 +4,7 @@ namespace Bracket.Ranks;
 /// The box that one rank reads of a tensor whose entries, with the last axis fastest, are divided among the ranks. Only that box is
 /// sent to it. A team of one has the whole tensor for its box, and reads it in place.
 /// </summary>
-internal sealed class Window
+internal sealed class Excerpt
 {
     private readonly Team team;
     private readonly Route? route;
@@ -12,7 +12,7 @@ internal sealed class Window
     /// <param name="division">Who holds each entry.</param>
     /// <param name="sides">The tensor's entries along each axis.</param>
     /// <param name="wanted">The indices that this rank reads along each axis.</param>
-    public Window(Division division, int[] sides, Stretch[] wanted)
+    public Excerpt(Division division, int[] sides, Stretch[] wanted)
     {
         team = division.Team;
         Box = team.Size > 1 ? wanted : [.. sides.Select(side => new Stretch(0, side))];
