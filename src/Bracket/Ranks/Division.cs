@@ -84,39 +84,50 @@ internal sealed class Division
     public T[] Whole<T>(T[] own)
         where T : unmanaged => Assemble(own, _ => true);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Sum(ReadOnlySpan<double> own) => Dot(own, []);
-
-    /// <summary>The inner product of two whole vectors, from this rank's stretches. An empty second one stands for ones.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    /// <summary>The sum of a whole vector, from this rank's stretch.</summary>
+    public double Sum(ReadOnlySpan<double> own)
     {
-        if (ownSums.Length < parts * mostBlocks)
-            (ownSums, allSums) = (new double[parts * mostBlocks], new double[Team.Size * parts * mostBlocks]);
-
-        for (int part = 0; part < parts; part++)
-        {
-            for (int at = part * Length, end = at + Length, slot = part * mostBlocks, count; at < end; at += count)
-            {
-                count = (int)Math.Min(block, end - at);
-                ownSums[slot++] = BlockSum(a.Slice(at, count), b.IsEmpty ? b : b.Slice(at, count));
-            }
-        }
-
-        // A slot that a rank has no block for holds 0, which changes no sum.
-        Team.Gather<double>(ownSums, allSums);
         double sum = 0;
-        for (int part = 0; part < parts; part++)
-        {
-            for (int rank = 0; rank < Team.Size; rank++)
-            {
-                foreach (double term in allSums.AsSpan(((rank * parts) + part) * mostBlocks, mostBlocks))
-                    sum += term;
-            }
-        }
-
+        Dots(own, [null], new(ref sum));
         return sum;
     }
+
+    /// <summary>The inner products of a whole vector with several others, from this rank's stretches. Null stands for ones.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Dots(ReadOnlySpan<double> own, ReadOnlySpan<double[]?> others, Span<double> products)
+    {
+        int slots = others.Length * parts * mostBlocks;
+        if (ownSums.Length < slots)
+            (ownSums, allSums) = (new double[slots], new double[Team.Size * slots]);
+
+        // A slot that a rank has no block for stays 0, which changes no sum.
+        for (int part = 0; part < parts; part++)
+        {
+            for (int at = part * Length, end = at + Length, slot = part * mostBlocks, count; at < end; at += count, slot++)
+            {
+                count = (int)Math.Min(block, end - at);
+                for (int i = 0; i < others.Length; i++)
+                    ownSums[(i * parts * mostBlocks) + slot] = BlockSum(own.Slice(at, count), Part(others[i], at, count));
+            }
+        }
+
+        Team.Gather<double>(ownSums.AsSpan(0, slots), allSums.AsSpan(0, Team.Size * slots));
+        for (int i = 0; i < others.Length; i++)
+        {
+            double sum = 0;
+            for (int turn = 0; turn < parts * Team.Size; turn++)
+            {
+                var (part, rank) = Math.DivRem(turn, Team.Size);
+                foreach (double term in allSums.AsSpan((rank * slots) + (((i * parts) + part) * mostBlocks), mostBlocks))
+                    sum += term;
+            }
+
+            products[i] = sum;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ReadOnlySpan<double> Part(double[]? vector, int start, int count) => vector is null ? [] : vector.AsSpan(start, count);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double BlockSum(ReadOnlySpan<double> a, ReadOnlySpan<double> b)

@@ -16,7 +16,7 @@ public class DividedSolveTests
     [InlineData(3, "solve van-der-pol --method nested --cells 40")]
     [InlineData(4, "verify random-switching --method nested --cells 30")]
     [InlineData(3, "solve dubins --method nested --cells 10")]
-    [InlineData(3, "solve patrol-robot --method nested --cells 6")]
+    [InlineData(3, "solve building-4d --method nested --cells 7")]
     [InlineData(4, "solve safety-2d --method nested --cells 3")]
     [InlineData(3, "solve dubins --method taylor --cells 12")]
     [InlineData(2, "solve storm-basin --cells 60")]

@@ -94,7 +94,10 @@ public sealed class LauncherTests : IDisposable
         string[][] ranks = [.. Enumerable.Repeat<string[]>([.. Endless, "--out", Result], library is null ? 1 : 2)];
         var job = Start(library, ranks);
         for (var clock = Stopwatch.StartNew(); !File.Exists(Result); await Task.Delay(50, TestContext.Current.CancellationToken))
-            Assert.False(job.HasExited || clock.Elapsed > Patience, "nothing was saved on the way");
+        {
+            if (job.HasExited || clock.Elapsed > Patience)
+                Assert.Fail($"nothing was saved on the way: {await Finish(job)}");
+        }
 
         using var kill = Process.Start("sh", ["-c", $"kill -{signal} {File.ReadAllText(folder[$"{ranks.Length - 1}.pid"])}"]);
         var run = await Finish(job);

@@ -22,7 +22,9 @@ public class TeamTests
             Assert.True(division.Length == 0 || division.RankOf(own.Start.Value) == transport.Rank);
             Assert.True(division.Length == 0 || division.RankOf(own.End.Value - 1) == transport.Rank);
             Assert.True(a.AsSpan().SequenceEqual(division.Whole(a[own])));
-            return division.Repeated(2).Dot([.. a[own], .. b[own]], [.. b[own], .. a[own]]);
+            double[] products = new double[2];
+            division.Repeated(2).Dots([.. a[own], .. b[own]], [null, [.. b[own], .. a[own]]], products);
+            return products[1];
         });
 
         double sum = Assert.Single(new[] { 1, 2, 3, 7 }.SelectMany(SumsOn).Distinct());

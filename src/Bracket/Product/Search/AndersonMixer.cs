@@ -15,7 +15,7 @@ internal sealed class AndersonMixer
     private readonly Division division;
     private readonly int depth;
     private readonly double[][] residualSteps, imageSteps;
-    private readonly double[] lastResidual, lastImage, weights;
+    private readonly double[] lastResidual, lastImage, weights, dots;
     private readonly double[,] products, factor;
     private int stored, sinceBest, plainSteps, penalty = 4;
     private bool hasLast;
@@ -31,7 +31,7 @@ internal sealed class AndersonMixer
     public AndersonMixer(int length, Division division)
     {
         (this.division, depth) = (division, Depth(division.Count));
-        (lastResidual, lastImage, weights) = (new double[length], new double[length], new double[depth]);
+        (lastResidual, lastImage, weights, dots) = (new double[length], new double[length], new double[depth], new double[depth]);
         residualSteps = [.. weights.Select(_ => new double[length])];
         imageSteps = [.. weights.Select(_ => new double[length])];
         (products, factor) = (new double[depth, depth], new double[depth, depth]);
@@ -49,7 +49,8 @@ internal sealed class AndersonMixer
     {
         Record(point, image);
         image.CopyTo(point, 0);
-        double residual = division.Dot(lastResidual, lastResidual);
+        double residual = 0;
+        division.Dots(lastResidual, [lastResidual], new(ref residual));
         (bestResidual, sinceBest) = residual < bestResidual ? (residual, 0) : (bestResidual, sinceBest + 1);
         if (sinceBest > depth && plainSteps == 0)
             (stored, plainSteps, penalty) = (0, penalty, Math.Min(2 * penalty, 256));
@@ -92,8 +93,10 @@ internal sealed class AndersonMixer
         }
 
         stored += hasLast ? 1 : 0;
-        for (int other = 0; hasLast && other < Math.Min(stored, depth); other++)
-            products[slot, other] = products[other, slot] = division.Dot(residualStep, residualSteps[other]);
+        int count = hasLast ? Math.Min(stored, depth) : 0;
+        division.Dots(residualStep, residualSteps.AsSpan(0, count), dots);
+        for (int other = 0; other < count; other++)
+            products[slot, other] = products[other, slot] = dots[other];
 
         hasLast = true;
     }
@@ -105,8 +108,9 @@ internal sealed class AndersonMixer
     private bool LeadsBackward(int count, double squaredResidual)
     {
         double advance = squaredResidual;
+        division.Dots(lastResidual, imageSteps.AsSpan(0, count), dots);
         for (int step = 0; step < count; step++)
-            advance -= weights[step] * division.Dot(imageSteps[step], lastResidual);
+            advance -= weights[step] * dots[step];
 
         return advance < 0;
     }
@@ -114,9 +118,9 @@ internal sealed class AndersonMixer
     /// <summary>Least squares by the normal equations.</summary>
     private bool SolveWeights(int count)
     {
+        division.Dots(lastResidual, residualSteps.AsSpan(0, count), weights);
         for (int i = 0; i < count; i++)
         {
-            weights[i] = division.Dot(residualSteps[i], lastResidual);
             for (int j = 0; j <= i; j++)
                 factor[i, j] = i == j ? (products[i, i] * (1 + Regularisation)) + 1e-200 : products[i, j];
         }
